@@ -1,0 +1,1 @@
+"""From a resolved mechanism to traces."""
