@@ -1,0 +1,51 @@
+"""What the checker says about a file, and how it would mend it."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from modlens_analyzer.syntax.source import Span
+
+
+class Severity(StrEnum):
+    ERROR = "error"  # NEURON 9 cannot build the file
+    WARNING = "warning"  # it builds, and the results are probably wrong
+    INFORMATION = "information"  # units are missing, and nothing written conflicts
+    HINT = "hint"  # tidiness, or sound code that modlunit cannot follow
+
+
+@dataclass(frozen=True, slots=True)
+class Edit:
+    """Replace `span`, which may be empty or lie in an INCLUDEd file, with `text`."""
+
+    span: Span
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Fix:
+    """Edits that are made together. A safe fix changes no result; another says so in its title."""
+
+    title: str
+    safe: bool
+    edits: tuple[Edit, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Related:
+    """Another place that explains a finding, such as a declaration."""
+
+    span: Span
+    message: str
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """One cause, once. The preferred fix comes first; editors fade what is `unnecessary`."""
+
+    code: str
+    severity: Severity
+    span: Span
+    message: str
+    fixes: tuple[Fix, ...] = ()
+    related: tuple[Related, ...] = ()
+    unnecessary: bool = False

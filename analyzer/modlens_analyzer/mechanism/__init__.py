@@ -1,0 +1,1 @@
+"""Names resolved: the one model that checker, server and simulator share."""

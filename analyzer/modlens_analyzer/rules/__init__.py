@@ -1,0 +1,1 @@
+"""One mistake a file: its check, its fix and its explanation."""

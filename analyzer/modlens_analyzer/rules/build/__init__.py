@@ -1,0 +1,1 @@
+"""What NEURON 9 refuses, in its translator or in the C++ compiler."""

@@ -1,0 +1,1 @@
+"""Text to a typed tree. Parsing never fails: it returns a tree and errors."""
