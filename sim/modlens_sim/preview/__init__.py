@@ -1,0 +1,1 @@
+"""Previews: options in, traces and summaries out."""

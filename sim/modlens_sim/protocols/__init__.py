@@ -1,0 +1,1 @@
+"""Protocols: each turns a cell and options into traces, plots and summaries."""
