@@ -1,0 +1,79 @@
+"""NMODL's operators and functions on plain numbers. NaN stands for a value that is not known."""
+
+import math
+import operator
+from collections.abc import Callable, Iterator
+
+from modlens_analyzer.syntax import nodes
+
+UNKNOWN = math.nan
+
+
+def _add(left: float, right: float) -> float:
+    """Rounding is ignored where terms cancel, so that `v - half - shift` can be exactly 0."""
+    total = left + right
+    return 0.0 if abs(total) < 1e-12 * abs(left) else total
+
+
+OPERATORS: dict[str, Callable[[float, float], float]] = {
+    "+": _add,
+    "-": lambda left, right: _add(left, -right),
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": math.pow,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "==": lambda left, right: _add(left, -right) == 0,
+    "!=": lambda left, right: _add(left, -right) != 0,
+    "&&": lambda left, right: bool(left and right),
+    "||": lambda left, right: bool(left or right),
+}
+
+FUNCTIONS: dict[str, Callable[..., float]] = {
+    name: getattr(math, name)
+    for name in (
+        *("exp", "log", "log10", "sqrt", "pow", "fabs", "floor", "ceil", "fmod", "erf"),
+        *("sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh"),
+    )
+}
+
+
+def apply(function: Callable[..., float], *arguments: float) -> float:
+    """The result, or UNKNOWN if an argument is unknown or the function has none."""
+    if any(map(math.isnan, arguments)):
+        return UNKNOWN
+    try:
+        return float(function(*arguments))
+    except (ArithmeticError, ValueError, TypeError):
+        return UNKNOWN
+
+
+def unwrapped(expression: nodes.Expression) -> nodes.Expression:
+    while isinstance(expression, nodes.Parenthesised):
+        expression = expression.inner
+    return expression
+
+
+def literal(expression: nodes.Expression) -> float | None:
+    """The value of a number with any minus and parentheses."""
+    node = unwrapped(expression)
+    if isinstance(node, nodes.Unary) and node.operator == "-":
+        inner = literal(node.operand)
+        return None if inner is None else -inner
+    return node.value if isinstance(node, nodes.Number) else None
+
+
+def terms(expression: nodes.Expression) -> Iterator[tuple[int, nodes.Expression]]:
+    """The terms of a sum from left to right, each with its sign."""
+    pending = [(1, expression)]
+    while pending:
+        sign, node = pending.pop()
+        node = unwrapped(node)
+        if isinstance(node, nodes.Binary) and node.operator in ("+", "-"):
+            pending += ((sign if node.operator == "+" else -sign, node.right), (sign, node.left))
+        elif isinstance(node, nodes.Unary) and node.operator == "-":
+            pending.append((-sign, node.operand))
+        else:
+            yield sign, node

@@ -1,0 +1,142 @@
+"""What traced values come to at one voltage, with the file's defaults, just after INITIAL."""
+
+import math
+from collections.abc import Mapping
+
+from modlens_analyzer.mechanism.flow.arithmetic import FUNCTIONS, OPERATORS, UNKNOWN, apply
+from modlens_analyzer.mechanism.flow.effects import Effects
+from modlens_analyzer.mechanism.flow.outline import Operand
+from modlens_analyzer.mechanism.flow.phases import Flow
+from modlens_analyzer.mechanism.flow.trace import Choice, Computed, Entry, Step, Value
+from modlens_analyzer.mechanism.model import Kind, Symbol
+from modlens_analyzer.syntax import nodes
+
+REST = -65.0
+DEFAULT_DT = 0.025
+
+_SUPPLIED = {
+    "t": 0.0, "dt": DEFAULT_DT, "celsius": 6.3,
+    "ena": 50.0, "nai": 10.0, "nao": 140.0,
+    "ek": -77.0, "ki": 54.4, "ko": 2.5,
+    "eca": 132.5, "cai": 5e-5, "cao": 2.0,
+}  # fmt: skip
+# Constants of the UNITS block, in the units that nearly every file takes them in.
+_PHYSICAL = {"faraday": 96485.3, "k-mole": 8.31446, "pi": math.pi}
+
+
+class Evaluation:
+    """`given` replaces the values that variables have when a run begins. Results are UNKNOWN
+    where they depend on what the file does not say, unless there is a `guess` to use for that.
+    """
+
+    def __init__(
+        self,
+        flow: Flow,
+        voltage: float = REST,
+        given: Mapping[Symbol, float] | None = None,
+        guess: float = UNKNOWN,
+    ) -> None:
+        self._flow = flow
+        self._voltage = voltage
+        self._given = given or {}
+        self._guess = guess
+        self._known: dict[Value, float] = {}
+
+    def of(self, expression: nodes.Expression, step: Step) -> float:
+        """The value of a part of the step's statement."""
+        try:
+            return self._expression(expression, step.operands)
+        except RecursionError:  # a chain of thousands of terms or assignments
+            return UNKNOWN
+
+    def reaches(self, step: Step) -> bool | None:
+        """Whether the branches that lead to the step are taken; None if that is not known."""
+        answer: bool | None = True
+        for condition, holds in step.conditions:
+            truth = self.of(condition.expression, condition.step)
+            if math.isnan(truth):
+                answer = None
+            elif bool(truth) != holds:
+                return False
+        return answer
+
+    def _value(self, value: Value) -> float:
+        if value not in self._known:
+            self._known[value] = self._work_out(value)
+        return self._known[value]
+
+    def _work_out(self, value: Value) -> float:
+        if isinstance(value, Computed):
+            return self._expression(value.expression, value.step.operands)
+        if isinstance(value, Entry):
+            return self._entry(value.symbol, value.run)
+        if isinstance(value, Choice) and not math.isnan(truth := self._value(value.condition)):
+            return self._value(value.if_true if truth else value.if_false)
+        return UNKNOWN
+
+    def _entry(self, symbol: Symbol, run: Effects) -> float:
+        flow = self._flow
+        if symbol in self._given:
+            return self._given[symbol]
+        if symbol.is_neurons:
+            return self._voltage if symbol.name == "v" else _SUPPLIED.get(symbol.name, self._guess)
+        if symbol.name in flow.unread_names:
+            return self._guess
+        for earlier in self._runs_before(run):
+            if symbol in earlier.writes or (earlier is flow.initial and earlier.changes(symbol)):
+                value = flow.trace(earlier).final.get(symbol)
+                result = self._value(value) if value else UNKNOWN
+                return self._guess if math.isnan(result) else result
+        return self._default(symbol)
+
+    def _runs_before(self, run: Effects) -> list[Effects]:
+        flow = self._flow
+        if run is flow.initial:
+            return []
+        return [flow.initial] if run is flow.breakpoint else [flow.breakpoint, flow.initial]
+
+    def _default(self, symbol: Symbol) -> float:
+        if symbol.ion:
+            return _SUPPLIED.get(symbol.name, self._guess)
+        if symbol.kind is Kind.STATE:
+            start = self._flow.mechanism.symbols.get(f"{symbol.name}0")
+            return (start and start.value) or symbol.value or 0.0
+        if symbol.value is not None and not symbol.is_pointer:
+            return symbol.value
+        if isinstance(symbol.declaration, nodes.UnitConstant):
+            return _physical(symbol.declaration, self._guess)
+        is_private = symbol.kind is Kind.ASSIGNED and not symbol.listed
+        return 0.0 if is_private and symbol not in self._flow.writes else self._guess
+
+    def _expression(self, node: nodes.Expression, operands: Mapping[Operand, Value]) -> float:
+        if isinstance(node, nodes.Binary):
+            left = self._expression(node.left, operands)
+            right = self._expression(node.right, operands)
+            return _binary(node.operator, left, right)
+        if isinstance(node, nodes.Number):
+            return node.value
+        if isinstance(node, nodes.Parenthesised):
+            return self._expression(node.inner, operands)
+        if isinstance(node, nodes.Unary):
+            operand = self._expression(node.operand, operands)
+            return -operand if node.operator == "-" else _binary("==", operand, 0.0)
+        if isinstance(node, nodes.Variable | nodes.Call) and node in operands:
+            return self._value(operands[node])
+        if isinstance(node, nodes.Call) and node.name.id in FUNCTIONS:
+            arguments = (self._expression(each, operands) for each in node.arguments)
+            return apply(FUNCTIONS[node.name.id], *arguments)
+        return UNKNOWN
+
+
+def _binary(operator: str, left: float, right: float) -> float:
+    if operator == "&&" and 0 in (left, right):
+        return 0.0
+    if operator == "||" and (abs(left) > 0 or abs(right) > 0):
+        return 1.0
+    return apply(OPERATORS[operator], left, right)
+
+
+def _physical(constant: nodes.UnitConstant, guess: float) -> float:
+    quantity = constant.quantity.written.strip() if constant.quantity else ""
+    is_scaled = any(sign in constant.units.written for sign in ("kilo", "milli", "0"))
+    return guess if is_scaled else _PHYSICAL.get(quantity, guess)

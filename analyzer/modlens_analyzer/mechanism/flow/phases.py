@@ -1,0 +1,106 @@
+"""A mechanism's blocks in the groups, and the order, in which NEURON runs them."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
+
+from modlens_analyzer.mechanism.flow.blind_spots import find_blind_spots
+from modlens_analyzer.mechanism.flow.effects import Effects, Survey, in_turn
+from modlens_analyzer.mechanism.flow.outline import Access, Site, Use, outline
+from modlens_analyzer.mechanism.flow.trace import Trace
+from modlens_analyzer.mechanism.model import Mechanism, Symbol
+from modlens_analyzer.syntax import nodes
+
+
+class Solved(NamedTuple):
+    """A SOLVE statement in BREAKPOINT, and the block that it names."""
+
+    statement: nodes.Solve
+    block: nodes.CodeBlock
+    site: Site
+
+    @property
+    def method(self) -> str | None:
+        return self.statement.method.id if self.statement.method else None
+
+
+def analyse_flow(mechanism: Mechanism) -> Flow:
+    return Flow(mechanism)
+
+
+class Flow:
+    def __init__(self, mechanism: Mechanism) -> None:
+        self.mechanism = mechanism
+        self._traces: dict[Effects, Trace] = {}
+        blind_spots = find_blind_spots(mechanism)
+        #: Every word in VERBATIM or in text that did not parse. Who uses such a name is not known.
+        self.unread_names = blind_spots.names
+        #: False if a syntax error or an unread INCLUDE may hide a declaration.
+        self.knows_declarations = not blind_spots.hide_declarations
+
+        survey = Survey(mechanism, blind_spots)
+        self.effects = survey.effects
+        #: Whether nothing is hidden, so that what is not seen does not happen, VERBATIM apart.
+        self.is_complete = not blind_spots.hide_blocks and all(
+            each.is_known for each in self.effects.values()
+        )
+        self._may_lack_blocks = blind_spots.hide_blocks
+        #: Every access to each variable or block, LOCALs included.
+        self.reads: dict[Symbol, list[Access]] = survey.accesses[Use.READ]
+        self.writes: dict[Symbol, list[Access]] = survey.accesses[Use.WRITE]
+        self.advances: dict[Symbol, list[Access]] = survey.accesses[Use.ADVANCE]
+        self.calls: dict[Symbol, list[Access]] = survey.accesses[Use.CALL]
+        #: For a LOCAL or a FUNCTION's result, the first read that may come before any assignment.
+        self.unset_reads = survey.unset_reads
+
+        self.solved = [
+            Solved(access.node, target, access.site)
+            for block in mechanism.blocks("BREAKPOINT")
+            for access in outline(block).solves
+            if isinstance(access.node, nodes.Solve)
+            and (target := mechanism.block_named(access.name))
+        ]
+        self.writes_current = bool(mechanism.currents)
+        self.initial = self._in_turn(
+            [*self._hooks("BEFORE"), *mechanism.blocks("INITIAL"), *self._hooks("AFTER")]
+        )
+        #: BREAKPOINT without its SOLVEs. With a current it runs twice a step, before `solving`;
+        #: without, once, after it.
+        self.breakpoint = self._in_turn(mechanism.blocks("BREAKPOINT"))
+        self.solving = self._in_turn([each.block for each in self.solved])
+        self.events = self._in_turn(mechanism.blocks("NET_RECEIVE"))
+
+    def _hooks(self, keyword: str) -> list[nodes.CodeBlock]:
+        return [block for block in self.mechanism.blocks(keyword) if block.phase == "INITIAL"]
+
+    def _in_turn(self, blocks: list[nodes.CodeBlock]) -> Effects:
+        if not blocks:
+            return Effects((), is_known=not self._may_lack_blocks)
+        return in_turn([self.effects[block] for block in blocks])
+
+    @cached_property
+    def passes(self) -> list[Effects]:
+        """After initialisation: each thing that NEURON does to one instance without a break."""
+        step = [self.breakpoint, self.solving]
+        if not self.writes_current:
+            step = [in_turn([self.solving, self.breakpoint])]
+        hooks = [b for b in self.mechanism.blocks("BEFORE", "AFTER") if b.phase != "INITIAL"]
+        return [*step, self.events, *(self.effects[block] for block in hooks)]
+
+    def changes_while_running(self, symbol: Symbol) -> bool:
+        return any(each.changes(symbol) for each in self.passes)
+
+    def is_never_set(self, symbol: Symbol) -> bool:
+        """Whether it is certain that nothing in the file gives the variable a value."""
+        return (
+            self.is_complete
+            and symbol not in self.writes
+            and symbol not in self.advances
+            and symbol.name not in self.unread_names
+        )
+
+    def trace(self, run: Effects) -> Trace:
+        if run not in self._traces:
+            self._traces[run] = Trace(self.mechanism, run)
+        return self._traces[run]
