@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from modlens_analyzer.syntax.source import Span
+from modlens_analyzer.syntax.source import Source, Span
 
 
 class Severity(StrEnum):
@@ -28,6 +28,8 @@ class Fix:
     title: str
     safe: bool
     edits: tuple[Edit, ...]
+    #: A file to save as plain UTF-8, which no edit of its text can do.
+    resaves: Source | None = None
 
 
 @dataclass(frozen=True, slots=True)

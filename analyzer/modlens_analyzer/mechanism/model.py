@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from enum import Enum, StrEnum
+from typing import TypeVar
 
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.source import Source
 from modlens_analyzer.syntax.tree import SyntaxProblem, Tree
+
+_Node = TypeVar("_Node", bound=nodes.Node)
 
 
 class MechanismKind(StrEnum):
@@ -137,7 +140,8 @@ class Mechanism:
     kind: MechanismKind = MechanismKind.DENSITY
     threadsafe: bool = False
     #: File-level variables and named blocks, the declared ones first and in order.
-    #: What NEURON supplies is here once it is mentioned.
+    #: What NEURON supplies is here once it is mentioned. A file-level LOCAL that hides a declared
+    #: name has the key "LOCAL name".
     symbols: dict[str, Symbol] = field(default_factory=dict)
     #: The LOCALs, arguments, counters and result of each block.
     block_symbols: dict[nodes.CodeBlock, list[Symbol]] = field(default_factory=dict)
@@ -186,6 +190,16 @@ class Mechanism:
     def blocks(self, *keywords: str) -> list[nodes.CodeBlock]:
         """A file may have several INITIAL or BREAKPOINT blocks; NEURON runs them in order."""
         return [block for block in self.code_blocks if block.keyword in keywords]
+
+    def find(self, kind: type[_Node]) -> list[_Node]:
+        """All nodes of one class inside blocks or as items, in NEURON's order of reading."""
+        found: list[_Node] = []
+        for item in self.items:
+            if isinstance(item, nodes.Block):
+                found += item.find(kind)
+            elif isinstance(item, kind):
+                found.append(item)
+        return found
 
     def block_named(self, name: nodes.Name) -> nodes.CodeBlock | None:
         """The block that a call or a SOLVE refers to."""

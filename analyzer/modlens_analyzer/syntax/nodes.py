@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cache
 from typing import Any, Literal, TypeAlias, TypeVar, dataclass_transform
@@ -445,6 +446,16 @@ class Block(Node):
 
     keyword: str
     memo: dict[object, Any] = field(default_factory=dict, init=False)
+
+    def find(self, kind: type[_T]) -> Sequence[_T]:
+        """All nodes of one class in this block, in the order of the text. Costs one walk in all."""
+        index = self.memo.get(Node)
+        if index is None:
+            index = self.memo[Node] = defaultdict(list)
+            for node in self.walk():
+                index[type(node)].append(node)
+        found: Sequence[_T] = index.get(kind, ())
+        return found
 
 
 @_node

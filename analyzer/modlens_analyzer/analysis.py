@@ -1,0 +1,68 @@
+"""All that is known of one version of one file. Each part is worked out when first asked for."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from modlens_analyzer.findings import Finding
+from modlens_analyzer.mechanism.load import Reader, load_mechanism
+from modlens_analyzer.mechanism.model import Mechanism
+from modlens_analyzer.rules.registry import rule_modules
+from modlens_analyzer.settings import Settings
+from modlens_analyzer.silencing import Silencer
+from modlens_analyzer.syntax.parser import ParseCache
+from modlens_analyzer.syntax.reading import read_source
+from modlens_analyzer.syntax.source import Source
+
+if TYPE_CHECKING:
+    from modlens_analyzer.mechanism.flow import Flow
+    from modlens_analyzer.units.checker import UnitReport
+
+
+@dataclass(eq=False)
+class Analysis:
+    mechanism: Mechanism
+    settings: Settings = field(default_factory=Settings)
+
+    @property
+    def source(self) -> Source:
+        return self.mechanism.source
+
+    @cached_property
+    def flow(self) -> Flow:
+        from modlens_analyzer.mechanism.flow import analyse_flow
+
+        return analyse_flow(self.mechanism)
+
+    @cached_property
+    def units(self) -> UnitReport:
+        from modlens_analyzer.units.checker import check_units
+
+        return check_units(self.mechanism)
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """What the enabled rules find and no comment silences: the file's, then its INCLUDEs'."""
+        settings, silencer = self.settings, Silencer(self.mechanism)
+        found = []
+        for module in rule_modules():
+            if enabled := {rule.code for rule in module.RULES if settings.enables(rule.code)}:
+                for finding in module.check(self):
+                    if finding.code in enabled and not silencer.silences(finding):
+                        severity = settings.severity_of(finding.code)
+                        found.append(replace(finding, severity=severity) if severity else finding)
+        order = {tree.source: index for index, tree in enumerate(self.mechanism.trees)}
+        return sorted(found, key=lambda each: (order[each.span.source], each.span.start, each.code))
+
+
+def analyse(
+    source: Source,
+    settings: Settings | None = None,
+    *,
+    read: Reader = read_source,
+    cache: ParseCache | None = None,
+) -> Analysis:
+    """`read` gives INCLUDEd files. With a `cache`, the analysis last made with it is void."""
+    return Analysis(load_mechanism(source, read=read, cache=cache), settings or Settings())

@@ -1,0 +1,143 @@
+"""Apply fixes to text, round after round, until none is left. Nothing here touches the disk."""
+
+from bisect import bisect_left, insort
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from modlens_analyzer.analysis import Analysis, analyse
+from modlens_analyzer.findings import Edit, Finding, Fix
+from modlens_analyzer.mechanism.load import Reader
+from modlens_analyzer.settings import Settings
+from modlens_analyzer.syntax.encoding import UTF8
+from modlens_analyzer.syntax.parser import ParseCache
+from modlens_analyzer.syntax.reading import read_source
+from modlens_analyzer.syntax.source import Source
+
+_MAX_ROUNDS = 200
+
+
+@dataclass(frozen=True)
+class Change:
+    before: Source
+    after: Source
+
+
+@dataclass(frozen=True)
+class Fixed:
+    #: Of the text with the fixes made.
+    analysis: Analysis
+    #: The file and any INCLUDE that differ from what they were.
+    changes: list[Change]
+    count: int
+
+
+def apply_edits(text: str, edits: Iterable[Edit]) -> str:
+    """The edits must not overlap. Insertions at one place keep their order."""
+    parts, position = [], 0
+    for edit in sorted(edits, key=lambda each: (each.span.start, each.span.end)):
+        parts += text[position : edit.span.start], edit.text
+        position = edit.span.end
+    return "".join([*parts, text[position:]])
+
+
+def fix_source(
+    source: Source,
+    settings: Settings | None = None,
+    *,
+    unsafe: bool = False,
+    read: Reader = read_source,
+) -> Fixed:
+    """Make every safe fix, and with `unsafe` each finding's preferred fix too."""
+    cache = ParseCache()
+    originals: dict[Path | None, Source] = {}
+
+    def analyse_with(files: dict[Path | None, Source]) -> Analysis:
+        main = files.get(source.path, source)
+        return analyse(main, settings, read=lambda path: files.get(path) or read(path), cache=cache)
+
+    edited: dict[Path | None, Source] = {}
+    analysis, count = analyse_with(edited), 0
+    seen = {_fingerprint(edited)}
+    for _ in range(_MAX_ROUNDS):
+        batch = _next_batch(analysis.findings, unsafe)
+        if not batch.count:
+            break
+        for touched in batch.edits:
+            originals.setdefault(touched.path, touched)
+        proposed = edited | batch.apply()
+        errors = len(analysis.mechanism.syntax_problems)
+        analysis = analyse_with(proposed)
+        # Fixes that undo each other or break the syntax are a fault of ours: keep the last good text.
+        if _fingerprint(proposed) in seen or len(analysis.mechanism.syntax_problems) > errors:
+            analysis = analyse_with(edited)
+            break
+        seen.add(_fingerprint(proposed))
+        edited, count = proposed, count + batch.count
+    changes = [Change(originals[path], after) for path, after in edited.items()]
+    return Fixed(analysis, [each for each in changes if _differs(each)], count)
+
+
+def _differs(change: Change) -> bool:
+    return (change.before.text, change.before.encoding) != (
+        change.after.text,
+        change.after.encoding,
+    )
+
+
+def _fingerprint(files: dict[Path | None, Source]) -> int:
+    return hash(frozenset((path, each.text, each.encoding) for path, each in files.items()))
+
+
+def _next_batch(findings: list[Finding], unsafe: bool) -> "_Batch":
+    """Safe fixes go first, since they often settle what an unsafe one would have changed."""
+    preferred = [finding.fixes[0] for finding in findings if finding.fixes]
+    any_safe = (next((fix for fix in each.fixes if fix.safe), None) for each in findings)
+    choices = [[fix for fix in preferred if fix.safe], preferred] if unsafe else []
+    for fixes in (*choices, [fix for fix in any_safe if fix]):
+        batch = _Batch()
+        for fix in fixes:
+            batch.add(fix)
+        if batch.count:
+            break
+    return batch
+
+
+@dataclass
+class _Batch:
+    """Fixes that do not touch each other's text. One that does waits for the next round."""
+
+    edits: dict[Source, list[Edit]] = field(default_factory=lambda: defaultdict(list))
+    count: int = 0
+    _taken: set[Edit] = field(default_factory=set)
+    _extents: dict[Source, list[tuple[int, int]]] = field(default_factory=lambda: defaultdict(list))
+    _resaved: set[Source] = field(default_factory=set)
+
+    def add(self, fix: Fix) -> None:
+        new = [edit for edit in fix.edits if edit not in self._taken]
+        if any(self._touches_another(edit) for edit in new) or not (new or fix.resaves):
+            return
+        for edit in new:
+            self._taken.add(edit)
+            self.edits[edit.span.source].append(edit)
+            insort(self._extents[edit.span.source], (edit.span.start, edit.span.end))
+        if fix.resaves:
+            self._resaved.add(fix.resaves)
+            self.edits.setdefault(fix.resaves, [])
+        self.count += 1
+
+    def _touches_another(self, edit: Edit) -> bool:
+        extents = self._extents[edit.span.source]
+        index = bisect_left(extents, (edit.span.end + 1, 0))
+        return index > 0 and extents[index - 1][1] >= edit.span.start
+
+    def apply(self) -> dict[Path | None, Source]:
+        return {
+            source.path: replace(
+                source,
+                text=apply_edits(source.text, edits),
+                encoding=UTF8 if source in self._resaved else source.encoding,
+            )
+            for source, edits in self.edits.items()
+        }

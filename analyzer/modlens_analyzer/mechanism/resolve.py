@@ -1,0 +1,262 @@
+"""Bind every name of a mechanism to a symbol."""
+
+import re
+from collections.abc import Sequence
+from functools import cached_property
+
+from modlens_analyzer.mechanism import builtins
+from modlens_analyzer.mechanism.model import Ion, IonRole, Kind, Mechanism, MechanismKind, Symbol
+from modlens_analyzer.mechanism.scopes import block_names
+from modlens_analyzer.syntax import nodes
+
+_WORD = re.compile(r"[A-Za-z_]\w*")
+_PRIVATE_HEADER = re.compile(r'#\s*include\s*"')
+
+
+def ion_variables(ion: str) -> dict[str, IonRole]:
+    """The names that USEION accepts for an ion."""
+    return {
+        f"i{ion}": IonRole.CURRENT,
+        f"{ion}i": IonRole.INSIDE,
+        f"{ion}o": IonRole.OUTSIDE,
+        f"e{ion}": IonRole.REVERSAL,
+        f"di{ion}_dv_": IonRole.CURRENT_SLOPE,
+    }
+
+
+def resolve(mechanism: Mechanism) -> None:
+    """Fill in a mechanism that has only its tree, inclusions and items."""
+    _Resolver(mechanism).run()
+
+
+class _Resolver:
+    def __init__(self, mechanism: Mechanism) -> None:
+        self.mechanism = mechanism
+        self.symbols = mechanism.symbols
+        # A file-level LOCAL counts from its line on, and hides a declared name from there.
+        self.file_locals: dict[str, Symbol] = {}
+        self.unbound: list[nodes.Name] = []
+
+    def run(self) -> None:
+        items = self.mechanism.items
+        for item in items:
+            self._declare(item)
+        for item in items:
+            if isinstance(item, nodes.NeuronBlock):
+                for entry in item.entries:
+                    self._apply_neuron_entry(entry)
+        for item in items:
+            self._bind_mentions(item)
+        self._link_states()
+        if self.unbound and not self._hides_declarations:
+            self.mechanism.undeclared = [
+                name for name in self.unbound if name.id not in self._words_in_unread_text
+            ]
+
+    # Declarations
+
+    def _declare(self, item: nodes.Item) -> None:
+        if isinstance(item, nodes.DeclarationBlock):
+            kind = Kind(item.keyword)
+            for entry in item.entries:
+                if isinstance(entry, nodes.Declaration):
+                    self._declare_variable(entry, kind)
+        elif isinstance(item, nodes.UnitsBlock):
+            for constant in item.find(nodes.UnitConstant):
+                self._bind_constants(constant.value)
+                name, value = constant.name, self.mechanism.constant(constant.value)
+                self._add(
+                    Symbol(
+                        name.id,
+                        Kind.UNIT_CONSTANT,
+                        name,
+                        constant,
+                        units=constant.units,
+                        value=value,
+                    )
+                )
+        elif isinstance(item, nodes.Define):
+            self._add(Symbol(item.name.id, Kind.DEFINE, item.name, item, value=item.value.value))
+        elif isinstance(item, nodes.CodeBlock):
+            self.mechanism.code_blocks.append(item)
+            if item.name:
+                self._add(Symbol(item.name.id, Kind.BLOCK, item.name, None, item, item.units))
+
+    def _declare_variable(self, entry: nodes.Declaration, kind: Kind) -> None:
+        self._bind_constants(
+            entry.size, entry.value, entry.low, entry.high, entry.start_value, entry.tolerance
+        )
+        if kind is Kind.INDEPENDENT and (entry.name.id != "t" or "t" in self.symbols):
+            return  # NEURON 9 ignores any other
+        if entry.primes:
+            self._mention(entry.name)
+            return
+        existing = self.symbols.get(entry.name.id)
+        symbol = self._variable(entry, kind)
+        if existing and existing.kind is Kind.INDEPENDENT:
+            self._bind([entry.name], existing)
+        else:
+            self._add(symbol)
+
+    def _variable(self, entry: nodes.Declaration, kind: Kind) -> Symbol:
+        symbol = Symbol(entry.name.id, kind, entry.name, entry, units=entry.units)
+        symbol.value = self.mechanism.constant(entry.value or entry.start_value)
+        symbol.size = self._size(entry)
+        symbol.is_neurons = symbol.name in builtins.NEURON_VARIABLES and kind is not Kind.FILE_LOCAL
+        return symbol
+
+    def _size(self, entry: nodes.Declaration) -> int | None:
+        if entry.size is None:
+            return None
+        return int(min(self.mechanism.constant(entry.size) or 0, 1e18))
+
+    def _add(self, symbol: Symbol) -> None:
+        assert symbol.definition
+        first = self.symbols.setdefault(symbol.name, symbol)
+        if first is not symbol:
+            self.mechanism.redeclared.append(symbol.definition)
+        self._bind([symbol.definition], first)
+
+    def _bind_constants(self, *constants: nodes.Constant | None) -> None:
+        for constant in constants:
+            if constant is not None and type(constant) is not nodes.Number:
+                for node in constant.walk():
+                    if isinstance(node, nodes.Name) and node.id in self.symbols:
+                        self._bind([node], self.symbols[node.id])
+
+    def _declare_file_locals(self, local: nodes.Local) -> None:
+        for entry in local.declarations:
+            self._bind_constants(entry.size)
+            if entry.name.id in self.file_locals:
+                self.mechanism.redeclared.append(entry.name)
+            else:
+                symbol = self.file_locals[entry.name.id] = self._variable(entry, Kind.FILE_LOCAL)
+                symbol.hides = self.symbols.get(symbol.name)
+                self.symbols[f"LOCAL {symbol.name}" if symbol.hides else symbol.name] = symbol
+            self._bind([entry.name], self.file_locals[entry.name.id])
+
+    # The NEURON block
+
+    def _apply_neuron_entry(self, entry: nodes.NeuronEntry | nodes.Broken) -> None:
+        mechanism = self.mechanism
+        if isinstance(entry, nodes.MechanismName):
+            mechanism.name, mechanism.naming = entry.name.id, entry
+            if entry.keyword != "SUFFIX":
+                mechanism.kind = MechanismKind(entry.keyword)
+        elif isinstance(entry, nodes.UseIon):
+            self._use_ion(entry)
+        elif isinstance(entry, nodes.NameList):
+            mechanism.threadsafe |= entry.keyword == "THREADSAFE"
+            for name in entry.names:
+                kind = Kind.RANDOM if entry.keyword == "RANDOM" else Kind.LISTED
+                symbol = self._lookup(name.id) or Symbol(name.id, kind, name)
+                symbol.listed |= {entry.keyword}
+                self._bind([name], self.symbols.setdefault(name.id, symbol))
+
+    def _use_ion(self, entry: nodes.UseIon) -> None:
+        ion = self.mechanism.ions.setdefault(entry.ion.id, Ion(entry.ion.id))
+        ion.statements.append(entry)
+        self._bind_constants(entry.valence)
+        if entry.valence:
+            ion.valence = self.mechanism.constant(entry.valence)
+        roles = ion_variables(ion.name)
+        for names, used in ((entry.reads, ion.reads), (entry.writes, ion.writes)):
+            for name in names:
+                symbol = self.symbols.setdefault(name.id, Symbol(name.id, Kind.IMPLICIT))
+                self._bind([name], symbol)
+                if role := roles.get(name.id):
+                    if symbol.kind is Kind.LISTED:
+                        symbol.kind, symbol.definition = Kind.IMPLICIT, None
+                    symbol.ion, symbol.ion_role, used[role] = ion, role, symbol
+
+    # Mentions
+
+    def _bind_mentions(self, item: nodes.Item) -> None:
+        if isinstance(item, nodes.Local):
+            self._declare_file_locals(item)
+        elif isinstance(item, nodes.CodeBlock):
+            self._bind_block(item)
+        elif isinstance(item, nodes.Broken):
+            self._bind_words(item)
+        elif isinstance(item, nodes.Block):
+            for broken in item.find(nodes.Broken):
+                self._bind_words(broken)
+
+    def _bind_block(self, block: nodes.CodeBlock) -> None:
+        names, mechanism = block_names(block), self.mechanism
+        mechanism.block_symbols[block] = names.symbols
+        mechanism.bindings.update(names.bindings)
+        mechanism.redeclared += names.redeclared
+        for word, mentions in names.free.items():
+            if symbol := self._lookup(word):
+                self._bind(mentions, symbol)
+            else:
+                self.unbound += mentions
+        for symbol in names.outermost:
+            symbol.hides = self.file_locals.get(symbol.name) or self.symbols.get(symbol.name)
+        for symbol in names.symbols:
+            if isinstance(symbol.declaration, nodes.Declaration):
+                symbol.size = self._size(symbol.declaration)
+
+    def _bind_words(self, broken: nodes.Broken) -> None:
+        for name in broken.names:
+            self._mention(name)
+
+    def _mention(self, name: nodes.Name) -> None:
+        if symbol := self.symbols.get(name.id):
+            self._bind([name], symbol)
+
+    def _bind(self, names: Sequence[nodes.Name], symbol: Symbol) -> None:
+        self.mechanism.bindings.update(dict.fromkeys(names, symbol))
+        symbol.mentions += names
+
+    def _lookup(self, word: str) -> Symbol | None:
+        symbol = self.file_locals.get(word) or self.symbols.get(word)
+        if symbol is None and (symbol := self._supplied(word)):
+            self.symbols[word] = symbol
+        return symbol
+
+    def _supplied(self, word: str) -> Symbol | None:
+        """The symbol for a name that needs no declaration."""
+        if word in builtins.NEURON_VARIABLES:
+            return Symbol(word, Kind.IMPLICIT, is_neurons=True)
+        if word.endswith("0") and (state := self._state(word[:-1])):
+            return Symbol(word, Kind.IMPLICIT, units=state.units, value=state.value)
+        if word.startswith("D") and (state := self._state(word[1:])):
+            return Symbol(word, Kind.IMPLICIT, size=state.size)
+        if word in builtins.NMODL_FUNCTIONS or word in builtins.C_FUNCTIONS:
+            return Symbol(word, Kind.BUILTIN_FUNCTION)
+        if word in builtins.C_CONSTANTS:
+            return Symbol(word, Kind.CONSTANT, value=builtins.C_CONSTANTS[word])
+        if word in builtins.GENERATED_VARIABLES or word == "usetable":
+            return Symbol(word, Kind.IMPLICIT)
+        return None
+
+    def _state(self, word: str) -> Symbol | None:
+        symbol = self.symbols.get(word)
+        return symbol if symbol and symbol.kind is Kind.STATE else None
+
+    def _link_states(self) -> None:
+        for state in self.mechanism.states:
+            if start := self.symbols.get(f"{state.name}0"):
+                start.start_of = None if start.kind is Kind.FILE_LOCAL else state
+            if derivative := self.symbols.get(f"D{state.name}"):
+                derivative.derivative_of = None if derivative.kind is Kind.FILE_LOCAL else state
+
+    # Text that may declare what we cannot see
+
+    @property
+    def _hides_declarations(self) -> bool:
+        if any(inclusion.tree is None for inclusion in self.mechanism.inclusions):
+            return True
+        return any(
+            _PRIVATE_HEADER.search(each.code) for each in self.mechanism.find(nodes.Verbatim)
+        )
+
+    @cached_property
+    def _words_in_unread_text(self) -> set[str]:
+        words = {name.id for broken in self.mechanism.find(nodes.Broken) for name in broken.names}
+        words |= {f"{word}0" for word in words}
+        for verbatim in self.mechanism.find(nodes.Verbatim):
+            words.update(_WORD.findall(verbatim.code))
+        return words

@@ -1,0 +1,140 @@
+"""Bind a block's own names: LOCALs, arguments, counters and its result.
+
+This depends on the block's text alone, so it is done once and kept with the block.
+"""
+
+from collections import ChainMap, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from modlens_analyzer.mechanism.model import Kind, Symbol
+from modlens_analyzer.syntax import nodes
+
+_Scope = ChainMap[str, Symbol]
+
+
+@dataclass
+class BlockNames:
+    symbols: list[Symbol] = field(default_factory=list)
+    bindings: dict[nodes.Name, Symbol] = field(default_factory=dict)
+    redeclared: list[nodes.Name] = field(default_factory=list)
+    #: The symbols that hide none of the block's own, and so may hide one of the file's.
+    outermost: list[Symbol] = field(default_factory=list)
+    #: The mentions that the file must bind, by name.
+    free: dict[str, list[nodes.Name]] = field(default_factory=lambda: defaultdict(list))
+
+
+def block_names(block: nodes.CodeBlock) -> BlockNames:
+    if BlockNames not in block.memo:
+        block.memo[BlockNames] = _Binder(block).run()
+    names: BlockNames = block.memo[BlockNames]
+    return names
+
+
+class _Binder:
+    def __init__(self, block: nodes.CodeBlock) -> None:
+        self.block = block
+        self.names = BlockNames()
+
+    def run(self) -> BlockNames:
+        block, scope = self.block, _Scope()
+        if block.keyword == "FUNCTION" and block.name:
+            result = Symbol(block.name.id, Kind.RESULT, block.name, None, block, block.units)
+            self._add(result, scope)
+        if block.keyword == "NET_RECEIVE":
+            self._add(Symbol("flag", Kind.ARGUMENT, block=block), scope)
+        self._declare_all(block.arguments, Kind.ARGUMENT, scope)
+        self._leave_to_file(block.solve_for)
+        # As in C++, the arguments share a scope with the body's first LOCAL.
+        for statement in block.body.statements:
+            self._visit(statement, scope)
+        return self.names
+
+    def _visit(self, node: nodes.Node, scope: _Scope) -> None:
+        if type(node) is nodes.Binary:
+            self._visit(node.left, scope)
+            self._visit(node.right, scope)
+        elif type(node) is nodes.Variable:
+            if node.primes or node.steps_back:
+                self._leave_to_file([node.name])
+            else:
+                self._mention(node.name, scope)
+            if node.index:
+                self._visit(node.index, scope)
+        elif type(node) is nodes.Name:
+            self._mention(node, scope)
+        elif type(node) is nodes.Call:
+            self._leave_to_file([node.name])
+            self._visit_all(node.arguments, scope)
+        elif type(node) is not nodes.Number:
+            self._visit_statement(node, scope)
+
+    def _visit_statement(self, node: nodes.Node, scope: _Scope) -> None:
+        match node:
+            case nodes.Body():
+                self._visit_all(node.statements, scope.new_child())
+            case nodes.Local():
+                self._declare_all(node.declarations, Kind.LOCAL, scope)
+            case nodes.FromLoop():
+                self._visit_all(node.children()[1:], self._with_counter(node.counter, scope))
+            case nodes.Compartment():
+                self._visit(node.volume, self._with_counter(node.counter, scope))
+                self._leave_to_file(node.names)
+            case nodes.LongitudinalDiffusion():
+                self._visit(node.rate, self._with_counter(node.counter, scope))
+                self._leave_to_file(node.names)
+            case nodes.ForNetcons():
+                inner = scope.new_child()
+                self._declare_all(node.arguments, Kind.ARGUMENT, inner)
+                self._visit(node.body, inner)
+            case nodes.Solve():
+                self._leave_to_file([node.target])
+            case nodes.Conductance():
+                self._mention(node.name, scope)
+            case _:
+                self._visit_all(node.children(), scope)
+
+    def _visit_all(self, children: Iterable[nodes.Node], scope: _Scope) -> None:
+        for child in children:
+            self._visit(child, scope)
+
+    def _mention(self, name: nodes.Name, scope: _Scope) -> None:
+        for level in scope.maps:
+            if symbol := level.get(name.id):
+                self.names.bindings[name] = symbol
+                symbol.mentions.append(name)
+                return
+        self.names.free[name.id].append(name)
+
+    def _leave_to_file(self, names: Iterable[nodes.Name]) -> None:
+        for name in names:
+            self.names.free[name.id].append(name)
+
+    def _with_counter(self, counter: nodes.Name | None, scope: _Scope) -> _Scope:
+        inner = scope.new_child()
+        if counter:
+            self._add(Symbol(counter.id, Kind.COUNTER, counter, block=self.block), inner)
+            self._mention(counter, inner)
+        return inner
+
+    def _declare_all(
+        self, declarations: Iterable[nodes.Declaration], kind: Kind, scope: _Scope
+    ) -> None:
+        for declaration in declarations:
+            name = declaration.name
+            if declaration.size:
+                self._visit(declaration.size, scope)
+            if name.id in scope.maps[0]:
+                self.names.redeclared.append(name)
+            else:
+                self._add(
+                    Symbol(name.id, kind, name, declaration, self.block, declaration.units), scope
+                )
+            self._mention(name, scope)
+
+    def _add(self, symbol: Symbol, scope: _Scope) -> None:
+        symbol.hides = scope.get(symbol.name)
+        if symbol.hides is None and symbol.kind is not Kind.RESULT:
+            self.names.outermost.append(symbol)
+        scope[symbol.name] = symbol
+        self.names.symbols.append(symbol)

@@ -1,0 +1,45 @@
+"""Tell NMODL from the other formats that use the suffix .mod."""
+
+import re
+
+from modlens_analyzer.syntax.source import Source
+
+_CONTROL = re.compile("[\x00-\x03\x05-\x08\x0e-\x19]")
+_NMODL = re.compile(
+    r"""^[ \t\ufeff]*(?:
+        (?:NEURON|UNITS|PARAMETER|ASSIGNED|STATE|CONSTANT|INDEPENDENT|INITIAL|BREAKPOINT)
+            (?:\s|:.*+)*+\{
+      | (?:DERIVATIVE|KINETIC|LINEAR|NONLINEAR|DISCRETE)[ \t]+\w+\s*\{
+      | (?:FUNCTION|PROCEDURE|NET_RECEIVE)[ \t]*\w*[ \t]*\([^{;\n]*\)\s*\{
+      | (?:SUFFIX|POINT_PROCESS|ARTIFICIAL_CELL|USEION)[ \t]+\w
+      | (?:VERBATIM|ENDCOMMENT|UNITSOFF)\b
+    )""",
+    re.MULTILINE | re.VERBOSE,
+)
+_OTHERS = {
+    "a Go module file": r"^(?:module[ \t]+\S+|go[ \t]+1\.\d[\d.]*)[ \t]*(?://.*)?$",
+    "XML": r"^[ \t]*<[!?a-zA-Z]",
+    "a Fortran module": r"\AGFORTRAN module",
+    "a KiCad library": r"^(?:PCBNEW-LibModule|\$MODULE|\((?:module|footprint) )",
+    "a NONMEM model": r"^[ \t]*\$(?:PROB|INPUT|DATA|THETA|SIZES)",
+    "Modula-2": r"^[ \t]*(?:IMPLEMENTATION |DEFINITION )?MODULE[ \t]+\w+",
+    "an AMPL or Dynare model": r"^[ \t]*(?:var|varexo|set|param|parameters|model|m..imize)\b[^;]{0,2000};",
+}
+_HALF_TYPED = re.compile(r"[{}]|^[ \t]*(?:[:?]|TITLE|COMMENT|INCLUDE|DEFINE|LOCAL|NEURON)", re.M)
+
+
+def foreign_format(source: Source) -> str | None:
+    """What the text is, in a few words, if it is not NMODL. An empty or broken file is NMODL."""
+    text = source.text.replace("\r", "\n")
+    if _NMODL.search(text):
+        return None
+    if text.startswith("\x00\x05\x16\x07"):
+        return "macOS's record of another file's attributes"
+    if _CONTROL.search(text[:8192]):
+        return "a binary file"
+    for name, pattern in _OTHERS.items():
+        if re.search(pattern, text[:65536], re.MULTILINE):
+            return name
+    if len(text.split()) > 20 and not _HALF_TYPED.search(text):
+        return "text with no NMODL block in it"
+    return None

@@ -1,0 +1,250 @@
+"""Turn tokens that do not parse into tokens that do, with one error for each slip.
+
+NMODL has no statement terminator, so the parser often stumbles a line after the slip. Line breaks
+and indentation, which the grammar ignores, are the evidence for where it really is.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from modlens_analyzer.limits import MAX_SYNTAX_ERRORS
+from modlens_analyzer.syntax import slips
+from modlens_analyzer.syntax.grammar import END, Stack, grammar
+from modlens_analyzer.syntax.lexer import PUNCTUATION, Token
+from modlens_analyzer.syntax.slips import Slip
+from modlens_analyzer.syntax.source import Source
+
+_BRACES = ("LBRACE", "RBRACE")
+
+
+def recover(text: str, tokens: list[Token]) -> tuple[list[Token], list[Slip]]:
+    """`tokens` are those of one piece, less its `:` comments."""
+    return _Recovery(text, tokens).run()
+
+
+@dataclass(frozen=True)
+class _Stumble:
+    """The token that could not come next, and the statement or entry that it was part of."""
+
+    index: int
+    statement: int
+    #: The parser's stack before each token from `statement` to `index`.
+    stacks: dict[int, Stack]
+
+
+class _Recovery:
+    def __init__(self, text: str, tokens: list[Token]) -> None:
+        self.source = Source(text)
+        self.tokens = [*tokens, Token(END, "", tokens[-1].end, tokens[-1].end)]
+        self.block = tokens[0].text
+        self.grammar = grammar()
+        self.slips: list[Slip] = []
+        # An open VERBATIM or COMMENT swallows closing braces, which is no second slip.
+        self.braces_are_known = not tokens[-1].type.startswith(("OPEN_V", "OPEN_C"))
+
+    def run(self) -> tuple[list[Token], list[Slip]]:
+        stumble = self._find_stumble(0, self.grammar.start)
+        if stumble and self.braces_are_known and self._mend_one_token(stumble):
+            stumble = None
+        while stumble:
+            self._set_aside(stumble)
+            stumble = self._find_stumble(stumble.statement, stumble.stacks[stumble.statement])
+        return self.tokens[:-1], self.slips
+
+    def _find_stumble(self, first: int, stack: Stack) -> _Stumble | None:
+        statement, stacks = first, {}
+        for index in range(first, len(self.tokens)):
+            stacks[index] = stack
+            following = self.grammar.step(stack, self.tokens[index].type)
+            if (boundary := self.grammar.step(stack, "BROKEN")) and (
+                following[:-1] == boundary[:-1] if following else self._stands_apart(index)
+            ):
+                statement = index
+            if following is None:
+                return _Stumble(index, statement, stacks)
+            stack = following
+        return None
+
+    # One brace, parenthesis or comma too few or too many
+
+    def _mend_one_token(self, stumble: _Stumble) -> bool:
+        for index, removed, added, slip in self._one_token_repairs(stumble):
+            place = self.tokens[index - 1].end
+            inserted = [Token(PUNCTUATION[added], added, place, place)] if added else []
+            mended = [*self.tokens[:index], *inserted, *self.tokens[index + removed :]]
+            if self.grammar.run(self.grammar.start, (token.type for token in mended)):
+                self.tokens = mended
+                self.slips.append(slip)
+                return True
+        return False
+
+    def _one_token_repairs(self, stumble: _Stumble) -> Iterator[tuple[int, int, str, Slip]]:
+        """Where, how many tokens to drop, what to put in, and the error. Likeliest first."""
+        index, token = stumble.index, self.tokens[stumble.index]
+        types = [each.type for each in self.tokens]
+        surplus = types.count("LBRACE") - types.count("RBRACE")
+        if surplus == 1:
+            for opening, place in self._places_to_close(index):
+                yield place, 0, "}", self._unclosed(opening, place)
+        if index == 0 or self._known_slip(index):
+            return
+        previous = self.tokens[index - 1]
+        if surplus == -1:
+            yield index, 0, "{", _missing(previous, "{", " {")
+            for stray in (index, index - 1):
+                if types[stray] == "RBRACE":
+                    place_ = self.tokens[stray].start, self.tokens[stray].end
+                    yield stray, 1, "", Slip(*place_, "This `}` has no `{` to close", (*place_, ""))
+        if "LBRACE" not in types[:index]:
+            yield index, 0, ")", _missing(previous, ")", ")")
+        listing = self.block == "NEURON" or "LBRACE" not in types[:index]
+        if listing and token.type == "NAME" and not self._starts_line(index):
+            yield index, 0, ",", _missing(previous, ",", ",")
+
+    def _places_to_close(self, stumble: int) -> Iterator[tuple[int, int]]:
+        """Each (opening brace, token before which it should have been closed)."""
+        open_braces: list[int] = []
+        for index, token in enumerate(self.tokens):
+            if (open_braces and self._leaves_braces(open_braces, index)) or (open_braces and (index == stumble or token.type == END)):
+                yield open_braces[-1], index
+            if token.type == "LBRACE":
+                open_braces.append(index)
+            elif token.type == "RBRACE" and open_braces:
+                open_braces.pop()
+
+    def _leaves_braces(self, open_braces: list[int], index: int) -> bool:
+        """Whether a line is the first to be indented as if the innermost braces had ended."""
+        if not self._starts_line(index):
+            return False
+        opening, token = open_braces[-1], self.tokens[index]
+        if len(open_braces) == 1:
+            late_local = token.type == "LOCAL" and index > opening + 1
+            return late_local or (token.type.startswith("UNITSO") and not self._indentation(index))
+        outer, here = self._indentation(opening), self._indentation(index)
+        if self._indentation(index - 1) <= outer and index > opening + 1:
+            first_line_ends = self._line(index - 1) == self._line(opening)
+            if not first_line_ends:
+                return False
+        return here < outer if token.type == "RBRACE" else here <= outer
+
+    def _unclosed(self, opening: int, place: int) -> Slip:
+        brace, last = self.tokens[opening], self.tokens[place - 1]
+        if self._line(place - 1) == self._line(opening):
+            repair = last.end, last.end, " }"
+        else:
+            end = self.source.line_span(self.source.position(last.end).line).end
+            repair = end, end, f"{self.source.newline}{self.source.indentation(brace.start)}}}"
+        return Slip(brace.start, brace.end, "This `{` is never closed: expected a `}`", repair)
+
+    # Any other slip: the statement becomes one BROKEN token
+
+    def _set_aside(self, stumble: _Stumble) -> None:
+        first, stack = stumble.statement, stumble.stacks[stumble.statement]
+        if self.tokens[first].type == END:
+            self._close_braces()
+            return
+        after_broken = self.grammar.step(stack, "BROKEN") or stack
+        line_start = self._line_start(stumble.index, first)
+        if len(self.slips) >= MAX_SYNTAX_ERRORS:
+            end, self.braces_are_known = len(self.tokens) - 1, False
+        elif line_start > first and self._can_resume(after_broken, line_start, stumble.index):
+            end = line_start
+            self.slips.append(self._explain(stumble, end, ends_early=True))
+        else:
+            end = self._find_resumption(after_broken, max(stumble.index, first + 1), first)
+            if not self._follows_from_earlier_slip(first):
+                ends_early = end == stumble.index and self.tokens[end].type in (*_BRACES, END)
+                self.slips.append(self._explain(stumble, stumble.index, ends_early=ends_early))
+        start, stop = self.tokens[first].start, self.tokens[end - 1].end
+        self.tokens[first:end] = [Token("BROKEN", self.source.text[start:stop], start, stop)]
+
+    def _explain(self, stumble: _Stumble, index: int, *, ends_early: bool) -> Slip:
+        first, token = self.tokens[stumble.statement], self.tokens[index]
+        previous = self.tokens[index - 1] if index else None
+        expected = self.grammar.expected(stumble.stacks[index])
+        if slip := None if ends_early else self._known_slip(index):
+            return slip
+        if first.type == "NAME" and index <= stumble.statement + 1:
+            at_first = self.grammar.expected(stumble.stacks[stumble.statement])
+            if slip := slips.misspelt_keyword(first, at_first, self.block):
+                return slip
+            if "STAR" in at_first and not self._starts_line(stumble.statement):
+                return Slip(first.start, first.end, f"Expected an operator before `{first.text}`")
+        if ends_early and previous:
+            return slips.ends_early(previous, expected, self.block)
+        return slips.unexpected(token, previous, expected, self.block)
+
+    def _known_slip(self, index: int) -> Slip | None:
+        previous = self.tokens[index - 1] if index else None
+        return slips.known_slip(self.source.text, self.tokens[index], previous, self.block)
+
+    def _find_resumption(self, stack: Stack, index: int, first: int) -> int:
+        """The first token from `index` on with which a sound statement begins."""
+        depth = sum(_depth_change(token) for token in self.tokens[first:index])
+        while self.tokens[index].type != END:
+            token = self.tokens[index]
+            may_begin = token.type in _BRACES or self._starts_line(index)
+            if depth <= 0 and may_begin and self._can_resume(stack, index, index):
+                break
+            depth = max(depth + _depth_change(token), 0)
+            index += 1
+        return index
+
+    def _can_resume(self, stack: Stack, start: int, through: int) -> bool:
+        """Whether parsing from `start` gets to the end of the line that holds `through`."""
+        if self.tokens[start].type == END:
+            return True
+        if self.tokens[start].type == "RBRACE":
+            return self.grammar.step(stack, "RBRACE") is not None
+        end = min(through + 1, len(self.tokens) - 1)
+        while self.tokens[end].type != END and not self._starts_line(end):
+            end += 1
+        return bool(self.grammar.run(stack, (token.type for token in self.tokens[start:end])))
+
+    def _follows_from_earlier_slip(self, index: int) -> bool:
+        """An `else` whose `if` was set aside, or a `}` whose `{` was."""
+        return bool(self.slips) and self.tokens[index].type in ("ELSE", "RBRACE")
+
+    def _close_braces(self) -> None:
+        end = self.tokens[-1].start
+        if self.braces_are_known:
+            *_, (opening, place) = self._places_to_close(-1)
+            if not any(
+                "{" in token.text for token in self.tokens[opening + 1 :] if token.type == "BROKEN"
+            ):
+                self.slips.append(self._unclosed(opening, place))
+        self.braces_are_known = False
+        self.tokens.insert(-1, Token("RBRACE", "}", end, end))
+
+    # Layout
+
+    def _line(self, index: int) -> int:
+        return self.source.position(self.tokens[index].start).line
+
+    def _starts_line(self, index: int) -> bool:
+        if index == 0:
+            return True
+        between = self.source.text[self.tokens[index - 1].end : self.tokens[index].start]
+        return "\n" in between or "\r" in between
+
+    def _stands_apart(self, index: int) -> bool:
+        if self._starts_line(index) or self.tokens[index].type == END:
+            return True
+        return self.tokens[index - 1].type in (*_BRACES, "BROKEN")
+
+    def _line_start(self, index: int, limit: int) -> int:
+        while index > limit and not self._starts_line(index):
+            index -= 1
+        return index
+
+    def _indentation(self, index: int) -> int:
+        return len(self.source.indentation(self.tokens[index].start).expandtabs())
+
+
+def _depth_change(token: Token) -> int:
+    return (token.type == "LBRACE") - (token.type == "RBRACE")
+
+
+def _missing(previous: Token, mark: str, inserted: str) -> Slip:
+    repair = previous.end, previous.end, inserted
+    return Slip(previous.start, previous.end, f"Expected `{mark}` after `{previous.text}`", repair)
