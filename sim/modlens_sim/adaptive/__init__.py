@@ -1,0 +1,1 @@
+"""An experiment as differential equations: adaptive steps, accuracy and impedance."""

@@ -1,0 +1,134 @@
+"""Impedance against frequency, resonance, and attenuation along the cell."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from modlens_sim.errors import SimulationError
+from modlens_sim.morphology.geometry import path_between
+from modlens_sim.preview.outcome import Axis, Curve, Measure, Outcome, Plot, Trace
+from modlens_sim.protocols.protocol import Bench, Protocol
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from modlens_sim.adaptive.impedance import Phasors, SmallSignal
+    from modlens_sim.experiment import Place
+    from modlens_sim.preview.options import Options
+    from modlens_sim.preview.subject import Subject
+    from modlens_sim.simulate import Progress
+
+FREQUENCIES = tuple(float(f"{each:.3g}") for each in np.geomspace(1, 1000, 73))
+MAX_FREQUENCIES = 10_000
+_ATTENUATED = (0.0, 10.0, 100.0, 1000.0)  # Hz
+
+
+def _defaults(subject: Subject, options: Options) -> Options:
+    return options.with_defaults(frequencies=FREQUENCIES)
+
+
+def _linearised(bench: Bench) -> SmallSignal:
+    from modlens_sim.adaptive.impedance import SmallSignal
+
+    return SmallSignal(bench.experiment, bench.options.gating, bench.options.difference_factor)
+
+
+def _run(bench: Bench) -> Outcome:
+    far_end = None if "record_at" in bench.options.given else bench.far_end
+    return measure(
+        _linearised(bench),
+        bench.stimulated,
+        bench.recorded,
+        bench.options.frequencies,
+        far_end,
+        bench.progress,
+    )
+
+
+def script(bench: Bench) -> str:
+    """The same measurement as a NEURON script."""
+    from modlens_sim.export import impedance_script
+
+    options = bench.options
+    return impedance_script(
+        bench.experiment, bench.stimulated, bench.recorded, options.frequencies, options.gating
+    )
+
+
+def measure(
+    cell: SmallSignal,
+    stimulated: Place,
+    recorded: Place,
+    frequencies: Sequence[float],
+    far_end: Place | None = None,
+    progress: Progress | None = None,
+) -> Outcome:
+    """`far_end` is a further place to show, for when stimulus and recording are at the same one."""
+    if not 0 < len(frequencies) <= MAX_FREQUENCIES:
+        raise SimulationError(f"impedance takes between 1 and {MAX_FREQUENCIES:,} frequencies")
+    distant = recorded if recorded != stimulated else far_end
+    places = [stimulated, recorded, distant or recorded]
+    here, there, furthest = cell.response(stimulated, places, frequencies, progress)
+    amplitude, phase = _polar("input", here)
+    transfer = _transfer("", here, there)
+    outcome = Outcome(
+        x=Axis("frequency", "Hz", np.array(frequencies, dtype=float), log=min(frequencies) > 0),
+        series=[amplitude, transfer[0], phase, *transfer[1:]],
+        plots=[Plot("amplitude", "megohm", (amplitude,)), Plot("phase", "radian", (phase,))],
+        measures=_measures(cell, stimulated),
+        notes=list(cell.notes),
+    )
+    if distant and distant != stimulated:
+        if distant != recorded:
+            transfer = _transfer(f" to {distant.section}({distant.x:g})", here, furthest)
+            outcome.derived += transfer
+        outcome.plots = [
+            Plot("amplitude", "megohm", (amplitude, transfer[0])),
+            Plot("phase", "radian", (phase, transfer[1])),
+            Plot("voltage ratio", "", (transfer[2],)),
+        ]
+        outcome.curves.append(_attenuation(cell, stimulated, distant))
+    return outcome
+
+
+def _polar(name: str, impedance: Phasors, suffix: str = "") -> tuple[Trace, Trace]:
+    return (
+        Trace(name + suffix, None, "megohm", np.abs(impedance)[None]),
+        Trace(f"{name}_phase{suffix}", None, "radian", np.angle(impedance)[None]),
+    )
+
+
+def _transfer(suffix: str, here: Phasors, there: Phasors) -> tuple[Trace, Trace, Trace]:
+    ratio = Trace("ratio" + suffix, None, "", np.abs(there / here)[None])
+    return *_polar("transfer", there, suffix), ratio
+
+
+def _measures(cell: SmallSignal, place: Place) -> list[Measure]:
+    resistance = float(cell.response(place, [place], [0])[0, 0].real)
+    measures = [Measure("input resistance", resistance, "megohm")]
+    if resonance := cell.resonance(place):
+        measures.append(Measure("resonance frequency", resonance.frequency, "Hz"))
+        measures.append(Measure("resonance strength", resonance.strength, ""))
+    return measures
+
+
+def _attenuation(cell: SmallSignal, start: Place, end: Place) -> Curve:
+    places, distances = zip(*path_between(cell.experiment.sections, start, end), strict=True)
+    voltages = np.abs(cell.response(start, places, _ATTENUATED))
+    ratios = (voltages / voltages[0]).T
+    lines = {f"{each:g} Hz": row for each, row in zip(_ATTENUATED, ratios, strict=True)}
+    axis = Axis("distance", "um", np.array(distances))
+    return Curve(f"Attenuation towards {end.section}({end.x:g})", axis, "ratio", "", lines)
+
+
+IMPEDANCE = Protocol(
+    name="impedance",
+    label="Impedance",
+    settings=("frequencies", "gating", "difference_factor", "v_init", "celsius", "companions"),
+    suits=lambda subject: subject.has_current,
+    defaults=_defaults,
+    run=_run,
+    is_literal=True,
+)
