@@ -1,0 +1,161 @@
+"""The files that the editor has open, and the analyses of them."""
+
+import contextlib
+from collections import OrderedDict
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from pygls import uris
+
+from modlens_analyzer.analysis import Analysis, analyse
+from modlens_analyzer.settings import Settings
+from modlens_analyzer.syntax.encoding import UTF8, Encoding
+from modlens_analyzer.syntax.parser import ParseCache
+from modlens_analyzer.syntax.source import Source
+from modlens_server import disk
+from modlens_server.disk import FileKey
+
+# An analysis is some hundred times the size of its text, and quick to make again.
+_MOST_ANALYSES_KEPT = 16
+
+
+@dataclass(eq=False)
+class Document:
+    uri: str
+    version: int
+    source: Source
+
+    @property
+    def key(self) -> FileKey:
+        return disk.key_of(self.source.path) if self.source.path else FileKey(self.uri)
+
+
+@dataclass
+class _Kept:
+    """An analysis, with each file that it asked for and what it got."""
+
+    analysis: Analysis
+    cache: ParseCache
+    reads: dict[Path, Source | None] = field(default_factory=dict)
+
+
+def path_of(uri: str) -> Path | None:
+    """None for what is not a file, such as a document that has never been saved."""
+    with contextlib.suppress(ValueError):
+        if (path := uris.to_fs_path(uri)) and "\0" not in path:
+            return Path(path)
+    return None
+
+
+def _key_of_uri(uri: str) -> FileKey:
+    path = path_of(uri)
+    return disk.key_of(path) if path else FileKey(uri)
+
+
+class Documents:
+    def __init__(self) -> None:
+        self._by_uri: dict[str, Document] = {}
+        self._by_key: dict[FileKey, Document] = {}
+        self._kept: OrderedDict[str, _Kept] = OrderedDict()
+
+    def __iter__(self) -> Iterator[Document]:
+        return iter(self._by_uri.values())
+
+    def get(self, uri: str) -> Document | None:
+        return self._by_uri.get(uri) or self._by_key.get(_key_of_uri(uri))
+
+    def open(self, uri: str, version: int, text: str) -> Document:
+        path = path_of(uri)
+        document = Document(uri, version, Source(text, path, _marked_encoding(path)))
+        self._by_uri[uri] = self._by_key[document.key] = document
+        return document
+
+    def change(self, document: Document, version: int, text: str) -> None:
+        document.version = version
+        document.source = replace(document.source, text=text)
+
+    def note_saved(self, document: Document) -> None:
+        encoding = _marked_encoding(document.source.path)
+        if encoding != document.source.encoding:
+            document.source = replace(document.source, encoding=encoding)
+
+    def close(self, document: Document) -> None:
+        del self._by_uri[document.uri]
+        self._kept.pop(document.uri, None)
+        self._by_key = {each.key: each for each in self}
+
+    def read(self, path: Path) -> Source:
+        """The editor's text if it has the file open, else the disk's. Raises OSError."""
+        document = self._by_key.get(disk.key_of(path))
+        return document.source if document else disk.read_saved(path)
+
+    def read_or_none(self, path: Path) -> Source | None:
+        try:
+            return self.read(path)
+        except OSError:
+            return None
+
+    def source_of(self, uri: str) -> Source | None:
+        if document := self.get(uri):
+            return document.source
+        path = path_of(uri)
+        return self.read_or_none(path) if path else None
+
+    def uri_of(self, source: Source) -> str:
+        """As the client spells it, if it has the file open."""
+        if source.path:
+            return self.uri_of_path(source.path)
+        return next(each.uri for each in self if each.source is source)
+
+    def uri_of_path(self, path: Path) -> str:
+        document = self._by_key.get(disk.key_of(path))
+        return document.uri if document else uris.from_fs_path(str(path)) or ""
+
+    def analysis(self, source: Source) -> Analysis:
+        """Of a main file. It is void once that file is analysed again."""
+        name = self.uri_of(source)
+        settings = settings_for(source).settings
+        kept = self._kept.pop(name, None)
+        if kept is None or not self._is_current(kept, source, settings):
+            kept = self._analyse(source, settings, kept.cache if kept else ParseCache())
+        self._kept[name] = kept
+        if len(self._kept) > _MOST_ANALYSES_KEPT:
+            self._kept.popitem(last=False)
+        return kept.analysis
+
+    def files_read(self, analysis: Analysis) -> list[Path]:
+        """Each INCLUDE of a current analysis, and each place where one was looked for in vain."""
+        return list(self._kept[self.uri_of(analysis.source)].reads)
+
+    def _is_current(self, kept: _Kept, source: Source, settings: Settings) -> bool:
+        return (
+            kept.analysis.source is source
+            and kept.analysis.settings is settings
+            and all(self.read_or_none(path) is got for path, got in kept.reads.items())
+        )
+
+    def _analyse(self, source: Source, settings: Settings, cache: ParseCache) -> _Kept:
+        reads: dict[Path, Source | None] = {}
+
+        def read(path: Path) -> Source:
+            reads[path] = None
+            found = reads[path] = self.read(path)
+            return found
+
+        return _Kept(analyse(source, settings, read=read, cache=cache), cache, reads)
+
+
+_NO_SETTINGS = disk.LoadedSettings(Settings())
+
+
+def settings_for(source: Source) -> disk.LoadedSettings:
+    return disk.settings_in(source.path.parent) if source.path else _NO_SETTINGS
+
+
+def _marked_encoding(path: Path | None) -> Encoding:
+    """The client sends only text, but NEURON refuses a file with a byte-order mark or in UTF-16."""
+    with contextlib.suppress(OSError):
+        if path and ((encoding := disk.read_saved(path).encoding).bom or encoding.is_wide):
+            return encoding
+    return UTF8

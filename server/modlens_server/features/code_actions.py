@@ -1,0 +1,101 @@
+"""Quick fixes, silencing a rule, and fixing all that is safe."""
+
+from collections.abc import Iterator
+
+from lsprotocol import types
+
+from modlens_analyzer.findings import Edit, Finding, Severity
+from modlens_analyzer.fixing import fix_source
+from modlens_analyzer.ide.differences import edits_between
+from modlens_analyzer.ide.shown_findings import Shown, shown_findings
+from modlens_analyzer.ide.view import View
+from modlens_analyzer.silencing import silence_in_file, silence_on_line
+from modlens_server.diagnostic import diagnostic_of
+from modlens_server.server import Server
+
+_QUICK_FIX = types.CodeActionKind.QuickFix.value
+_FIX_ALL = "source.fixAll.modlens"
+
+
+def register(server: Server) -> None:
+    options = types.CodeActionOptions(code_action_kinds=[_QUICK_FIX, _FIX_ALL])
+
+    @server.feature(types.TEXT_DOCUMENT_CODE_ACTION, options)
+    def code_actions(params: types.CodeActionParams) -> list[types.CodeAction]:
+        view = server.view(params.text_document.uri)
+        if view is None:
+            return []
+        shown = shown_findings(view)
+        actions: list[types.CodeAction] = []
+        if _is_wanted(_QUICK_FIX, params.context):
+            actions += _quick_fixes(server, _selected(server, view, shown, params))
+        # An editor asks by itself at each move of the cursor, and then shows only quick fixes.
+        is_automatic = params.context.trigger_kind == types.CodeActionTriggerKind.Automatic
+        if _is_wanted(_FIX_ALL, params.context) and (params.context.only or not is_automatic):
+            actions += _fix_all(server, view, shown)
+        return actions
+
+
+def _is_wanted(kind: str, context: types.CodeActionContext) -> bool:
+    wanted = [getattr(each, "value", each) for each in context.only or [""]]
+    return any(not each or f"{kind}.".startswith(f"{each}.") for each in wanted)
+
+
+def _selected(
+    server: Server, view: View, shown: list[Shown], params: types.CodeActionParams
+) -> list[Shown]:
+    """The findings that the selection touches, and those that the client names."""
+    selection = server.positions.span(view.source, params.range)
+    named = {
+        (each.code, server.positions.span(view.source, each.range))
+        for each in params.context.diagnostics
+    }
+    return [
+        each
+        for each in shown
+        if (each.here.span.start <= selection.end and selection.start <= each.here.span.end)
+        or (each.here.code, each.here.span) in named
+    ]
+
+
+def _quick_fixes(server: Server, selected: list[Shown]) -> list[types.CodeAction]:
+    """The findings' fixes, then the ways to silence them. Findings often share a fix."""
+    actions: dict[tuple[str, tuple[Edit, ...]], types.CodeAction] = {}
+
+    def add(title: str, edits: tuple[Edit, ...], finding: Finding, preferred: bool) -> None:
+        if (title, edits) not in actions:
+            actions[title, edits] = types.CodeAction(
+                title,
+                _QUICK_FIX,
+                diagnostics=[
+                    server.protocol.typed(diagnostic_of(server, finding), types.Diagnostic)
+                ],
+                is_preferred=preferred,
+                edit=server.workspace_edit(edits),
+            )
+
+    for each in selected:
+        for index, fix in enumerate(each.original.fixes):
+            if fix.edits:
+                add(fix.title, fix.edits, each.here, preferred=index == 0)
+    for each in selected:
+        for title, edit in _silencers(each.original):
+            add(title, (edit,), each.here, preferred=False)
+    return list(actions.values())
+
+
+def _silencers(finding: Finding) -> Iterator[tuple[str, Edit]]:
+    """None for an error: NEURON would still refuse the file."""
+    if finding.severity is not Severity.ERROR:
+        yield f"Silence {finding.code} on this line", silence_on_line(finding)
+        yield f"Silence {finding.code} in this file", silence_in_file(finding)
+
+
+def _fix_all(server: Server, view: View, shown: list[Shown]) -> Iterator[types.CodeAction]:
+    if not any(fix.safe and fix.edits for each in shown for fix in each.original.fixes):
+        return
+    analysis = view.analysis
+    fixed = fix_source(analysis.source, analysis.settings, read=server.documents.read)
+    edits = [edit for each in fixed.changes for edit in edits_between(each.before, each.after.text)]
+    if edits:
+        yield types.CodeAction("Apply all safe fixes", _FIX_ALL, edit=server.workspace_edit(edits))

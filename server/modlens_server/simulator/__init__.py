@@ -1,0 +1,1 @@
+"""Previews, run in a worker process that the server can kill and restart."""

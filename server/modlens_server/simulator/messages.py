@@ -1,0 +1,76 @@
+"""What the server and its worker say to each other: pickles, each after its length."""
+
+import pickle
+import struct
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+LENGTH = struct.Struct("<Q")
+
+Output = Literal["json", "packed", "csv", "py"]
+
+
+@dataclass(frozen=True)
+class File:
+    """`path` is None for a document that has never been saved."""
+
+    uri: str
+    path: Path | None
+    text: str
+
+
+@dataclass(frozen=True)
+class Job:
+    """`unsaved` is the editor's text of INCLUDEd files; all others are read from disk."""
+
+    files: tuple[File, ...]
+    unsaved: tuple[File, ...]
+    options: dict[str, Any]
+    output: Output
+
+
+@dataclass(frozen=True)
+class Abandon:
+    """Stop the job sent last, if it still runs."""
+
+
+@dataclass(frozen=True)
+class Ready:
+    """The worker has warmed up."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    fraction: float
+
+
+@dataclass(frozen=True)
+class Compiling:
+    """Numba has begun or ended a compilation, during which a long silence is normal."""
+
+    active: bool
+
+
+@dataclass(frozen=True)
+class Finished:
+    json: bytes
+
+
+@dataclass(frozen=True)
+class Refused:
+    """With a `line` and no `path`, the fault is in a document that has never been saved."""
+
+    message: str
+    path: Path | None = None
+    line: int | None = None
+
+
+Order = Job | Abandon
+Outcome = Finished | Refused
+Report = Ready | Progress | Compiling | Outcome
+
+
+def frame(message: Order | Report) -> bytes:
+    body = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+    return LENGTH.pack(len(body)) + body

@@ -1,0 +1,91 @@
+"""The worker process: the only one of the server's that imports the simulator."""
+
+import os
+import pickle
+import queue
+import signal
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from typing import BinaryIO
+
+from modlens_server.simulator import messages
+from modlens_server.simulator.messages import LENGTH, Job, Report, frame
+from modlens_server.streams import claim_standard_streams
+
+_SECONDS_BETWEEN_REPORTS = 0.1
+
+
+class _Abandoned(BaseException):
+    """Not an Exception, so that no handler in the simulator can swallow it."""
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C in a terminal is for the server
+    incoming, outgoing = claim_standard_streams()
+    jobs: queue.SimpleQueue[tuple[Job, threading.Event]] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(os.fdopen(incoming, "rb"), jobs), daemon=True).start()
+
+    writing = threading.Lock()  # Numba may compile on another thread
+
+    def report(message: Report) -> None:
+        try:
+            with writing:
+                outgoing.write(frame(message))
+                outgoing.flush()
+        except OSError:
+            os._exit(0)  # the server has gone
+
+    from modlens_server.simulator.runner import Runner, watch_compiling
+
+    runner = Runner()
+    watch_compiling(lambda active: report(messages.Compiling(active)))
+    runner.warm_up()
+    report(messages.Ready())
+    while True:
+        job, abandoned = jobs.get()
+        report(messages.Progress(0.0))
+        try:
+            report(runner.run(job, _progress_callback(abandoned, report)))
+        except _Abandoned:
+            report(messages.Refused("The run was abandoned."))
+        except MemoryError:
+            report(messages.Refused("There is not enough memory for this run."))
+        except Exception as error:
+            traceback.print_exc()
+            report(messages.Refused(f"A fault in ModLens stopped this run: {error!r}"))
+
+
+def _listen(orders: BinaryIO, jobs: "queue.SimpleQueue[tuple[Job, threading.Event]]") -> None:
+    abandoned = threading.Event()
+    try:
+        while len(header := orders.read(LENGTH.size)) == LENGTH.size:
+            order = pickle.loads(orders.read(*LENGTH.unpack(header)))
+            if isinstance(order, Job):
+                abandoned = threading.Event()
+                jobs.put((order, abandoned))
+            else:
+                abandoned.set()
+    finally:
+        os._exit(0)
+
+
+def _progress_callback(
+    abandoned: threading.Event, report: Callable[[Report], None]
+) -> Callable[[float], None]:
+    last_report = time.monotonic()
+
+    def progress(fraction: float) -> None:
+        nonlocal last_report
+        if abandoned.is_set():
+            raise _Abandoned
+        if time.monotonic() - last_report >= _SECONDS_BETWEEN_REPORTS:
+            last_report = time.monotonic()
+            report(messages.Progress(float(fraction)))
+
+    return progress
+
+
+if __name__ == "__main__":
+    main()
