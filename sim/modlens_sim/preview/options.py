@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import difflib
 import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from modlens_analyzer.mechanism.model import Mechanism
+from modlens_analyzer.spelling import closest
 from modlens_sim.errors import SimulationError
 
 
@@ -85,8 +86,12 @@ BY_FIELD = {option.field: option for option in OPTIONS}
 ABSOLUTE_ZERO = -273.15
 
 
-def read_options(raw: Mapping[str, object]) -> Options:
-    """Check and convert options that are keyed by the flags' names."""
+def read_options(raw: Mapping[str, object], units: Mapping[str, str] | None = None) -> Options:
+    """Check and convert options that are keyed by the flags' names.
+
+    `units` has those of `levels` and `weight`, which depend on the protocol and the mechanism.
+    Without it these two are passed over.
+    """
     values: dict[str, Any] = {}
     for name, value in raw.items():
         if name == "no-gating" and value is not None:
@@ -96,8 +101,14 @@ def read_options(raw: Mapping[str, object]) -> Options:
         option = BY_NAME.get(name.replace("_", "-"))
         if option is None:
             raise SimulationError(f"there is no option `{name}`{did_you_mean(name, BY_NAME)}")
+        if option.name in ("levels", "weight"):
+            if units is None:
+                continue
+            option = replace(option, unit=units[option.name])
         if value is not None:
             values[option.field] = _read(option, value)
+    if "celsius" in values.get("assignments", ()):  # files declare it like any PARAMETER
+        values["celsius"] = read_number(values["assignments"].pop("celsius"), "degC", "celsius")
     options = Options(**values, given=frozenset(values))
     _check_ranges(options)
     return options
@@ -105,12 +116,11 @@ def read_options(raw: Mapping[str, object]) -> Options:
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown name; empty if nothing is close."""
-    by_lower = {each.lower(): each for each in known}
-    close = difflib.get_close_matches(name.lower(), by_lower, n=1)
-    return f": did you mean `{by_lower[close[0]]}`?" if close else ""
+    close = closest(name, known)
+    return f"; did you mean `{close}`?" if close else ""
 
 
-def read_number(value: object, unit: str, what: str) -> float:
+def read_number(value: object, unit: str, what: str, mechanism: Mechanism | None = None) -> float:
     """A finite number in `unit`, from a number or from text that may carry units."""
     if isinstance(value, bool) or not isinstance(value, int | float | str):
         raise SimulationError(f"`{what}` must be a number, not {value!r}")
@@ -119,14 +129,20 @@ def read_number(value: object, unit: str, what: str) -> float:
     except OverflowError:
         number = math.inf
     except ValueError:
-        number = _convert(str(value), unit, what)
+        number = _convert(str(value), unit, what, mechanism)
     if not math.isfinite(number):
         raise SimulationError(f"`{what}` must be a finite number, not {value}")
     return number
 
 
-def _convert(text: str, unit: str, what: str) -> float:
-    raise SimulationError(f"`{what}` must be a number, not {text!r}")
+def _convert(text: str, unit: str, what: str, mechanism: Mechanism | None) -> float:
+    from modlens_analyzer.units.reader import UnitError
+    from modlens_analyzer.units.typed import convert
+
+    try:
+        return convert(text, unit or None, mechanism)
+    except UnitError as error:
+        raise SimulationError(f"`{what}`: {error}") from None
 
 
 def _read(option: Option, value: object) -> object:

@@ -2,16 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
 
 if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
-
+    from modlens_analyzer.syntax.source import Span
     from modlens_sim.experiment import Experiment
 
-    Array = NDArray[np.float64]
+Array: TypeAlias = NDArray[np.float64]
+
+#: A change below this fraction of a trace's size is rounding, or too small to see.
+_VISIBLE = 1e-6
+
+
+def listed(values: Array) -> list[float | None]:
+    """Plain numbers, with None for those that are not finite."""
+    numbers: list[float | None] = values.tolist()
+    for index in np.flatnonzero(~np.isfinite(values)).tolist():
+        numbers[index] = None
+    return numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +45,30 @@ class Trace:
     unit: str
     values: Array
 
+    @cached_property
+    def _bounds(self) -> tuple[Array, Array]:
+        return np.fmin.reduce(self.values, axis=1), np.fmax.reduce(self.values, axis=1)
+
+    @property
+    def size(self) -> float:
+        """The largest magnitude; NaN if there are only NaNs."""
+        return float(np.fmax.reduce(np.abs(self._bounds), axis=None))
+
+    @property
+    def varies(self) -> bool:
+        """Whether it moves visibly along the axis, in any sweep."""
+        low, high = self._bounds
+        return self.size == np.inf or bool((high / 2 - low / 2 > _VISIBLE * self.size).any())
+
 
 @dataclass(frozen=True)
 class Sweep:
     label: str = ""
     value: float | None = None
+
+    @staticmethod
+    def at(value: float, unit: str) -> Sweep:
+        return Sweep(f"{value + 0.0:g} {unit}", value)
 
 
 @dataclass(frozen=True)
@@ -83,6 +116,12 @@ class Problem:
     path: str | None = None
     line: int | None = None
 
+    @staticmethod
+    def at(message: str, span: Span | None) -> Problem:
+        if span is None:
+            return Problem(message)
+        return Problem(message, str(span.source.path) if span.source.path else None, span.line)
+
 
 @dataclass
 class Outcome:
@@ -99,5 +138,7 @@ class Outcome:
     measures: list[Measure] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    #: The run in time behind it, which can be exported and checked for accuracy.
     experiment: Experiment | None = None
-    """The run in time behind it, which can be exported and checked for accuracy."""
+    #: Writes the NEURON script, where there is no `experiment`.
+    script: Callable[[], str] | None = None

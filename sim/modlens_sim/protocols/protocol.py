@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from modlens_sim.preview.options import Options
     from modlens_sim.preview.outcome import Outcome
     from modlens_sim.preview.subject import Subject
+    from modlens_sim.preview.variables import Catalogue
     from modlens_sim.simulate import Kernel, Progress
 
 
@@ -25,6 +26,7 @@ class Bench:
     subject: Subject
     options: Options
     experiment: Experiment
+    catalogue: Catalogue
     #: `stimulate-at` and `record-at`, each the soma's middle unless given.
     stimulated: Place
     recorded: Place
@@ -49,3 +51,7 @@ class Protocol:
     level_unit: str = "mV"
     #: Whether it changes nothing unasked, even where the result would be a flat line.
     is_literal: bool = False
+    #: What `against` may name.
+    targets: Callable[[Subject], list[str]] | None = None
+    #: Whether a channel that needs calcium gets some, as nothing in the protocol lets any in.
+    supplies_calcium: bool = False

@@ -1,0 +1,187 @@
+"""`modlens preview`: simulate mechanisms, and draw, save or print the result."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import re
+import sys
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from modlens.commands import CommandError
+from modlens.plots.formats import WRITERS, as_csv, as_json
+from modlens_analyzer.files import write_atomically
+from modlens_analyzer.mechanism.load import load_mechanism
+from modlens_analyzer.mechanism.model import Mechanism
+from modlens_analyzer.syntax.foreign import foreign_format
+from modlens_analyzer.syntax.reading import read_source
+from modlens_sim.errors import SimulationError
+from modlens_sim.preview import run_preview
+from modlens_sim.preview.options import OPTIONS
+
+if TYPE_CHECKING:
+    from modlens_sim.preview.result import Preview
+
+#: Each option's placeholder and help, in the groups of `--help`.
+_HELP = {
+    "experiment": {
+        "protocol": (
+            "NAME",
+            "auto (default), gates, activation, inactivation, deactivation, ramp, spike, dose, "
+            "pulse, synapse, train, spikes, vclamp, iclamp, firing, impedance or run",
+        ),
+        "levels": ("LIST", "one sweep each: mV under a voltage clamp, nA under a current clamp"),
+        "delay": ("MS", "when the stimulus begins"),
+        "duration": ("MS", "how long it lasts"),
+        "events": ("LIST", "times at which NET_RECEIVE gets an event"),
+        "weight": ("VALUE", "the events' first argument"),
+        "against": ("NAME", "what gates, dose or pulse varies, such as v, cai or ica"),
+        "dt": ("MS", "time step"),
+        "tstop": ("MS", "length of the run"),
+        "celsius": ("DEGC", "temperature (default 6.3)"),
+        "v-init": ("MV", "where each sweep starts, and a clamp's holding potential"),
+    },
+    "cell": {
+        "set": ("NAME=VALUE", "a parameter or ion value, perhaps with units; may be repeated"),
+        "with": ("LIST", "built-in companions: pas, hh"),
+        "dendrite": ("L,DIAM,NSEG", "a cable on the soma's 1 end"),
+        "morphology": ("SWC", "use this cell in place of the soma"),
+        "stimulate-at": ("PLACE", "for the current and point processes, such as 'dend(0.5)'"),
+        "record-at": ("PLACE", "for the recording and the voltage clamp"),
+    },
+    "impedance": {
+        "frequencies": ("LIST", "in Hz"),
+        "gating": ("", "whether gating states follow the voltage (default: they do)"),
+        "difference-factor": ("FACTOR", "scales the finite differences"),
+    },
+    "output": {
+        "record": ("LIST", "further variables"),
+        "check-accuracy": ("", "rerun with adaptive steps, and say how far the fixed step is off"),
+    },
+}
+_SECONDS_BEFORE_PROGRESS = 1.0
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    # Before Python 3.14, argparse takes `-20,0` and `-70mV` for options.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    parser.usage = "%(prog)s FILE... [options]"
+    parser.epilog = "A LIST is comma-separated. A number may have units, as in --tstop 0.5s."
+    parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="all go into one cell")
+    types = {option.name: option.type for option in OPTIONS}
+    for title, options in _HELP.items():
+        group = parser.add_argument_group(title)
+        for name, (placeholder, text) in options.items():
+            if types[name] == "boolean":
+                _add_switch(group, name, text)
+            else:
+                action = "append" if types[name] in ("names", "assignments") else "store"
+                group.add_argument(
+                    f"--{name}", dest=name, action=action, metavar=placeholder, help=text
+                )
+    group.add_argument("--format", choices=("json", "csv"), help="print this to standard output")
+    group.add_argument(
+        "--out",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="FILE",
+        help=f"write {', '.join(WRITERS)} (a NEURON script); may be repeated",
+    )
+
+
+def _add_switch(group: argparse._ArgumentGroup, name: str, text: str) -> None:
+    group.add_argument(f"--{name}", dest=name, action=argparse.BooleanOptionalAction, help=text)
+    for value in ("true", "false"):
+        group.add_argument(
+            f"--{name}={value}",
+            dest=name,
+            action="store_const",
+            const=value,
+            help=argparse.SUPPRESS,
+        )
+
+
+def run(args: argparse.Namespace) -> int:
+    from modlens.plots.summary import remarks, summary
+
+    for path in args.out:
+        _check_destination(path, args.files)
+    mechanisms = [_load(path) for path in args.files]
+    options = {option.name: getattr(args, option.name) for option in OPTIONS}
+    try:
+        with _progress_bar() as progress:
+            preview = run_preview(mechanisms, options, progress)
+        contents = {path: WRITERS[path.suffix.lower()](preview) for path in args.out}
+    except SimulationError as error:
+        raise CommandError(_located(error, args.files)) from None
+    for path, content in contents.items():
+        write_atomically(path, content)
+    if args.format:
+        _print_data(preview, args.format)
+        for line in remarks(preview) if args.format == "csv" else ():
+            print(line, file=sys.stderr)
+    elif args.out:
+        print(*remarks(preview), *(f"wrote {path}" for path in contents), sep="\n")
+    else:
+        print(summary(preview))
+    return 0
+
+
+def _print_data(preview: Preview, form: str) -> None:
+    sys.stdout.write((as_json if form == "json" else as_csv)(preview).decode("utf-8"))
+
+
+def _check_destination(path: Path, inputs: list[Path]) -> None:
+    """Before the run, which may be long."""
+    if path.suffix.lower() not in WRITERS:
+        raise CommandError(f"--out {path}: the name must end in one of {', '.join(WRITERS)}")
+    if not path.parent.is_dir():
+        raise CommandError(f"--out {path}: there is no folder {path.parent}")
+    if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
+        raise CommandError(f"--out {path}: that is one of the files to preview")
+
+
+def _load(path: Path) -> Mechanism:
+    if not path.exists() and (completed := Path(f"{path}.mod")).exists():
+        path = completed
+    try:
+        source = read_source(path)
+    except OSError as error:
+        raise CommandError(f"{path}: {error.strerror}") from None
+    if other := foreign_format(source):
+        raise CommandError(f"{path} is {other}, not an NMODL mechanism")
+    return load_mechanism(source)
+
+
+def _located(error: SimulationError, files: list[Path]) -> str:
+    if error.span is None:
+        return error.message
+    return f"{error.span.source.path or files[0]}:{error.span.line}: {error.message}"
+
+
+@contextlib.contextmanager
+def _progress_bar() -> Iterator[Callable[[float], None] | None]:
+    """Shown on a terminal, and only once the run has proved long."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    bar = Progress(console=Console(stderr=True), transient=True)
+    task, start = bar.add_task("simulating", total=1), time.monotonic()
+
+    def report(fraction: float) -> None:
+        if time.monotonic() - start > _SECONDS_BEFORE_PROGRESS:
+            bar.start()
+        bar.update(task, completed=fraction)
+
+    try:
+        yield report
+    finally:
+        if bar.live.is_started:
+            bar.stop()

@@ -1,0 +1,1 @@
+"""Previews as pictures, pages and text. Only `figure`, `axes` and `cell` import Matplotlib."""

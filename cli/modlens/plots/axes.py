@@ -1,0 +1,166 @@
+"""Draw one plot, curve or raster on Matplotlib axes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.ticker import NullFormatter
+from matplotlib.typing import ColorType
+
+from modlens.plots.summary import printable
+from modlens_sim.preview.outcome import Array, Axis, Curve, Outcome, Plot
+
+INK = "#222222"
+FAINT = "#6b6b6b"
+#: Okabe and Ito's colours, which most colour-blind readers can tell apart.
+PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#8c6d31")
+
+#: Matplotlib's ticks overflow on values near the largest float.
+_LARGEST_DRAWN = 1e100
+_MOST_IN_A_LEGEND = 16
+_MOST_MARKERS = 40
+_UNIT_NAMES = {
+    "degC": "°C",
+    "megohm": "MΩ",
+    "radian": "rad",
+    "um": "µm",
+    "uS": "µS",
+    "uM": "µM",
+    "umho": "µS",
+}
+
+
+def typeset(text: str) -> str:
+    """Units as they are printed: mA/cm², µm, °C."""
+    text = re.sub(r"\b[a-zA-Z]+\b", lambda word: _UNIT_NAMES.get(word[0], word[0]), printable(text))
+    return re.sub(
+        r"\b(cm|um)([23])\b", lambda m: m[1].replace("u", "µ") + " ²³"[int(m[2]) - 1], text
+    )
+
+
+def labelled(name: str, unit: str, separator: str = " ") -> str:
+    return f"{printable(name)}{separator}({typeset(unit)})" if unit else printable(name)
+
+
+def sweep_colours(count: int) -> list[ColorType]:
+    """Ordered from dark to light, short of the yellow that a projector loses."""
+    return [tuple(each) for each in colormaps["viridis"](np.linspace(0.02, 0.88, count))]
+
+
+def draw_plot(axes: Axes, outcome: Outcome, plot: Plot) -> None:
+    colours = sweep_colours(len(outcome.sweeps))
+    marker = "o" if len(outcome.x.values) < _MOST_MARKERS and outcome.x.name != "t" else ""
+    for index, trace in enumerate(plot.traces):
+        if len(trace.values) > 1:
+            for row, colour in zip(trace.values, colours, strict=True):
+                axes.plot(
+                    outcome.x.values, _drawable(row), color=colour, linewidth=1.4, marker=marker
+                )
+        else:
+            axes.plot(
+                outcome.x.values,
+                _drawable(trace.values[0]),
+                color=INK if plot.command else PALETTE[index % len(PALETTE)],
+                linestyle=("-", "--", ":")[index // len(PALETTE) % 3],
+                linewidth=1.4 if plot.command else 2,
+                marker=marker,
+                label=printable(trace.name),
+            )
+    if 1 < len(plot.traces) <= _MOST_IN_A_LEGEND and len(outcome.sweeps) == 1:
+        columns = 1 + (len(plot.traces) - 1) // 8
+        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), ncols=columns)
+    for time in outcome.events[:_MOST_MARKERS]:
+        axes.axvline(time, color="#d0d0d0", linewidth=0.8, zorder=0)
+    if plot.log:
+        axes.set_yscale("log")
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_minor_formatter(NullFormatter())
+    else:
+        axes.locator_params(axis="y", nbins=2 if plot.command else 4)
+        _plain_ticks(axes)
+    axes.set_ylabel(labelled(plot.title, plot.unit, "\n"))
+
+
+def draw_x_axis(axes: Axes, x: Axis) -> None:
+    axes.set_xlabel(labelled(x.name, x.unit))
+    if x.log:
+        axes.set_xscale("log")
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_minor_formatter(NullFormatter())
+
+
+def draw_curve(axes: Axes, outcome: Outcome, curve: Curve) -> None:
+    x = curve.x.values
+    by_value = dict(
+        zip((s.value for s in outcome.sweeps), sweep_colours(len(outcome.sweeps)), strict=True)
+    )
+    is_by_sweep = len(curve.lines) == 1 and curve.x.name == outcome.sweep_name
+    for index, (name, values) in enumerate(curve.lines.items()):
+        y = _drawable(values)
+        known = np.isfinite(y)
+        if is_by_sweep:
+            axes.plot(x[known], y[known], color=FAINT, linewidth=1.4)
+            axes.scatter(x[known], y[known], c=[by_value[each] for each in x[known]], zorder=3)
+        else:
+            marker = "o" if len(x) < _MOST_MARKERS else ""
+            colour = PALETTE[index % len(PALETTE)]
+            axes.plot(
+                x[known],
+                y[known],
+                color=colour,
+                marker=marker,
+                markersize=4.5,
+                label=printable(name),
+            )
+    low, high = axes.get_ylim()
+    if low < 0 < high:
+        axes.axhline(0, color="#d0d0d0", linewidth=0.8, zorder=0)
+    if len(curve.lines) > 1:
+        axes.legend(loc="best")
+    axes.set_title(printable(curve.title))
+    axes.set_ylabel(labelled(curve.name, curve.unit))
+    axes.locator_params(nbins=5)
+    _plain_ticks(axes)
+    draw_x_axis(axes, curve.x)
+
+
+def draw_raster(axes: Axes, outcome: Outcome) -> None:
+    """A row for each sweep that could fire, under a row of the events that were sent."""
+    colours = sweep_colours(len(outcome.sweeps))
+    firing = {train.name for train in outcome.spikes if train.times}
+    trains = [train for train in outcome.spikes if train.name in firing]
+    rows: list[tuple[Sequence[float], ColorType, str]]
+    if len(outcome.sweeps) > 1:
+        rows = [(t.times, colours[t.sweep], "") for t in trains if t.name == trains[0].name]
+    else:
+        rows = [(t.times, PALETTE[i % len(PALETTE)], t.name) for i, t in enumerate(trains)]
+        rows.reverse()
+        rows += [(outcome.events, FAINT, "input")] if outcome.events else []
+    for index, (times, colour, _) in enumerate(rows):
+        axes.vlines(times, index - 0.4, index + 0.4, colors=[colour], linewidth=1.8)
+    names = [printable(name) for _, _, name in rows]
+    axes.set_yticks(range(len(rows)) if any(names) else [], names if any(names) else [])
+    axes.set_ylim(-0.6, len(rows) - 0.4)
+    axes.set_ylabel("" if any(names) else "spikes")
+    axes.tick_params(axis="y", length=0)
+    axes.spines["left"].set_visible(False)
+
+
+def _plain_ticks(axes: Axes) -> None:
+    """Whole values on the ticks: an offset or a power in the corner is easily missed."""
+    low, high = axes.get_ylim()
+    digits = 4 + max(0, int(np.log10(max(abs(low), abs(high)) / (high - low))))
+    noise = (high - low) * 1e-9
+    axes.yaxis.set_major_formatter(
+        lambda y, _: f"{y if abs(y) > noise else 0:.{digits}g}".replace("e-0", "e-").replace(
+            "-", "−"
+        )
+    )
+
+
+def _drawable(values: Array) -> Array:
+    return np.where(np.abs(values) < _LARGEST_DRAWN, values, np.nan)

@@ -1,0 +1,186 @@
+"""A whole preview as one figure, the shape of a slide. It needs no display and no pyplot."""
+
+from __future__ import annotations
+
+import io
+import textwrap
+import warnings
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.figure import Figure
+from matplotlib.gridspec import SubplotSpec
+
+from modlens.plots import axes as draw
+from modlens.plots.cell import draw_cell
+from modlens.plots.summary import conditions, printable, remarks, told_measure
+from modlens_sim.preview.outcome import Outcome, Plot
+
+if TYPE_CHECKING:
+    from modlens_sim.preview.result import CellPicture, Preview
+
+_STYLE: dict[Any, Any] = {
+    "font.size": 13,
+    "text.color": draw.INK,
+    "text.parse_math": False,  # names come from the file
+    "text.usetex": False,
+    "axes.edgecolor": draw.FAINT,
+    "axes.labelcolor": draw.INK,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 13,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "xtick.color": draw.FAINT,
+    "ytick.color": draw.FAINT,
+    "xtick.labelsize": 12,
+    "ytick.labelsize": 12,
+    "legend.frameon": False,
+    "legend.fontsize": 11.5,
+    "legend.handlelength": 1.3,
+    "agg.path.chunksize": 20_000,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "modlens",
+}
+_WIDTH, _HEIGHT = 12.8, 7.2  # inches, and so 1920 by 1080 pixels
+_DOTS_PER_INCH = 150
+_LINE = 0.22  # inches
+_MOST_REMARKS = 4
+_MOST_MEASURES = 4
+_MOST_KEY_LABELS = 8
+_PROBLEM = "#b00020"
+
+
+def preview_figure(preview: Preview) -> Figure:
+    return outcome_figure(
+        preview.outcome, preview.title, conditions(preview), remarks(preview), preview.cell
+    )
+
+
+def outcome_figure(
+    outcome: Outcome,
+    title: str = "",
+    subtitle: str = "",
+    footnotes: Sequence[str] = (),
+    cell: CellPicture | None = None,
+) -> Figure:
+    """The shown plots stacked on the left; curves and the cell on the right."""
+    plots = [plot for plot in outcome.plots if plot.shown]
+    with matplotlib.rc_context(_STYLE):
+        figure = Figure((_WIDTH, max(_HEIGHT, 1.3 * len(plots))), facecolor="white")
+        top = _head(figure, title, subtitle, outcome)
+        bottom = _foot(figure, footnotes)
+        figure.set_layout_engine(
+            "constrained", rect=(0.01, bottom, 0.98, top - bottom), wspace=0.05
+        )
+        beside = len(outcome.curves) + bool(cell)
+        grid = figure.add_gridspec(1, 2 if beside else 1, width_ratios=(2.1, 1) if beside else None)
+        _stack(figure, grid[0], outcome, plots)
+        if beside:
+            _side(figure, grid[1], outcome, cell)
+    return figure
+
+
+def image_bytes(figure: Figure, form: str) -> bytes:
+    """The same figure gives the same bytes."""
+    stream = io.BytesIO()
+    metadata = {"Date": None, "Creator": None} if form == "svg" else {"Software": None}
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of a missing glyph, or a label too long for the layout
+        figure.savefig(stream, format=form, dpi=_DOTS_PER_INCH, metadata=metadata)
+    return stream.getvalue()
+
+
+def _head(figure: Figure, title: str, subtitle: str, outcome: Outcome) -> float:
+    """Write the lines at the top, and return where they end as a fraction of the height."""
+    measures = "  ·  ".join(map(told_measure, outcome.measures[:_MOST_MEASURES]))
+    lines: list[tuple[str, float, dict[str, Any]]] = [
+        (textwrap.shorten(printable(title), 80), 0.38, {"size": 20, "weight": "bold"}),
+        (draw.typeset(subtitle), 0.27, {"color": draw.FAINT}),
+        (draw.typeset(measures), 0.27, {}),
+    ]
+    height, y = figure.get_figheight(), figure.get_figheight() - 0.18
+    for text, advance, style in lines:
+        if text:
+            figure.text(0.02, y / height, text, verticalalignment="top", **style)
+            y -= advance
+    return (y - 0.08) / height
+
+
+def _foot(figure: Figure, footnotes: Sequence[str]) -> float:
+    shown = list(footnotes)
+    if len(shown) > _MOST_REMARKS:
+        shown[_MOST_REMARKS - 1 :] = [f"and {len(shown) - _MOST_REMARKS + 1} more notes"]
+    lines = [
+        (line, _PROBLEM if text.startswith("problem") else draw.FAINT)
+        for text in shown
+        for line in textwrap.wrap(draw.typeset(text), 150, max_lines=2, placeholder=" ...")
+    ]
+    height = figure.get_figheight()
+    for index, (line, colour) in enumerate(reversed(lines)):
+        figure.text(0.02, (0.14 + index * _LINE) / height, line, color=colour, size=11)
+    return (0.12 + len(lines) * _LINE) / height
+
+
+def _stack(figure: Figure, area: SubplotSpec, outcome: Outcome, plots: Sequence[Plot]) -> None:
+    has_raster = any(train.times for train in outcome.spikes)
+    if has_raster and not any(trace.varies for plot in plots for trace in plot.traces):
+        plots = []
+    heights = [0.45] * has_raster + [0.45 if plot.command else 1 for plot in plots]
+    grid = area.subgridspec(len(heights), 1, height_ratios=heights)
+    rows: list[Axes] = []
+    for index in range(len(heights)):
+        rows.append(figure.add_subplot(grid[index], sharex=rows[0] if rows else None))
+        rows[-1].tick_params(labelbottom=index == len(heights) - 1)
+        rows[-1].margins(x=0)
+    if has_raster:
+        draw.draw_raster(rows[0], outcome)
+    for axes, plot in zip(rows[has_raster:], plots, strict=True):
+        draw.draw_plot(axes, outcome, plot)
+    draw.draw_x_axis(rows[-1], outcome.x)
+    if outcome.x.values.min() < outcome.x.values.max():
+        rows[-1].set_xlim(outcome.x.values.min(), outcome.x.values.max())
+    figure.align_ylabels(rows)
+    if len(outcome.sweeps) > 1:
+        _key(figure, rows, outcome)
+
+
+def _key(figure: Figure, rows: list[Axes], outcome: Outcome) -> None:
+    count = len(outcome.sweeps)
+    colours = ScalarMappable(
+        Normalize(-0.5, count - 0.5), ListedColormap(draw.sweep_colours(count))
+    )
+    key = figure.colorbar(
+        colours, ax=rows, shrink=min(0.2 + count / 25, 0.7), aspect=12 + count, pad=0.015
+    )
+    ticks = range(0, count, -(-count // _MOST_KEY_LABELS))
+    key.set_ticks(ticks, labels=[f"{outcome.sweeps[i].value:g}".replace("-", "−") for i in ticks])
+    key.ax.set_title(
+        draw.labelled(outcome.sweep_name, outcome.sweep_unit, "\n"),
+        size=11.5,
+        weight="normal",
+        pad=10,
+    )
+    key.ax.tick_params(length=0, labelsize=11.5)
+    key.ax.spines[:].set_visible(False)
+
+
+def _side(figure: Figure, area: SubplotSpec, outcome: Outcome, cell: CellPicture | None) -> None:
+    count = len(outcome.curves) + bool(cell)
+    # A lone curve would be drawn too tall.
+    grid = (
+        area.subgridspec(3, 1, height_ratios=(1, 5, 1))
+        if count == 1
+        else area.subgridspec(count, 1, hspace=0.08)
+    )
+    places = [grid[1]] if count == 1 else [grid[index] for index in range(count)]
+    if cell:
+        draw_cell(figure.add_subplot(places.pop(0)), cell.outline, cell.marks)
+    rows = [figure.add_subplot(place) for place in places]
+    for axes, curve in zip(rows, outcome.curves, strict=True):
+        draw.draw_curve(axes, outcome, curve)
+    figure.align_ylabels(rows)

@@ -1,0 +1,97 @@
+"""A preview in a few lines of text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from modlens_sim.preview.csv_format import qualified_name
+from modlens_sim.preview.outcome import Measure, Outcome, Problem
+
+if TYPE_CHECKING:
+    from modlens_sim.preview.result import Preview
+
+_MOST_ROWS = 12
+_MOST_SPIKE_TIMES = 8
+
+
+def printable(text: str) -> str:
+    """Text from a file, without the control characters that would steer a terminal or break XML."""
+    return "".join(each if each.isprintable() else " " for each in text)
+
+
+def summary(preview: Preview) -> str:
+    outcome = preview.outcome
+    paragraphs = [
+        [preview.title, conditions(preview)],
+        _ranges(outcome),
+        [*map(told_measure, outcome.measures), *_spikes(outcome)],
+        remarks(preview),
+        ["Add --out plot.png to see it, or --format json for the numbers."],
+    ]
+    return "\n\n".join("\n".join(map(printable, lines)) for lines in paragraphs if lines)
+
+
+def conditions(preview: Preview) -> str:
+    options, outcome = preview.options, preview.outcome
+    parts = []
+    if len(outcome.sweeps) > 1:
+        first, last = outcome.sweeps[0], outcome.sweeps[-1]
+        parts.append(f"{len(outcome.sweeps)} sweeps from {first.value:g} to {last.label}")
+    elif outcome.sweeps[0].label:
+        parts.append(f"{outcome.sweep_name} {outcome.sweeps[0].label}")
+    if outcome.x.name == "t":
+        parts.append(f"{options.tstop:g} ms in steps of {options.dt:g} ms")
+    if outcome.events and preview.bench.subject.receives_events:
+        parts.append(f"weight {options.weight:g} {preview.bench.subject.weight_unit}".strip())
+    if outcome.x.name == "frequency":
+        parts.append(f"at {options.v_init:g} mV, {'with' if options.gating else 'without'} gating")
+    if options.companions:
+        parts.append(f"with {' and '.join(options.companions)}")
+    return ", ".join([*parts, f"{options.celsius:g} degC"])
+
+
+def remarks(preview: Preview) -> list[str]:
+    """Problems, notes and the accuracy check's verdict."""
+    outcome = preview.outcome
+    told = {problem.message for problem in outcome.problems}
+    lines = [f"problem: {told_problem(problem)}" for problem in outcome.problems]
+    lines += (f"note: {note}" for note in outcome.notes if note not in told)
+    if preview.accuracy:
+        lines.append(f"accuracy: {preview.accuracy.message}")
+    return [printable(line) for line in lines]
+
+
+def told_measure(measure: Measure) -> str:
+    return f"{measure.label} {measure.value:.4g} {measure.unit}".strip()
+
+
+def told_problem(problem: Problem) -> str:
+    place = ":".join(str(each) for each in (problem.path, problem.line) if each)
+    return f"{place}: {problem.message}" if place else problem.message
+
+
+def _ranges(outcome: Outcome) -> list[str]:
+    rows = [("", "least", "greatest", "")]
+    for trace in outcome.series[:_MOST_ROWS]:
+        low, high = np.fmin.reduce(trace.values, None), np.fmax.reduce(trace.values, None)
+        rows.append((qualified_name(trace), f"{low:.4g}", f"{high:.4g}", trace.unit))
+    more = len(outcome.series) - _MOST_ROWS
+    return [*_aligned(rows), *([f"and {more} more"] if more > 0 else [])]
+
+
+def _aligned(rows: Sequence[tuple[str, str, str, str]]) -> Iterator[str]:
+    widths = [max(len(row[column]) for row in rows) for column in range(3)]
+    for name, low, high, unit in rows:
+        yield f"{name:<{widths[0]}}  {low:>{widths[1]}}  {high:>{widths[2]}}  {unit}".rstrip()
+
+
+def _spikes(outcome: Outcome) -> Iterator[str]:
+    for train in [train for train in outcome.spikes if train.times][:_MOST_ROWS]:
+        times = ", ".join(f"{time:.5g}" for time in train.times[:_MOST_SPIKE_TIMES])
+        more = ", ..." if len(train.times) > _MOST_SPIKE_TIMES else ""
+        label = outcome.sweeps[train.sweep].label
+        count = f"{len(train.times)} spike{'s' * (len(train.times) > 1)}"
+        yield f"{train.name}{f' at {label}' if label else ''}: {count}, at {times}{more} ms"

@@ -1,0 +1,154 @@
+"""Find parameters that a file leaves at 0 for hoc to fill in, and choose values for them.
+
+Only values that would make the whole picture flat or NaN are chosen, and each gets a note.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+
+from modlens_analyzer.mechanism.model import Kind, Symbol
+from modlens_analyzer.syntax import nodes
+from modlens_sim.preview.subject import Part, plain_units
+
+#: The blank parameters because of which something is 0 throughout; None if it is not.
+Cause = frozenset[Symbol] | None
+
+_MAX_DEPTH = 60
+_SIEMENS = "(s|mho|siemens)"
+#: A value of ordinary size for each kind of unit, tried in this order on the lower-case units.
+_TYPICAL = (
+    (rf"{_SIEMENS}/cm2", 0.001),
+    (rf"(m|milli){_SIEMENS}/cm2", 1.0),
+    (rf"(u|micro){_SIEMENS}/cm2", 1000.0),
+    (rf"(p|pico){_SIEMENS}/.*", 10.0),
+    (rf"(u|micro){_SIEMENS}", 0.001),
+    (rf"(p|pico){_SIEMENS}", 1000.0),
+    (r"cm/s(ec)?", 1e-4),
+    (r"ma/cm2", 0.001),
+    (r"na|nanoamp", 0.1),
+    (r"pa|picoamp", 100.0),
+    (r"ms", 5.0),
+    (r"mv", 10.0),
+    (r"hz", 50.0),
+    (r"/ms|1/ms", 0.2),
+)
+_LENGTH_OF_STIMULUS = re.compile(r"dur(ation)?\d?", re.IGNORECASE)
+
+
+class Blanks:
+    """`fixed` are the symbols that have been given a value already."""
+
+    def __init__(self, part: Part, fixed: Collection[Symbol]) -> None:
+        self._part = part
+        self._fixed = fixed
+        self._bindings = part.mechanism.bindings
+        self._causes: dict[Symbol, Cause] = {}
+        self._values: dict[Symbol, list[nodes.Expression]] = defaultdict(list)
+        for node in part.mechanism.find(nodes.Assignment):
+            if node.target.name in self._bindings:
+                self._values[self._bindings[node.target.name]].append(node.value)
+
+    def silencing(self) -> dict[str, float]:
+        """Values for what keeps every current at 0."""
+        causes = [self._of_symbol(current, 0) for current in self._part.currents]
+        if None in causes:
+            return {}
+        chosen = self._typical(symbol for cause in causes for symbol in cause or ())
+        for symbol in self._part.used_in_step:
+            if _LENGTH_OF_STIMULUS.fullmatch(symbol.name) and self._is_blank(symbol):
+                chosen[symbol.name] = 50.0
+        return chosen
+
+    def dividing(self) -> dict[str, float]:
+        """Values for what is 0 and divides."""
+        operations = self._part.mechanism.find(nodes.Binary)
+        divisors = (node.right for node in operations if node.operator == "/")
+        return self._typical(symbol for each in divisors for symbol in self._of(each, 0) or ())
+
+    def _typical(self, symbols: Iterable[Symbol]) -> dict[str, float]:
+        chosen: dict[str, float] = {}
+        for symbol in sorted(set(symbols), key=lambda each: each.name):
+            unit = plain_units(symbol.units).lower().replace(" ", "")
+            sizes = (size for pattern, size in _TYPICAL if re.fullmatch(pattern, unit))
+            size = next(sizes, 0.001 if not unit and symbol.name[0] in "gG" else 1.0)
+            while unit == "ms" and size in chosen.values():  # equal time constants give 0/0
+                size *= 2
+            chosen[symbol.name] = size
+        return chosen
+
+    def _is_blank(self, symbol: Symbol) -> bool:
+        return (
+            symbol.kind in (Kind.PARAMETER, Kind.ASSIGNED, Kind.LISTED)
+            and not (symbol.value or symbol.ion or symbol.is_neurons or symbol.is_pointer)
+            and not self._values.get(symbol)
+            and symbol not in self._fixed
+            and symbol not in self._part.currents
+        )
+
+    def _of_symbol(self, symbol: Symbol, depth: int) -> Cause:
+        if symbol in self._causes:
+            return self._causes[symbol]
+        if self._is_blank(symbol):
+            return frozenset({symbol})
+        if not self._starts_at_zero(symbol):
+            return None
+        self._causes[symbol] = frozenset()  # what only feeds on itself stays at 0
+        known = len(self._causes)
+        cause = _of_all(self._of(value, depth + 1) for value in self._values[symbol])
+        if cause is None:  # whatever was concluded from that assumption is void
+            self._causes = dict(list(self._causes.items())[:known])
+        self._causes[symbol] = cause
+        return cause
+
+    def _starts_at_zero(self, symbol: Symbol) -> bool:
+        if symbol.kind is Kind.STATE:  # a scheme's states, say, move without being assigned
+            equations = self._part.mechanism.blocks("KINETIC", "LINEAR", "NONLINEAR")
+            return not equations and not symbol.ion and bool(self._values.get(symbol))
+        supplied = symbol.is_neurons or symbol.is_pointer or symbol.kind is Kind.ARGUMENT
+        return bool(self._values.get(symbol)) and not (
+            supplied or symbol.value or symbol in self._fixed
+        )
+
+    def _of(self, node: nodes.Expression, depth: int) -> Cause:
+        if depth > _MAX_DEPTH:
+            return None
+        match node:
+            case nodes.Number():
+                return None if node.value else frozenset()
+            case nodes.Variable() if node.name in self._bindings:
+                return self._of_symbol(self._bindings[node.name], depth)
+            case nodes.Call():
+                return self._of_call(node, depth)
+            case nodes.Parenthesised():
+                return self._of(node.inner, depth + 1)
+            case nodes.Unary(operator="-"):
+                return self._of(node.operand, depth + 1)
+            case nodes.Binary(operator="/" | "^"):
+                return self._of(node.left, depth + 1)
+            case nodes.Binary(operator="+" | "-"):
+                return _of_all(self._of(side, depth + 1) for side in (node.left, node.right))
+            case nodes.Binary(operator="*"):
+                sides = [self._of(side, depth + 1) for side in (node.left, node.right)]
+                zero = [cause for cause in sides if cause is not None]
+                return _of_all(zero) if zero else None
+        return None
+
+    def _of_call(self, call: nodes.Call, depth: int) -> Cause:
+        block = self._part.mechanism.block_named(call.name)
+        for symbol in self._part.mechanism.block_symbols.get(block, ()) if block else ():
+            if symbol.kind is Kind.RESULT:
+                return self._of_symbol(symbol, depth)
+        return None
+
+
+def _of_all(causes: Iterable[Cause]) -> Cause:
+    """Why all of several things are 0."""
+    together: frozenset[Symbol] = frozenset()
+    for cause in causes:
+        if cause is None:
+            return None
+        together |= cause
+    return together

@@ -1,0 +1,37 @@
+"""A preview's traces as a table: one row a sample, one column a trace and sweep."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+
+import numpy as np
+
+from modlens_sim.preview.outcome import Outcome, Trace, listed
+
+#: A spreadsheet takes a cell that begins so for a formula. It may also split cells at ; or a tab.
+_FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@])")
+
+
+def to_csv(outcome: Outcome) -> str:
+    traces = (*outcome.series, *outcome.derived)
+    headings = [_with_unit(outcome.x.name, outcome.x.unit)]
+    for trace in traces:
+        heading = _with_unit(qualified_name(trace), trace.unit)
+        for sweep in outcome.sweeps[: len(trace.values)]:
+            headings.append(f"{heading} at {sweep.label}" if sweep.label else heading)
+    text = io.StringIO()
+    table = csv.writer(text, lineterminator="\n")
+    table.writerow(_FORMULA.sub(r"\1'", heading) for heading in headings)
+    numbers = np.vstack([np.round(outcome.x.values, 10), *(each.values for each in traces)]).T
+    table.writerows(map(listed, numbers))
+    return text.getvalue()
+
+
+def qualified_name(trace: Trace) -> str:
+    return f"{trace.mechanism}.{trace.name}" if trace.mechanism else trace.name
+
+
+def _with_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name

@@ -1,0 +1,63 @@
+"""Runs with no electrode: of a bare ODE or a stimulator, and of a cell that takes events."""
+
+from __future__ import annotations
+
+from modlens_sim.preview.options import Options
+from modlens_sim.preview.outcome import Measure, Outcome
+from modlens_sim.preview.subject import Subject
+from modlens_sim.protocols.course import Plan, run_course
+from modlens_sim.protocols.events import typical_weight
+from modlens_sim.protocols.protocol import Bench, Protocol
+
+#: A lone input, a pair, and a burst that sums to most thresholds.
+_INPUTS = (10.0, 40.0, 45.0, 90.0, 92.0, 94.0, 96.0, 98.0)
+
+
+def _run_defaults(subject: Subject, options: Options) -> Options:
+    needs_leak = subject.has_current and not any(
+        part.is_density and part.currents and not part.is_electrode for part in subject.parts
+    )
+    return options.with_defaults(
+        companions=("pas",) if needs_leak and not subject.main.emits_events else (),
+        tstop=200.0 if subject.has_current else 100.0,
+        weight=typical_weight(subject),
+    )
+
+
+def _spikes_defaults(subject: Subject, options: Options) -> Options:
+    return _run_defaults(subject, options).with_defaults(events=_INPUTS, tstop=200.0)
+
+
+def _run(bench: Bench) -> Outcome:
+    main = bench.subject.main
+    shows_assigned = not main.mechanism.states or bench.subject.is_artificial
+    outcome = run_course(bench, Plan(shows_assigned=shows_assigned)).outcome
+    outcome.measures = [
+        Measure(f"events from {train.name}", len(train.times), "")
+        for train in outcome.spikes
+        if train.name != "v"
+    ]
+    return outcome
+
+
+def _takes_input(subject: Subject) -> bool:
+    main = subject.main
+    return subject.receives_events and (main.emits_events or not main.currents)
+
+
+RUN = Protocol(
+    "run",
+    "Plain run",
+    ("tstop", "dt", "v_init", "celsius", "companions"),
+    lambda subject: True,
+    _run_defaults,
+    _run,
+)
+SPIKES = Protocol(
+    "spikes",
+    "Events in and out",
+    ("events", "weight", "tstop", "dt"),
+    _takes_input,
+    _spikes_defaults,
+    _run,
+)
