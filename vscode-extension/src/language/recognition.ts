@@ -1,0 +1,24 @@
+const NMODL = [
+  /^[ \t]*(NEURON|UNITS|PARAMETER|CONSTANT|ASSIGNED|STATE|INDEPENDENT|INITIAL|BREAKPOINT)\s*\{/m,
+  /^[ \t]*(DERIVATIVE|KINETIC|LINEAR|NONLINEAR)\s+\w+\s*\{/m,
+  /^[ \t]*(PROCEDURE|FUNCTION)\s+\w+\s*\([^;{]*\{/m,
+  /^[ \t]*(ENDVERBATIM|ENDCOMMENT)\b/m,
+];
+
+const OTHER_LANGUAGES = [
+  /^(module \S+|go \d+\.\d+)\s*$/m, // Go
+  /^[ \t]*(set|param|var|varexo|parameters|minimize|maximize|subject to)\s+\w/m, // AMPL, Dynare
+  /^[ \t]*<[!?]/m, // XML
+  /^[ \t]*((IMPLEMENTATION|DEFINITION) )?MODULE \w+/m, // Modula-2
+  /^[ \t]*\$(PROB|INPUT|DATA|MODULE)/m, // NONMEM, KiCad
+  /^(GFORTRAN module|PCBNEW-LibModule|\((module|footprint) )/,
+];
+
+export function isNmodl(text: string): boolean {
+  return NMODL.some((pattern) => pattern.test(text));
+}
+
+/** A file that says nothing either way, such as an empty one, is not foreign. */
+export function isForeign(text: string): boolean {
+  return !isNmodl(text) && OTHER_LANGUAGES.some((pattern) => pattern.test(text));
+}

@@ -1,0 +1,64 @@
+import * as vscode from "vscode";
+import type { Server } from "../server/server";
+import { isMechanism, Panel } from "./panel";
+
+const VIEW_TYPE = "modlens.preview";
+
+export function registerPreview(
+  context: vscode.ExtensionContext,
+  server: Server,
+): vscode.Disposable {
+  let panel: Panel | undefined;
+
+  const adopt = (view: vscode.WebviewPanel, uri: vscode.Uri) => {
+    panel?.view.dispose();
+    panel = new Panel(view, uri, context, server);
+    view.onDidDispose(() => (panel = undefined));
+  };
+
+  /** The title button passes a Uri, the code lens its text, and the palette nothing. */
+  const preview = async (target?: vscode.Uri | string) => {
+    const uri =
+      typeof target === "string" ? vscode.Uri.parse(target) : (target ?? mechanismInView());
+    if (panel) {
+      panel.view.reveal(undefined, true);
+      if (uri) await panel.follow(uri);
+    } else if (uri) {
+      const beside = { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true };
+      const options = { retainContextWhenHidden: true };
+      adopt(vscode.window.createWebviewPanel(VIEW_TYPE, "Preview", beside, options), uri);
+    } else {
+      void vscode.window.showInformationMessage("Open a .mod file to preview it.");
+    }
+  };
+
+  const plotVariable = async () => {
+    const editor = vscode.window.activeTextEditor;
+    const word = editor?.document.getWordRangeAtPosition(editor.selection.start, /\b[A-Za-z_]\w*/);
+    if (!editor || !word) {
+      void vscode.window.showInformationMessage("Put the cursor on a variable to plot it.");
+      return;
+    }
+    await preview();
+    panel?.plot(editor.document.getText(word));
+  };
+
+  return vscode.Disposable.from(
+    vscode.commands.registerCommand("modlens.preview", preview),
+    vscode.commands.registerCommand("modlens.plotVariable", plotVariable),
+    vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
+      deserializeWebviewPanel(view, state: { uri?: string } | undefined) {
+        const uri = mechanismInView() ?? (state?.uri && vscode.Uri.parse(state.uri));
+        if (uri) adopt(view, uri);
+        else view.dispose();
+        return Promise.resolve();
+      },
+    }),
+  );
+}
+
+function mechanismInView(): vscode.Uri | undefined {
+  const { activeTextEditor, visibleTextEditors } = vscode.window;
+  const editors = [activeTextEditor, ...visibleTextEditors];
+  return editors.find((editor) => editor && isMechanism(editor.document))?.document.uri;
+}

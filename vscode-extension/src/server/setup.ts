@@ -1,0 +1,145 @@
+import { mkdirSync, readdirSync } from "node:fs";
+import * as path from "node:path";
+import * as vscode from "vscode";
+import { type Choices, discover, findBasePython, type Launch } from "../python/discovery";
+import { type Host, localHost } from "../python/host";
+import { type InstallWatcher, PrivateEnvironment } from "../python/privateEnvironment";
+import { messageOf } from "../shared/errors";
+
+interface PythonExtension {
+  environments: {
+    getActiveEnvironmentPath(): { path: string };
+    resolveEnvironment(path: unknown): Promise<{ executable: { uri?: vscode.Uri } } | undefined>;
+  };
+}
+
+const ACTIONS = {
+  Install: ["modlens.install"],
+  "Try Again": ["modlens.install"],
+  "Show Log": ["modlens.showLog"],
+  "Restart Server": ["modlens.restart"],
+  "Open Setting": ["workbench.action.openSettings", "modlens.python"],
+  "Get Python": ["vscode.open", vscode.Uri.parse("https://www.python.org/downloads/")],
+} as const;
+
+type Action = keyof typeof ACTIONS;
+
+/** Shows a message whose buttons run commands. Nothing waits for the answer. */
+export function offer(
+  show: (message: string, ...items: Action[]) => Thenable<Action | undefined>,
+  message: string,
+  ...actions: Action[]
+): void {
+  void show(message, ...actions).then((action) => {
+    if (!action) return;
+    const [command, ...args] = ACTIONS[action];
+    return vscode.commands.executeCommand(command, ...args);
+  });
+}
+
+/** Finds the program to run as the server, or installs it, and tells the user what is lacking. */
+export class Setup {
+  readonly folder: string;
+  private readonly host: Host;
+  private readonly environment: PrivateEnvironment;
+
+  constructor(
+    context: vscode.ExtensionContext,
+    private readonly log: vscode.LogOutputChannel,
+  ) {
+    this.folder = context.globalStorageUri.fsPath;
+    mkdirSync(this.folder, { recursive: true });
+    this.host = localHost(this.folder);
+    const wheels = context.asAbsolutePath("dist");
+    const wheel = readdirSync(wheels).find((name) => name.endsWith(".whl")) ?? "modlens.whl";
+    const folder = path.join(this.folder, "env");
+    this.environment = new PrivateEnvironment(this.host, folder, path.join(wheels, wheel));
+  }
+
+  async find(): Promise<Launch | undefined> {
+    const { launch, complaint } = await discover(this.host, this.choices());
+    const found = launch ?? (await this.findPrivate());
+    if (complaint) {
+      const instead = found ? ` Using ModLens from ${found.origin}.` : "";
+      offer(vscode.window.showWarningMessage, complaint + instead, "Open Setting");
+    }
+    if (!found) {
+      const message =
+        "ModLens needs its Python libraries. Install them in a private environment? " +
+        "Your own Python is not changed.";
+      offer(vscode.window.showInformationMessage, message, "Install", "Open Setting");
+    }
+    return found;
+  }
+
+  /** Whether the private environment now holds ModLens. */
+  async install(): Promise<boolean> {
+    const { chosen } = await discover(this.host, this.choices());
+    const base = await findBasePython(this.host, chosen);
+    if ("advice" in base) {
+      offer(vscode.window.showErrorMessage, base.advice, "Get Python", "Open Setting", "Try Again");
+      return false;
+    }
+    this.log.info(`Installing with ${base.python}`);
+    return this.withProgress("Installing ModLens", (watcher) =>
+      this.environment.install(base.python, watcher),
+    );
+  }
+
+  private async findPrivate(): Promise<Launch | undefined> {
+    const state = await this.environment.state();
+    if (state === "outdated") {
+      await this.withProgress("Updating ModLens", (watcher) => this.environment.update(watcher));
+    }
+    return state === "missing" ? undefined : this.environment.launch;
+  }
+
+  private withProgress(title: string, work: (watcher: InstallWatcher) => Promise<void>) {
+    const options = { title, location: vscode.ProgressLocation.Notification, cancellable: true };
+    return vscode.window.withProgress(options, async (progress, token) => {
+      const abort = new AbortController();
+      token.onCancellationRequested(() => abort.abort());
+      try {
+        await work({
+          signal: abort.signal,
+          step: (message) => progress.report({ message }),
+          output: (text) => this.log.info(text.trimEnd()),
+        });
+        return true;
+      } catch (error) {
+        const message = `${title} failed. ${messageOf(error)}`;
+        if (!abort.signal.aborted) {
+          offer(vscode.window.showErrorMessage, message, "Try Again", "Show Log");
+        }
+        return false;
+      }
+    });
+  }
+
+  private choices(): Choices {
+    const settings = vscode.workspace.getConfiguration("modlens");
+    const text = (value: unknown) => (typeof value === "string" ? value : "");
+    return {
+      setting: {
+        effective: text(settings.get("python")),
+        user: text(settings.inspect("python")?.globalValue),
+      },
+      trusted: vscode.workspace.isTrusted,
+      workspace: vscode.workspace.workspaceFolders?.[0]?.uri.fsPath,
+      pythonExtension: () => this.selectedInterpreter(),
+    };
+  }
+
+  private async selectedInterpreter(): Promise<string | undefined> {
+    const extension = vscode.extensions.getExtension<PythonExtension>("ms-python.python");
+    if (!extension) return undefined;
+    try {
+      const { environments } = await extension.activate();
+      const active = await environments.resolveEnvironment(environments.getActiveEnvironmentPath());
+      return active?.executable.uri?.fsPath;
+    } catch (error) {
+      this.log.warn(`The Python extension named no interpreter: ${messageOf(error)}`);
+      return undefined;
+    }
+  }
+}

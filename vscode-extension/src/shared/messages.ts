@@ -1,0 +1,34 @@
+/** What the extension and the panel's page say to each other. */
+import type { Parameter, Preview } from "./preview";
+import type { FileSettings } from "./settings";
+
+/** `file` is a URI or a path, and the previewed file if null. `line` counts from 1. */
+export interface Place {
+  file: string | null;
+  line: number;
+}
+
+export interface Failure {
+  message: string;
+  place?: Place;
+  remedy?: "install" | "restart" | "run";
+}
+
+export type ToPage =
+  | { type: "file"; uri: string; settings: FileSettings; siblings: string[] }
+  | { type: "parameters"; parameters: Parameter[] }
+  | { type: "busy"; message: string; percentage?: number }
+  | { type: "result"; preview: Preview; version: number }
+  | { type: "saved"; preview?: Preview; problem?: string }
+  | { type: "failure"; failure: Failure }
+  | { type: "plot"; name: string };
+
+export type ExportFormat = "png" | "svg" | "csv" | "py";
+
+export type FromPage =
+  | { type: "ready" | "cancel" | "checkAccuracy" | "chooseMorphology" }
+  | { type: "remedy"; remedy: NonNullable<Failure["remedy"]> }
+  | { type: "settings"; uri: string; settings: FileSettings }
+  | { type: "write"; names: string[] }
+  | { type: "reveal"; place: Place }
+  | { type: "export"; format: ExportFormat; protocol: string; picture?: Uint8Array };

@@ -1,0 +1,99 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { unpack } from "../src/preview/unpack";
+import type { Preview } from "../src/shared/preview";
+import { xScale, yScale, zoomed } from "../webview/model/axes";
+import { type Chart, stackedCharts, type View } from "../webview/model/charts";
+import { figureSvg } from "../webview/model/figure";
+import { formatNumber, formatUnit } from "../webview/model/format";
+import { preview } from "./samples";
+
+function chartOf(result: Preview, view: Partial<View> = {}): Chart {
+  const [chart] = stackedCharts({
+    preview: result,
+    overlays: [],
+    shown: {},
+    sweep: undefined,
+    ...view,
+  });
+  assert.ok(chart);
+  return chart;
+}
+
+function svgOf(chart: Chart, title = ""): string {
+  return figureSvg({ title, stack: [chart], curves: [], zoom: undefined, sweeps: [title, title] });
+}
+
+test("packed values are decoded at any depth, and keep NaN", () => {
+  const values = Buffer.from(Float32Array.of(1.5, NaN).buffer).toString("base64");
+  const { curves, title } = unpack({ title: "values", curves: [{ lines: [{ values }] }] });
+  assert.deepEqual([title, curves[0]?.lines[0]?.values], ["values", Float32Array.of(1.5, NaN)]);
+});
+
+test("sweeps take the ordered scale, and one can be picked", () => {
+  const result = preview([[0], [1], [2]]);
+  const colours = (chart: Chart) => chart.lines.map(({ colour }) => colour);
+  assert.deepEqual(colours(chartOf(result)), [{ sweep: 0 }, { sweep: 0.5 }, { sweep: 1 }]);
+  assert.deepEqual(colours(chartOf(result, { sweep: 1 })), [{ sweep: 0.5 }]);
+});
+
+test("a pinned trace is drawn behind, and the axis fits both", () => {
+  const overlays = [{ kind: "pinned" as const, preview: preview([[0, 10, 0]]) }];
+  const chart = chartOf(preview([[0, 1]]), { overlays });
+  assert.deepEqual(
+    chart.lines.map(({ overlay }) => overlay),
+    ["pinned", undefined],
+  );
+  assert.ok(yScale(chart, [0, 1]).range[1] > 10);
+});
+
+test("a log axis is sorted, loses its 0, and is marked in decades", () => {
+  const x = { name: "f", unit: "Hz", log: true, values: Float32Array.of(100, 0, 1) };
+  const chart = chartOf(preview([[3, 1, 2]], { x }));
+  assert.deepEqual(chart.lines[0]?.y, Float32Array.of(2, 3));
+  assert.deepEqual(xScale(chart, [1, 100], 400).ticks, [1, 10, 100]);
+});
+
+test("flat, infinite and missing values still get a usable axis", () => {
+  for (const values of [
+    [-65, -65.00001],
+    [0, 0],
+    [NaN, NaN],
+    [1, Infinity],
+    [-3e38, 3e38],
+  ]) {
+    const { range, ticks } = yScale(chartOf(preview([values])), [0, 1]);
+    assert.ok(
+      range[1] - range[0] > 0.1 && Number.isFinite(range[1]) && ticks.length > 1,
+      values.join(),
+    );
+  }
+});
+
+test("zooming keeps its centre, and ends at the whole", () => {
+  assert.deepEqual(zoomed([0, 128], [0, 128], false, 32, 0.5), [16, 80]);
+  assert.equal(zoomed([10, 60], [0, 100], false, 20, 4), undefined);
+});
+
+test("text from the file stays text in a figure", () => {
+  const title = '<script a="1">&\u0001';
+  const svg = svgOf({ ...chartOf(preview([[0, 1]])), title, unit: title }, title);
+  assert.ok(svg.includes("&#60;script") && !svg.includes("<script") && !svg.includes("\u0001"));
+});
+
+test("a figure is thinned, but keeps a spike of one sample and breaks at NaN", () => {
+  const values = new Array<number>(50_000).fill(0).with(20_000, 1).with(40_000, NaN);
+  const path = /d="([^"]*)"[^>]*linejoin/.exec(svgOf(chartOf(preview([values]))))?.[1] ?? "";
+  const heights = [...path.matchAll(/,([\d.]+)/g)].map((match) => Number(match[1]));
+  assert.ok(heights.length < 5000);
+  assert.equal(heights.filter((height) => height < 20).length, 1);
+  assert.equal(path.match(/M/g)?.length, 2);
+});
+
+test("numbers and units are printed as in a paper", () => {
+  assert.deepEqual(
+    [0.1 + 0.2, -5e-5, NaN].map((n) => formatNumber(n)),
+    ["0.3", "−5e−5", "–"],
+  );
+  assert.deepEqual(["mA/cm2", "um", "degC", "1"].map(formatUnit), ["mA/cm²", "µm", "°C", ""]);
+});

@@ -1,0 +1,39 @@
+const MINUS = "\u2212";
+const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+const UNIT_SYMBOLS = new Map([
+  ["degC", "°C"],
+  ["megohm", "MΩ"],
+  ["micron", "µm"],
+  ["1", ""],
+]);
+
+export function formatNumber(value: number | null | undefined, digits = 4): string {
+  if (value === null || value === undefined || !Number.isFinite(value)) return "–";
+  const rounded = Number(value.toPrecision(digits));
+  const size = Math.abs(rounded);
+  const text = size !== 0 && (size < 1e-3 || size >= 1e5) ? rounded.toExponential() : `${rounded}`;
+  return text.replace("e+", "e").replaceAll("-", MINUS);
+}
+
+/** NEURON's spelling of a unit, as it is printed: mA/cm2 becomes mA/cm². */
+export function formatUnit(unit: string): string {
+  return (
+    UNIT_SYMBOLS.get(unit) ??
+    unit
+      .replace(/\bu(?=[mSMFAs]\d?\b)/g, "µ")
+      .replace(/(?<=[A-Za-z])\d\b/g, (digit) => SUPERSCRIPTS.charAt(Number(digit)))
+  );
+}
+
+export function withUnit(name: string, unit: string): string {
+  return formatUnit(unit) ? `${name} (${formatUnit(unit)})` : name;
+}
+
+export function formatQuantity(value: number | null | undefined, unit: string, digits = 4): string {
+  return `${formatNumber(value, digits)} ${formatUnit(unit)}`.trim();
+}
+
+export function readNumber(text: string): number | undefined {
+  const value = Number(text.replaceAll(MINUS, "-"));
+  return text.trim() && Number.isFinite(value) ? value : undefined;
+}

@@ -1,0 +1,143 @@
+import { useMemo, useState } from "preact/hooks";
+import { type Accuracy, qualifiedName } from "../../src/shared/preview";
+import { Icon } from "../controls/widgets";
+import { LineLink, Words } from "../Messages";
+import type { Range } from "../model/axes";
+import type { Chart, View } from "../model/charts";
+import { paint, sweepColour } from "../model/colours";
+import { formatNumber, formatQuantity } from "../model/format";
+import type { State } from "../model/state";
+import type { Theme } from "../theme";
+import { CellPicture } from "./CellPicture";
+import { Stack } from "./Stack";
+
+const WORST_SHOWN = 4;
+
+interface Props {
+  state: State;
+  view: View;
+  stack: Chart[];
+  curves: Chart[];
+  theme: Theme;
+  zoom: Range | undefined;
+  onZoom: (range: Range | undefined) => void;
+  onSweep: (sweep: number | undefined) => void;
+}
+
+export function Results({ state, view, stack, curves, theme, zoom, onZoom, onSweep }: Props) {
+  const { preview } = view;
+  const sweeps = preview.sweeps.map(({ label }) => label);
+  const notices = [state.notice, state.settings.compareWithSaved && state.savedProblem];
+  return (
+    <>
+      {preview.problems.map(({ message, path, line }) => (
+        <div class="banner" role="alert">
+          <Icon name="warning" />
+          <p>
+            <Words text={message} />
+          </p>
+          {line !== null && <LineLink place={{ file: path, line }} />}
+        </div>
+      ))}
+      {notices.map((text) => text && <Note text={text} kind="banner information" />)}
+      {preview.accuracy && <AccuracyReport {...preview.accuracy} />}
+      <Key view={view} dark={theme.dark} onSweep={onSweep} />
+      <Stack charts={stack} {...{ theme, sweeps, zoom, onZoom }} />
+      {stack.length === 0 && <Note text="No plot is shown. Choose one under Variables." />}
+      <div class="tiles">
+        {curves.map((chart) => (
+          <Tile key={`${preview.protocol} ${chart.title}`} {...{ chart, theme }} />
+        ))}
+        {preview.cell && <CellPicture cell={preview.cell} dark={theme.dark} />}
+      </div>
+      <dl class="measures">
+        {preview.measures.map(({ label, value, unit }) => (
+          <div>
+            <dt>{label}</dt>
+            <dd>{formatQuantity(value, unit, 3)}</dd>
+          </div>
+        ))}
+      </dl>
+      {preview.notes.map((text) => (
+        <Note text={text} />
+      ))}
+    </>
+  );
+}
+
+function Tile({ chart, theme }: { chart: Chart; theme: Theme }) {
+  const [zoom, onZoom] = useState<Range | undefined>(undefined);
+  const charts = useMemo(() => [chart], [chart]);
+  return <Stack sweeps={[]} {...{ charts, theme, zoom, onZoom }} />;
+}
+
+function Note({ text, kind = "note" }: { text: string; kind?: string }) {
+  return (
+    <div class={kind}>
+      <Icon name="info" />
+      <p>
+        <Words text={text} />
+      </p>
+    </div>
+  );
+}
+
+/** The colours of the sweeps, each a button that shows its sweep alone, and the overlays' dashes. */
+function Key({ view, dark, onSweep }: { view: View; dark: boolean; onSweep: Props["onSweep"] }) {
+  const { sweeps, sweep_axis: axis } = view.preview;
+  const ordered = sweeps.length > 1;
+  if (!ordered && view.overlays.length === 0) return null;
+  return (
+    <div class="key">
+      {ordered && (
+        <div class="sweeps" role="group" aria-label={axis.name}>
+          <span class="unit">{axis.name}</span>
+          <span>{sweeps[0]?.label}</span>
+          <span class="scale">
+            {sweeps.map(({ label }, sweep) => (
+              <button
+                title={`Show only ${label}`}
+                aria-pressed={view.sweep === sweep}
+                style={{ background: paint(sweepColour(sweep, sweeps.length), dark) }}
+                onClick={() => onSweep(view.sweep === sweep ? undefined : sweep)}
+              />
+            ))}
+          </span>
+          <span>{sweeps.at(-1)?.label}</span>
+        </div>
+      )}
+      {view.sweep !== undefined && (
+        <button class="link" onClick={() => onSweep(undefined)}>
+          Only {sweeps[view.sweep]?.label}: show all
+        </button>
+      )}
+      {view.overlays.map(({ kind }) => (
+        <span class={`overlay ${kind}`}>{kind}</span>
+      ))}
+    </div>
+  );
+}
+
+function AccuracyReport({ message, errors }: Accuracy) {
+  return (
+    <section class="banner information accuracy" role="status">
+      <Icon name="target" />
+      <div>
+        <p>
+          <Words text={message} />
+        </p>
+        <table>
+          {errors.slice(0, WORST_SHOWN).map((error) => (
+            <tr>
+              <th scope="row" title={qualifiedName(error)}>
+                {error.name}
+              </th>
+              <td>{formatQuantity(error.absolute, error.unit, 2)}</td>
+              <td>{formatNumber(error.relative && 100 * error.relative, 2)}% of its range</td>
+            </tr>
+          ))}
+        </table>
+      </div>
+    </section>
+  );
+}
