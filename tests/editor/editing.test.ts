@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
+import * as path from "node:path";
 import { after, before, test } from "node:test";
 import { Panel } from "./panel";
 import { example, python, until, Workbench } from "./workbench";
@@ -23,6 +24,8 @@ async function save(name: string, expected: RegExp): Promise<void> {
 
 before(() =>
   code.start({
+    settings: { "modlens.python": "" },
+    extensions: [path.join(__dirname, "python-extension")],
     files: {
       [FAULTY]: example(FAULTY),
       "undefined_unit.mod": example("kdr.mod").replace(/^.*\(millivolt\).*\n/m, ""),
@@ -61,6 +64,11 @@ test("a missing factor is underlined, mended by its quick fix, and previewed", a
   assert.ok((await panel.ink()).pixels > 500);
   await save(FAULTY, /\(0\.0001\)/);
   assert.equal(modlunitPasses(FAULTY), true);
+});
+
+test("with no setting, the Python extension's interpreter is used", async () => {
+  await code.status("ready").hover();
+  await code.page.locator(".workbench-hover", { hasText: "from the Python extension" }).waitFor();
 });
 
 test("the safe fixes are applied by one command", async () => {

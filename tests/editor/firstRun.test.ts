@@ -51,7 +51,7 @@ test("with a Python, one click installs privately and the file is checked", asyn
   await code.editor.locator(".squiggly-warning").or(failure).first().waitFor({ timeout: 900_000 });
   assert.deepEqual(await failure.allInnerTexts(), []);
   assert.equal(
-    code.processes(/globalStorage\/modlens\.modlens\/env\/bin\/python -m modlens server/).length,
+    code.processes(/globalStorage\/modlens\.modlens\/env\/bin\/python -P -m modlens server/).length,
     1,
   );
   assert.deepEqual(installed(), untouched);

@@ -60,6 +60,8 @@ export async function until<T>(what: string, ask: () => T | Promise<T>): Promise
 export interface Setup {
   files: Record<string, string>;
   settings?: Record<string, unknown>;
+  /** Folders of further extensions. */
+  extensions?: string[];
   env?: NodeJS.ProcessEnv;
   window?: { width: number; height: number; scale: number };
 }
@@ -73,11 +75,21 @@ export class Workbench {
   private browser: Browser | undefined;
   private settings: Record<string, unknown> = QUIET_SETTINGS;
 
-  async start({ files, settings, env, window }: Setup): Promise<void> {
+  async start({ files, settings, extensions = [], env, window }: Setup): Promise<void> {
     fs.mkdirSync(this.folder);
     for (const [name, text] of Object.entries(files)) fs.writeFileSync(this.pathOf(name), text);
-    this.configure({ "modlens.python": required("MODLENS_PYTHON"), ...settings });
-    const address = await this.serve({ ...process.env, ...env, CS_STATE: this.home });
+    for (const folder of extensions) {
+      const installed = path.join(this.home, "extensions", path.basename(folder));
+      fs.cpSync(folder, installed, { recursive: true });
+    }
+    const MODLENS_PYTHON = required("MODLENS_PYTHON");
+    this.configure({ "modlens.python": MODLENS_PYTHON, ...settings });
+    const address = await this.serve({
+      ...process.env,
+      ...env,
+      MODLENS_PYTHON,
+      CS_STATE: this.home,
+    });
     const executablePath = execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
     this.browser = await chromium.launch({ executablePath, args: CHROMIUM_FLAGS });
     const { scale, ...viewport } = window ?? { width: 1400, height: 900, scale: 1 };
@@ -85,6 +97,13 @@ export class Workbench {
     this.page.setDefaultTimeout(TIMEOUT_MS);
     await this.page.goto(`${address}/?folder=${encodeURIComponent(this.folder)}`);
     await this.page.locator(".explorer-folders-view .monaco-list-row").first().waitFor();
+  }
+
+  async reload(): Promise<void> {
+    const loaded = this.page.waitForEvent("load");
+    await this.command("Developer: Reload Window");
+    await loaded;
+    await this.editor.locator(".view-line").first().waitFor();
   }
 
   async close(): Promise<void> {

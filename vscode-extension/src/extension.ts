@@ -11,7 +11,8 @@ let stopServer: (() => Promise<void>) | undefined;
 
 export function activate(context: vscode.ExtensionContext): void {
   const log = vscode.window.createOutputChannel("ModLens", { log: true });
-  const server = new Server(new Setup(context, log), log);
+  const setup = new Setup(context, log);
+  const server = new Server(setup, log);
   stopServer = () => server.stop();
   const chooseAgain = () => {
     if (server.state !== "idle") void server.restart();
@@ -19,6 +20,8 @@ export function activate(context: vscode.ExtensionContext): void {
   const { registerCommand } = vscode.commands;
   context.subscriptions.push(
     log,
+    setup,
+    setup.onDidChangeSelection(chooseAgain),
     showStatus(server),
     registerPreview(context, server),
     watchDocuments(() => server.ensureStarted()),

@@ -12,7 +12,6 @@ const file = (uri: string, settings = defaultSettings()): ToPage => ({
   type: "file",
   uri,
   settings,
-  siblings: [],
 });
 
 test("a failure keeps the last good result, and another file does not", () => {

@@ -7,6 +7,9 @@ import type { FromPage, ToPage } from "../shared/messages";
 import { chooseMorphology, exportPreview, reveal, running, writeSliders } from "./actions";
 import { Session } from "./session";
 
+// A checkout changes many files at once.
+const SETTLE_MS = 100;
+
 /** An included file is part of a mechanism, and cannot be run by itself. */
 export function isMechanism(document: vscode.TextDocument): boolean {
   return document.languageId === "nmodl" && !document.fileName.endsWith(".inc");
@@ -32,6 +35,7 @@ export class Panel {
     this.session = this.sessionFor(uri);
     const listeners = this.listen();
     view.onDidDispose(() => {
+      this.pageReady = false;
       listeners.dispose();
       this.session.dispose();
     });
@@ -42,7 +46,7 @@ export class Panel {
     if (uri.toString() === this.session.uri.toString()) return;
     this.session.dispose();
     this.session = this.sessionFor(uri);
-    await this.announce();
+    if (this.pageReady) await this.session.announce();
   }
 
   plot(name: string): void {
@@ -59,12 +63,16 @@ export class Panel {
     const { window, workspace } = vscode;
     let { state } = this.server;
     const onDisk = workspace.createFileSystemWatcher("**/*.{mod,inc,swc}");
-    const announce = () => void this.announce();
+    let settling: NodeJS.Timeout | undefined;
+    const diskChanged = () => {
+      clearTimeout(settling);
+      settling = setTimeout(() => void this.session.readDisk().then(() => this.rerun()), SETTLE_MS);
+    };
     return vscode.Disposable.from(
       onDisk,
-      onDisk.onDidCreate(announce),
-      onDisk.onDidDelete(announce),
-      onDisk.onDidChange(announce),
+      onDisk.onDidCreate(diskChanged),
+      onDisk.onDidDelete(diskChanged),
+      onDisk.onDidChange(diskChanged),
       this.view.webview.onDidReceiveMessage((message: FromPage) =>
         this.receive(message).catch((error: unknown) => {
           void window.showErrorMessage(`ModLens: ${messageOf(error)}`);
@@ -83,7 +91,7 @@ export class Panel {
         }
       }),
       workspace.onDidSaveTextDocument((document) => {
-        if (document.languageId === "nmodl") announce();
+        if (document.languageId === "nmodl") diskChanged();
       }),
       this.server.onDidChange(() => {
         if (this.server.state !== state) this.rerun();
@@ -92,13 +100,10 @@ export class Panel {
     );
   }
 
-  private async announce(): Promise<void> {
-    if (this.pageReady) await this.session.announce();
-  }
-
   private rerun(): void {
+    if (!this.pageReady) return;
     this.missedChange = !this.view.visible;
-    if (this.pageReady && this.view.visible) this.session.run();
+    if (this.view.visible) this.session.run();
   }
 
   private post(message: ToPage): void {
@@ -109,8 +114,8 @@ export class Panel {
     const { session, server } = this;
     switch (message.type) {
       case "ready":
-        await session.announce();
         this.pageReady = true;
+        await session.announce();
         if (this.toPlot) this.plot(this.toPlot);
         return;
       case "settings":

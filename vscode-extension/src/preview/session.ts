@@ -47,13 +47,17 @@ export class Session {
     this.settings = openSettings(store.get(this.storeKey));
   }
 
-  /** Tells the page all about the file, and runs it. */
+  /** Tells the page which file this is and what its settings are, and runs it. */
   async announce(): Promise<void> {
-    this.siblings = await siblingsOf(this.uri);
-    const { uri, settings, siblings } = this;
-    this.post({ type: "file", uri: uri.toString(), settings, siblings });
-    this.savedRequest = undefined;
+    this.post({ type: "file", uri: this.uri.toString(), settings: this.settings });
+    await this.readDisk();
     this.run();
+  }
+
+  async readDisk(): Promise<void> {
+    this.savedRequest = undefined;
+    this.siblings = await siblingsOf(this.uri);
+    this.post({ type: "siblings", siblings: this.siblings });
   }
 
   change(settings: FileSettings): void {

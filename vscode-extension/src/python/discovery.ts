@@ -25,7 +25,7 @@ export interface Discovery {
 }
 
 export function launchModule(python: string, env: Environment, origin: string): Launch {
-  return { command: python, args: ["-m", "modlens", "server"], env: safePath(env), origin };
+  return { command: python, args: ["-P", "-m", "modlens", "server"], env: safePath(env), origin };
 }
 
 /** Keeps the current folder off sys.path, in the server and in the workers it starts. */

@@ -83,7 +83,7 @@ export class Server {
       if (client !== this.current || this.state === "stopped") return;
       this.simulatorLoading = false;
       // The client says "running" before it has sent the open documents.
-      if (newState === State.Running) void client.start().then(() => this.enter("running"));
+      if (newState === State.Running) void this.awaitStart(client);
       else this.enter("starting");
     });
     client.onNotification("modlens/status", (status: { simulator: string }) => {
@@ -91,6 +91,11 @@ export class Server {
       this.changed.fire();
     });
     await client.start();
+  }
+
+  private async awaitStart(client: LanguageClient): Promise<void> {
+    await client.start().catch((error: unknown) => this.fail(messageOf(error)));
+    if (client === this.current && client.isRunning()) this.enter("running");
   }
 
   private clientOptions(): LanguageClientOptions {
@@ -126,7 +131,7 @@ export class Server {
     if (this.state === "stopped") return;
     this.enter("stopped");
     const message = `The ModLens server stopped: ${reason}.`;
-    offer(vscode.window.showErrorMessage, message, "Show Log", "Restart Server", "Install");
+    offer(vscode.window.showErrorMessage, message, "Show Log", "Restart Server", "Open Setting");
   }
 
   private enter(state: ServerState): void {

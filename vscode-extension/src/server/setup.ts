@@ -8,6 +8,7 @@ import { messageOf } from "../shared/errors";
 
 interface PythonExtension {
   environments: {
+    onDidChangeActiveEnvironmentPath: vscode.Event<unknown>;
     getActiveEnvironmentPath(): { path: string };
     resolveEnvironment(path: unknown): Promise<{ executable: { uri?: vscode.Uri } } | undefined>;
   };
@@ -42,6 +43,10 @@ export class Setup {
   readonly folder: string;
   private readonly host: Host;
   private readonly environment: PrivateEnvironment;
+  private selection: vscode.Disposable | undefined;
+  private readonly selectionChanged = new vscode.EventEmitter<unknown>();
+  /** The user has selected another interpreter in the Python extension. */
+  readonly onDidChangeSelection = this.selectionChanged.event;
 
   constructor(
     context: vscode.ExtensionContext,
@@ -54,6 +59,10 @@ export class Setup {
     const wheel = readdirSync(wheels).find((name) => name.endsWith(".whl")) ?? "modlens.whl";
     const folder = path.join(this.folder, "env");
     this.environment = new PrivateEnvironment(this.host, folder, path.join(wheels, wheel));
+  }
+
+  dispose(): void {
+    this.selection?.dispose();
   }
 
   async find(): Promise<Launch | undefined> {
@@ -135,6 +144,9 @@ export class Setup {
     if (!extension) return undefined;
     try {
       const { environments } = await extension.activate();
+      this.selection ??= environments.onDidChangeActiveEnvironmentPath((change) =>
+        this.selectionChanged.fire(change),
+      );
       const active = await environments.resolveEnvironment(environments.getActiveEnvironmentPath());
       return active?.executable.uri?.fsPath;
     } catch (error) {

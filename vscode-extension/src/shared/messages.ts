@@ -15,7 +15,8 @@ export interface Failure {
 }
 
 export type ToPage =
-  | { type: "file"; uri: string; settings: FileSettings; siblings: string[] }
+  | { type: "file"; uri: string; settings: FileSettings }
+  | { type: "siblings"; siblings: string[] }
   | { type: "parameters"; parameters: Parameter[] }
   | { type: "busy"; message: string; percentage?: number }
   | { type: "result"; preview: Preview; version: number }

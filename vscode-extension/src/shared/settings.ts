@@ -26,7 +26,7 @@ export interface FileSettings {
 }
 
 const COMMON_OPTIONS = ["celsius", "dt"];
-export const PLACE_OPTIONS = ["stimulate-at", "record-at"];
+const PLACE_OPTIONS = ["stimulate-at", "record-at"];
 
 export function defaultSettings(): FileSettings {
   return {

@@ -1,4 +1,5 @@
-import { type FileSettings, PLACE_OPTIONS, withCell } from "../../src/shared/settings";
+import type { Setting } from "../../src/shared/preview";
+import { type FileSettings, withCell } from "../../src/shared/settings";
 import { host } from "../host";
 import type { ControlProps } from "./Controls";
 import { OptionField, settingsOf } from "./ProtocolControls";
@@ -16,16 +17,25 @@ const DENDRITE = [
   { label: "Segments" },
 ];
 
+const PLACE: Omit<Setting, "name" | "label"> = {
+  unit: "",
+  type: "text",
+  default: "soma(0.5)",
+  choices: [],
+};
+const PLACES = [
+  { ...PLACE, name: "stimulate-at", label: "Stimulate at" },
+  { ...PLACE, name: "record-at", label: "Record at" },
+];
+
 export function CellControls(props: ControlProps) {
   const { change, state } = props;
   const { settings } = state;
   const chooseFile = () => host.postMessage({ type: "chooseMorphology" });
   const choose = (cell: FileSettings["cell"]) =>
     cell === "morphology" && !settings.morphology ? chooseFile() : change(withCell(settings, cell));
-  const options = (names: string[]) =>
-    settingsOf(props)
-      .filter(({ name }) => names.includes(name))
-      .map((setting) => <OptionField key={setting.name} {...props} setting={setting} />);
+  const places = settings.cell === "soma" ? [] : PLACES;
+  const companions = settingsOf(props).filter(({ name }) => name === "with");
   return (
     <div class="fields">
       <div class="segments" role="group" aria-label="Cell">
@@ -57,8 +67,9 @@ export function CellControls(props: ControlProps) {
           </button>
         </div>
       )}
-      {settings.cell !== "soma" && options(PLACE_OPTIONS)}
-      {options(["with"])}
+      {[...places, ...companions].map((setting) => (
+        <OptionField key={setting.name} {...props} setting={setting} />
+      ))}
       <Choices
         label="Files in this folder"
         choices={state.siblings.map((name) => ({ name }))}

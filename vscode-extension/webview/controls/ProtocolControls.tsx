@@ -1,9 +1,7 @@
 import type { OptionValue, Setting } from "../../src/shared/preview";
-import { chosenOption, PLACE_OPTIONS, withOption, without } from "../../src/shared/settings";
+import { chosenOption, withOption, without } from "../../src/shared/settings";
 import type { ControlProps } from "./Controls";
 import { Choices, Field, TextInput } from "./widgets";
-
-const CELL_OPTIONS = ["with", "dendrite", "morphology", ...PLACE_OPTIONS];
 
 export function settingsOf({ state, protocol }: ControlProps): Setting[] {
   return state.preview?.protocols.find(({ name }) => name === protocol)?.settings ?? [];
@@ -12,7 +10,7 @@ export function settingsOf({ state, protocol }: ControlProps): Setting[] {
 export function ProtocolControls(props: ControlProps) {
   const { state, change, protocol } = props;
   const { settings } = state;
-  const offered = settingsOf(props).filter(({ name }) => !CELL_OPTIONS.includes(name));
+  const offered = settingsOf(props).filter(({ name }) => name !== "with");
   const restore = () =>
     change({
       ...settings,

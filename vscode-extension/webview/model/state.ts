@@ -27,9 +27,11 @@ export function initialState(): State {
 export function received(state: State, message: ToPage): State {
   switch (message.type) {
     case "file": {
-      const { uri, settings, siblings } = message;
-      return { ...(uri === state.uri ? state : initialState()), uri, settings, siblings };
+      const { uri, settings } = message;
+      return { ...(uri === state.uri ? state : initialState()), uri, settings };
     }
+    case "siblings":
+      return { ...state, siblings: message.siblings };
     case "parameters":
       return withParameters(state, message.parameters);
     case "busy":

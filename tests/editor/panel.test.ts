@@ -1,0 +1,195 @@
+import assert from "node:assert/strict";
+import { existsSync, readFileSync } from "node:fs";
+import { after, before, test } from "node:test";
+import { Panel } from "./panel";
+import { example, python, until, Workbench } from "./workbench";
+
+const KDR = "kdr.mod";
+const WORKER = /modlens_server\.simulator\.worker/;
+const code = new Workbench();
+const panel = new Panel(code);
+
+const plot = (title: string) => panel.frame.getByRole("figure", { name: title, exact: true });
+
+/** Each test leaves the text as it found it. */
+async function revert(): Promise<void> {
+  await code.focusEditor();
+  await code.command("File: Revert File");
+  await code.editor.locator(".tab.active:not(.dirty)").waitFor();
+}
+
+async function typeOver(text: string, replacement: string): Promise<void> {
+  await code.select(KDR, text);
+  await code.page.keyboard.insertText(replacement);
+}
+
+async function exported(choice: string, name: string): Promise<Buffer> {
+  await panel.button("Export").click();
+  await panel.frame.getByRole("menuitem", { name: choice }).click();
+  await code.chooseFile(name);
+  await code.page.locator(".statusbar-item", { hasText: `Exported ${name}` }).waitFor();
+  return readFileSync(code.pathOf(name));
+}
+
+before(async () => {
+  await code.start({
+    files: {
+      [KDR]: example(KDR),
+      "markov_sodium.mod": example("markov_sodium.mod"),
+      "cell.swc": example("cells/branched_cell.swc"),
+    },
+  });
+  await code.open(KDR);
+  await code.editor.locator(".codelens-decoration a", { hasText: "Preview" }).click();
+  await panel.shows("kdr");
+});
+after(() => code.close());
+
+test("typing redraws from the unsaved text", async () => {
+  const first = await panel.ink();
+  await code.select(KDR, "-35");
+  await panel.redraws(() => code.page.keyboard.type("-10"));
+  assert.equal(readFileSync(code.pathOf(KDR), "utf8"), example(KDR));
+  await revert();
+  await panel.returnsTo(first);
+});
+
+test("sliders redraw, and write back as one edit to undo", async () => {
+  const first = await panel.ink();
+  await panel.redraws(() => panel.frame.getByRole("slider", { name: "vhalf" }).press("End"));
+  await panel.redraws(() => panel.enter("Value of slope", "20"));
+  const moved = await panel.ink();
+  await panel.button("Write all to file").click();
+  await code.line("= 50").waitFor();
+  await code.line("= 20").waitFor();
+  await panel.frame.locator(".parameter.changed").first().waitFor({ state: "detached" });
+  await panel.settled();
+  await panel.returnsTo(moved);
+
+  await code.focusEditor();
+  await code.page.keyboard.press("Control+z");
+  await code.editor.locator(".tab.active:not(.dirty)").waitFor();
+  await panel.returnsTo(first);
+});
+
+for (const [button, overlay] of [
+  ["Pin", "pinned"],
+  ["Overlay the saved", "saved"],
+] as const) {
+  test(`the ${overlay} traces stay behind the new ones`, async () => {
+    const first = await panel.ink();
+    await panel.button(button).click();
+    await panel.frame.locator(`.overlay.${overlay}`).waitFor();
+    await panel.redraws(() => typeOver("-35", "5"));
+    const both = await panel.ink();
+    await panel.redraws(() => panel.button(button).click());
+    assert.ok((await panel.ink()).pixels < both.pixels);
+    await revert();
+    await panel.returnsTo(first);
+  });
+}
+
+test("broken text keeps the last traces, dimmed, and links to its line", async () => {
+  const first = await panel.ink();
+  const line =
+    example(KDR)
+      .split("\n")
+      .findIndex((text) => text.includes("ik = g")) + 1;
+  await typeOver("g*(v - ek)", "g* <img src=x>");
+  await panel.frame.locator(".results.stale").waitFor();
+  assert.deepEqual(await panel.ink(), first);
+  assert.equal(await panel.frame.locator("img").count(), 0);
+  await code.select(KDR, "TITLE");
+  await panel.button(`Line ${line}`).click();
+  await code.page.locator(".statusbar-item", { hasText: `Ln ${line},` }).waitFor();
+  await revert();
+  await panel.alert.waitFor({ state: "detached" });
+});
+
+test("a killed worker is replaced at the next key press", async () => {
+  const first = await panel.ink();
+  const [worker] = code.processes(WORKER);
+  assert.ok(worker);
+  process.kill(worker, "SIGKILL");
+  await until("the worker to end", () => !existsSync(`/proc/${worker}`));
+  await panel.redraws(() => typeOver("-35", "-20"));
+  await revert();
+  await panel.returnsTo(first);
+});
+
+test("the cursor reads values, and the keyboard zooms and resets", async () => {
+  const first = await panel.ink();
+  const plots = panel.frame.getByRole("group", { name: /^Plots of ik/ });
+  await plots.press("Shift+ArrowRight");
+  assert.match(await plots.locator(".axis-title").innerText(), /^t = [\d.]+ ms/);
+  assert.match(await plot("ik").locator(".legend b").innerText(), /\d/);
+  await panel.redraws(() => plots.press("+"));
+  await panel.button("Reset zoom").click();
+  await panel.returnsTo(first);
+});
+
+test("a variable is plotted from the editor", async () => {
+  await code.select(KDR, "ntau (ms)", 1);
+  await code.command("ModLens: Plot This Variable");
+  await plot("ntau").waitFor();
+});
+
+test("the preview exports as PNG, SVG, CSV and a NEURON script", async () => {
+  await panel.tab("Voltage clamp");
+  const png = await exported("PNG", "out.png");
+  assert.deepEqual([png.toString("latin1", 1, 4), png.readUInt32BE(16)], ["PNG", 1800]);
+  await exported("SVG", "out.svg");
+  const words =
+    "import sys, xml.etree.ElementTree as x; print(*x.parse(sys.argv[1]).getroot().itertext())";
+  assert.match(python(words, code.pathOf("out.svg")), /t \(ms\)/);
+  assert.match((await exported("CSV", "out.csv")).toString(), /^t \(ms\),.*kdr\.ik.*\n0/);
+  assert.match((await exported("NEURON", "out.py")).toString(), /from neuron import/);
+});
+
+test("a long run shows progress, and can be cancelled", async () => {
+  await panel.tab("Settings");
+  await panel.enter("Time step", "0.0001");
+  await panel.button("Cancel").click();
+  await panel.alert.filter({ hasText: "Cancelled" }).waitFor();
+  await panel.button("Restore defaults").click();
+  await panel.alert.waitFor({ state: "detached" });
+});
+
+test("accuracy is checked against adaptive steps", async () => {
+  await panel.button("Check accuracy").click();
+  await panel.frame.getByRole("status").getByText("of its range").first().waitFor();
+});
+
+test("the cell takes a sibling file, a dendrite and a morphology, and has an impedance", async () => {
+  await panel.tab("Current clamp");
+  await panel.tab("Cell");
+  const sibling = panel.frame.getByRole("checkbox", { name: "markov_sodium.mod" });
+  await panel.redraws(() => sibling.check());
+  await panel.redraws(() => sibling.uncheck());
+  await panel.redraws(() => panel.button("Soma and dendrite").click());
+  assert.equal(await plot("Cell").locator("polyline").count(), 2);
+  await panel.tab("Impedance");
+  await panel.frame.locator(".axis-title", { hasText: "(Hz)" }).first().waitFor();
+  await panel.button("SWC morphology").click();
+  await code.chooseFile("cell.swc");
+  await plot("Cell").locator("polyline").nth(5).waitFor();
+  await panel.button("Soma").click();
+  await plot("Cell").waitFor({ state: "detached" });
+});
+
+test("the panel follows the active file, and each file's settings outlive a restart", async () => {
+  await panel.tab("Gates");
+  await panel.tab("Settings");
+  await panel.enter("Temperature", "22");
+  await code.open("markov_sodium.mod");
+  await panel.shows(/^(?!kdr)/);
+  const temperature = panel.frame.getByRole("textbox", { name: "Temperature" });
+  assert.notEqual(await temperature.inputValue(), "22");
+
+  await code.reload();
+  await code.open(KDR);
+  await code.command("ModLens: Preview Simulation");
+  await panel.shows(/kdr: .*gat/i);
+  await panel.tab("Settings");
+  assert.equal(await temperature.inputValue(), "22");
+});
