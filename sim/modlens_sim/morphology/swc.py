@@ -41,20 +41,28 @@ class _Sample:
         return sum(child.is_soma for child in self.children) > 1
 
     @property
-    def is_stem(self) -> bool:
-        """Whether it begins a tree. Import3d does not count the file's second sample as one."""
+    def forks_at_once(self) -> bool:
+        """Whether a tree forks at this, its first sample. The first branch then takes it in.
+
+        Import3d overlooks it in the file's second sample.
+        """
         begins = self.parent is None or (self.parent.is_soma and self.index > 1)
-        return begins and not self.is_soma
+        forks = len(self.children) > 1 and self.children[0].index == self.index + 1
+        return begins and forks and not self.is_soma
 
     @property
     def continues_parent(self) -> bool:
         """Whether it is in the same section as its parent."""
         parent = self.parent
-        if parent is None or parent.index != self.index - 1 or parent.type != self.type:
+        if parent is None or parent.index != self.index - 1:
+            return False
+        if parent.forks_at_once:
+            return parent.children[-1].type == parent.type
+        if parent.type != self.type:
             return False
         if self.is_soma:
             return parent.parent is None or not parent.forks_the_soma
-        return len(parent.children) == 1 or parent.is_stem
+        return len(parent.children) == 1
 
 
 def read_swc(path: Path) -> tuple[Section, ...]:
@@ -157,9 +165,11 @@ def _attachment(run: list[_Sample], parent: _Sample, above: list[_Sample]) -> tu
         if leaves_soma and len(above) == 1:
             return 0.5, is_long
         return 0.0, leaves_soma and parent.forks_the_soma
+    if parent.forks_at_once and run[0] is not parent.children[0]:
+        return 0.0, False
     if parent is above[-1]:
         return 1.0, leaves_soma and is_long and parent.forks_the_soma
-    return (0.5, leaves_soma and is_long) if parent.is_soma else (0.0, False)
+    return 0.5, leaves_soma and is_long
 
 
 def _joint(first: _Sample, parent: _Sample) -> Point:
