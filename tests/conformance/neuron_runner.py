@@ -116,7 +116,9 @@ def link(codes, library):
         for source, code, call in zip(sources, codes, calls, strict=True):
             code = _REGISTRATION.sub(f'extern "C" void {call}', _HEADERS.sub("", code, 1))
             source.write_text(code + (entry if call == calls[0] else ""), "latin-1")
-        _compile("-include", header, "-shared", "-Wl,-Bsymbolic", *sources, "-o", library)
+        neuron = oracles.neuron_data() / "lib" / "libnrniv.so"
+        linking = ("-shared", "-Wl,-Bsymbolic", neuron, f"-Wl,-rpath,{neuron.parent}")
+        _compile("-include", header, *sources, *linking, "-o", library)
     return library
 
 

@@ -46,29 +46,30 @@ class SmallSignal:
             raise SimulationError("impedance needs a membrane, and there is none")
         if not 0 < factor < math.inf:
             raise SimulationError(f"the finite-difference factor must be above 0, not {factor:g}")
+        self.gating = gating
         self.notes: list[str] = []
         #: The experiment as it was linearised.
         self.experiment = _without_tables(experiment) if gating else experiment
-        if self.experiment is not experiment and self._linearise(gating, factor):
+        if self.experiment is not experiment and self._linearise(factor):
             self.notes.append("TABLEs are switched off: their slopes are those of straight pieces")
             return
         self.experiment = experiment
-        if not self._linearise(gating, factor):
+        if not self._linearise(factor):
             raise SimulationError(
                 "there is no impedance at this potential: a current or a rate is not finite there"
             )
 
-    def _linearise(self, gating: bool, factor: float) -> bool:
+    def _linearise(self, factor: float) -> bool:
         equations = Equations(self.experiment)
         self._node_at = equations.probe.node_at
-        size = equations.size if gating else equations.node_count
+        size = equations.size if self.gating else equations.node_count
         y = equations.values()
         with np.errstate(all="ignore"):
             inward = equations.membrane(0.0, y)[0, : equations.node_count].sum()
             self._jacobian = equations.jacobian(0.0, y, factor)[:size, :size]
         self._mass = diagonal(equations.mass[:size])
         self.notes = list(equations.probe.notes)
-        if gating:
+        if self.gating:
             self.notes += [
                 f"the states of {name} are held still: it SOLVEs no derivatives"
                 for name in equations.probe.stepwise

@@ -21,10 +21,9 @@ def model(names: Variables) -> Iterator[str]:
     for section in experiment.sections:
         if section.parent:
             yield f"{names.section(section.name)}.connect({names.segment(section.parent)})"
-    if experiment.sections:
-        every = (names.section(each.name) for each in experiment.sections)
-        yield from py.listing("sections = [", every, "]")
-        yield ""
+    every = (names.section(each.name) for each in experiment.sections)
+    yield from py.listing("sections = [", every, "]")
+    yield ""
     for point in experiment.points:
         yield from _point(names, point)
         yield ""

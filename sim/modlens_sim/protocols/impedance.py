@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from modlens_sim.errors import SimulationError
+from modlens_sim.export import impedance_script
 from modlens_sim.morphology.geometry import path_between
 from modlens_sim.preview.outcome import Axis, Curve, Measure, Outcome, Plot, Trace
 from modlens_sim.protocols.protocol import Bench, Protocol
@@ -29,31 +30,14 @@ def _defaults(subject: Subject, options: Options) -> Options:
     return options.with_defaults(frequencies=FREQUENCIES)
 
 
-def _linearised(bench: Bench) -> SmallSignal:
+def _run(bench: Bench) -> Outcome:
     from modlens_sim.adaptive.impedance import SmallSignal
 
-    return SmallSignal(bench.experiment, bench.options.gating, bench.options.difference_factor)
-
-
-def _run(bench: Bench) -> Outcome:
-    far_end = None if "record_at" in bench.options.given else bench.far_end
-    return measure(
-        _linearised(bench),
-        bench.stimulated,
-        bench.recorded,
-        bench.options.frequencies,
-        far_end,
-        bench.progress,
-    )
-
-
-def script(bench: Bench) -> str:
-    """The same measurement as a NEURON script."""
-    from modlens_sim.export import impedance_script
-
     options = bench.options
-    return impedance_script(
-        bench.experiment, bench.stimulated, bench.recorded, options.frequencies, options.gating
+    cell = SmallSignal(bench.experiment, options.gating, options.difference_factor)
+    far_end = None if "record_at" in options.given else bench.far_end
+    return measure(
+        cell, bench.stimulated, bench.recorded, options.frequencies, far_end, bench.progress
     )
 
 
@@ -79,6 +63,9 @@ def measure(
         plots=[Plot("amplitude", "megohm", (amplitude,)), Plot("phase", "radian", (phase,))],
         measures=_measures(cell, stimulated),
         notes=list(cell.notes),
+        script=lambda: impedance_script(
+            cell.experiment, stimulated, places[2], frequencies, cell.gating
+        ),
     )
     if distant and distant != stimulated:
         if distant != recorded:
