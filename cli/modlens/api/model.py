@@ -1,0 +1,333 @@
+"""Build cells and small circuits, and run them."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+from modlens.api.files import Mechanism
+from modlens.api.library import Library, parameter_values, unknown, variable_unit
+from modlens.api.parts import PointProcess, Section
+from modlens.api.quantities import Number, Numbers, number, numbers, positive, quantity
+from modlens.api.results import Accuracy, Impedance, Recording, Result
+from modlens_analyzer.mechanism.model import MechanismKind
+from modlens_sim import experiment as data
+from modlens_sim import export
+from modlens_sim.errors import SimulationError
+from modlens_sim.experiment import Place
+from modlens_sim.export.recordings import label, source_label
+from modlens_sim.morphology.geometry import MAX_SEGMENTS, d_lambda_segments
+from modlens_sim.morphology.swc import read_swc
+from modlens_sim.preview.subject import plain_units
+from modlens_sim.protocols.impedance import FREQUENCIES, measure
+from modlens_sim.simulate import simulate
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Method: TypeAlias = Literal["backward-euler", "crank-nicolson", "adaptive"]
+_SECOND_ORDER = {"backward-euler": 0, "crank-nicolson": 2, "adaptive": 0}
+
+
+class Model:
+    """Sections, point processes, connections and recordings. It can be changed between runs.
+
+    Every number may be a Pint quantity. A plain one is in NEURON's units, or for a mechanism's
+    variable in the units that its file declares.
+    """
+
+    def __init__(self, *, celsius: Number = 6.3, v_init: Number = -65.0, seed: int = 0) -> None:
+        self.celsius, self.v_init, self.seed = celsius, v_init, seed
+        self._library = Library()
+        self._sections: dict[str, Section] = {}
+        self._points: dict[str, PointProcess] = {}
+        self._instances: Counter[str] = Counter()
+        self._parameters: dict[str, dict[str, float]] = {}
+        self._ions: dict[str, float] = {}
+        self._connections: list[data.Connection] = []
+        self._recordings: dict[str, Recording] = {}
+        self._detectors: dict[str, data.SpikeDetector] = {}
+        self._conditions()
+
+    def section(
+        self,
+        name: str,
+        *,
+        length: Number = 20.0,
+        diameter: Number | tuple[Number, Number] = 20.0,
+        nseg: int | Literal["d_lambda"] = 1,
+        ra: Number = 35.4,
+        cm: Number = 1.0,
+        parent: Place | None = None,
+    ) -> Section:
+        """A cable whose 0 end joins `parent`. A pair of diameters tapers it."""
+        first, last = diameter if isinstance(diameter, tuple | list) else (diameter, diameter)
+        ends = (positive(first, "um", "diameter"), positive(last, "um", "diameter"))
+        section = data.Section(
+            name,
+            positive(length, "um", "length"),
+            ends[0] if ends[0] == ends[1] else ends,
+            ra=positive(ra, "ohm cm", "ra"),
+            cm=positive(cm, "uF/cm2", "cm"),
+            parent=None if parent is None else self._own(parent),
+        )
+        if nseg == "d_lambda":
+            nseg = d_lambda_segments(section)
+        if isinstance(nseg, str) or not 1 <= nseg <= MAX_SEGMENTS or nseg != int(nseg):
+            raise ValueError(f'`nseg` is "d_lambda" or a whole number from 1 to {MAX_SEGMENTS}')
+        return self._adopt([replace(section, nseg=int(nseg))])[0]
+
+    def read_swc(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        ra: Number = 35.4,
+        cm: Number = 1.0,
+        d_lambda: float = 0.1,
+        prefix: str = "",
+    ) -> list[Section]:
+        """A cell as NEURON's Import3d makes it, soma first. `prefix` tells several cells apart."""
+        resistivity, capacitance = positive(ra, "ohm cm", "ra"), positive(cm, "uF/cm2", "cm")
+        fraction = positive(d_lambda, "", "d_lambda")
+        sections = []
+        for each in read_swc(Path(path)):
+            parent = each.parent and Place(prefix + each.parent.section, each.parent.x)
+            each = replace(
+                each, name=prefix + each.name, parent=parent, ra=resistivity, cm=capacitance
+            )
+            sections.append(replace(each, nseg=d_lambda_segments(each, fraction)))
+        return self._adopt(sections)
+
+    def add(
+        self, mechanism: str | Mechanism, place: Place | None = None, /, **values: Numbers
+    ) -> PointProcess:
+        """A point process at a place, or an artificial cell, named as in NEURON: `ExpSyn[0]`."""
+        resolved = self._library.find(mechanism)
+        if resolved.kind is MechanismKind.DENSITY:
+            raise SimulationError(f"{resolved.name} is a density mechanism: use Section.insert")
+        if place is None and resolved.kind is MechanismKind.POINT_PROCESS:
+            raise SimulationError(f"{resolved.name} needs a place, such as soma(0.5)")
+        place = None if place is None else self._own(place)
+        parameters = parameter_values(resolved, values, is_instance=True)
+        kind = self._library.use(resolved)
+        name = f"{kind}[{self._instances[kind]}]"
+        self._instances[kind] += 1
+        self._points[name] = PointProcess(
+            self._library, data.PointProcess(name, kind, place, parameters)
+        )
+        return self._points[name]
+
+    def set(self, mechanism: str | Mechanism, /, **values: Numbers) -> None:
+        """Set a mechanism's GLOBALs, or a RANGE variable wherever it has no value of its own."""
+        resolved = self._library.find(mechanism)
+        converted = parameter_values(resolved, values, is_instance=False)
+        self._parameters.setdefault(self._library.use(resolved), {}).update(converted)
+
+    def set_ions(self, **values: Number) -> None:
+        """Give values such as `ek` or `cao` to every section that has the ion."""
+        self._ions |= self._library.ion_values(values)
+
+    def connect(
+        self,
+        source: Place | PointProcess,
+        target: PointProcess,
+        *,
+        weight: Number | list[Number],
+        delay: Number = 1.0,
+        threshold: Number = 10.0,
+    ) -> None:
+        """Send an event when a place's voltage rises through `threshold`, or a point fires."""
+        lag, level = number(delay, "ms", "delay"), number(threshold, "mV", "threshold")
+        if lag < 0:
+            raise ValueError(f"`delay` cannot be negative, as {lag:g} ms is")
+        weights = self._weights(target, weight)
+        self._connections.append(
+            data.Connection(self._source(source), target.name, weights, lag, level)
+        )
+
+    def send(self, target: PointProcess, times: Numbers, *, weight: Number | list[Number]) -> None:
+        """Deliver events at these times."""
+        due = tuple(numbers(times, "ms", "times").ravel().tolist())
+        if not all(0 <= each < math.inf for each in due):
+            raise ValueError("`times` must be finite and not negative")
+        weights = self._weights(target, weight)
+        self._connections.append(data.Connection(None, target.name, weights, times=due))
+
+    def record(self, where: Place | PointProcess, variable: str = "v") -> str:
+        """Record `v`, `cai` or `hh.m` at a place, or a point's variable. Returns its key."""
+        owner, _, name = variable.rpartition(".")
+        mechanism, unit = None, "mV"
+        if isinstance(where, PointProcess):
+            mechanism = self._library.find(self._own_point(where)._data.mechanism)
+            found = data.Variable(variable, point=where.name)
+        else:
+            inserted = self._sections[self._own(where).section]._data.mechanisms
+            if owner and owner not in inserted:
+                raise unknown(f"`{where.section}` has no mechanism", owner, inserted)
+            mechanism = self._library.find(owner) if owner else None
+            found = data.Variable(name, where, owner or None)
+        if mechanism:
+            unit = variable_unit(mechanism, found.name)
+        elif name != "v":
+            unit = self._library.ion_unit(
+                name, "only v, an ion's or MECHANISM.NAME is at a place, not"
+            )
+        self._recordings[label(found)] = Recording(found, unit, mechanism)
+        return label(found)
+
+    def record_spikes(self, source: Place | PointProcess, *, threshold: Number = 10.0) -> str:
+        """Record when a place's voltage rises through `threshold`, or a point fires."""
+        detector = data.SpikeDetector(self._source(source), number(threshold, "mV", "threshold"))
+        self._detectors[source_label(detector.source)] = detector
+        return source_label(detector.source)
+
+    def run(
+        self,
+        tstop: Number,
+        *,
+        dt: Number = 0.025,
+        method: Method = "backward-euler",
+        atol: float = 1e-8,
+        rtol: float = 1e-6,
+    ) -> Result:
+        """Initialise and run. Adaptive steps follow `atol` and `rtol`, and are sampled every dt."""
+        experiment = self._experiment(tstop, dt, method)
+        with _naming_the_line():
+            if method == "adaptive":
+                from modlens_sim.adaptive.integrate import integrate
+
+                traces = integrate(experiment, atol, rtol).traces
+            else:
+                traces = simulate(experiment)
+        return Result(traces, self._recordings, list(self._detectors))
+
+    def check_accuracy(self, tstop: Number, *, dt: Number = 0.025) -> Accuracy:
+        """How far backward Euler with this step is from the adaptive solution."""
+        from modlens_sim.adaptive.accuracy import check_accuracy
+
+        with _naming_the_line():
+            found = check_accuracy(self._experiment(tstop, dt))
+        errors = {}
+        for each in found.errors:
+            recording = self._recordings[key := label(each.variable)]
+            errors[key] = quantity(each.absolute, recording.unit, recording.mechanism)
+        return Accuracy(found.message, errors)
+
+    def impedance(
+        self,
+        stimulated: Place,
+        recorded: Place | None = None,
+        *,
+        frequencies: Numbers = FREQUENCIES,
+        gating: bool = True,
+        difference_factor: float = 1.0,
+    ) -> Impedance:
+        """The response to a small current at `stimulated`, just after initialisation."""
+        from modlens_sim.adaptive.impedance import SmallSignal
+
+        hertz = numbers(frequencies, "Hz", "frequencies").ravel().tolist()
+        if not all(0 <= each < math.inf for each in hertz):
+            raise ValueError("`frequencies` must be finite and not negative")
+        places = self._own(stimulated), self._own(recorded or stimulated)
+        with _naming_the_line():
+            cell = SmallSignal(self._experiment(), gating, difference_factor)
+            return Impedance(measure(cell, *places, hertz))
+
+    def neuron_script(
+        self, tstop: Number, *, dt: Number = 0.025, method: Method = "backward-euler"
+    ) -> str:
+        """The text of a Python script that makes the same run in NEURON, with fixed steps."""
+        if method == "adaptive":
+            raise ValueError("a NEURON script takes fixed steps")
+        return export.neuron_script(self._experiment(tstop, dt, method))
+
+    def plot(self) -> Figure:
+        """A picture of the cells, with their point processes and the places that are recorded."""
+        from modlens.api.figures import cell_figure
+
+        if not self._sections:
+            raise SimulationError("the model has no sections to draw")
+        return cell_figure(self._experiment())
+
+    def _conditions(self) -> tuple[float, float]:
+        return number(self.celsius, "degC", "celsius"), number(self.v_init, "mV", "v_init")
+
+    def _experiment(
+        self, tstop: Number = 1.0, dt: Number = 0.025, method: Method = "backward-euler"
+    ) -> data.Experiment:
+        if method not in _SECOND_ORDER:
+            raise ValueError(f"`method` is one of {', '.join(_SECOND_ORDER)}, not {method!r}")
+        celsius, v_init = self._conditions()
+        return data.Experiment(
+            mechanisms=self._library.in_loading_order(),
+            sections=tuple(each._data for each in self._sections.values()),
+            points=tuple(each._data for each in self._points.values()),
+            parameters={name: dict(values) for name, values in self._parameters.items()},
+            ions=dict(self._ions),
+            connections=tuple(self._connections),
+            recordings=tuple(each.variable for each in self._recordings.values()),
+            detectors=tuple(self._detectors.values()),
+            dt=positive(dt, "ms", "dt"),
+            tstop=positive(tstop, "ms", "tstop"),
+            celsius=celsius,
+            v_init=v_init,
+            secondorder=_SECOND_ORDER[method],
+            seed=self.seed,
+        )
+
+    def _adopt(self, sections: list[data.Section]) -> list[Section]:
+        for each in sections:
+            if each.name in self._sections:
+                raise SimulationError(f"the model already has a section `{each.name}`")
+        self._sections |= {each.name: Section(self._library, each) for each in sections}
+        return [self._sections[each.name] for each in sections]
+
+    def _own(self, place: Place) -> Place:
+        if not isinstance(place, Place):
+            raise TypeError(
+                f"a place is a section and a position, such as soma(0.5), not {place!r}"
+            )
+        if place.section not in self._sections:
+            raise unknown("the model has no section", place.section, self._sections)
+        return place
+
+    def _own_point(self, point: PointProcess) -> PointProcess:
+        if not isinstance(point, PointProcess) or self._points.get(point.name) is not point:
+            raise SimulationError(f"{point!r} is not a point process of this model")
+        return point
+
+    def _source(self, source: Place | PointProcess) -> Place | str:
+        return (
+            self._own_point(source).name if isinstance(source, PointProcess) else self._own(source)
+        )
+
+    def _weights(self, target: PointProcess, weight: Number | list[Number]) -> tuple[float, ...]:
+        """NET_RECEIVE's first arguments, in the units that it declares."""
+        mechanism = self._library.find(self._own_point(target)._data.mechanism)
+        blocks = mechanism.blocks("NET_RECEIVE")
+        if not blocks:
+            raise SimulationError(f"{mechanism.name} takes no events: it has no NET_RECEIVE")
+        given, arguments = weight if isinstance(weight, list) else [weight], blocks[0].arguments
+        if len(given) > len(arguments):
+            raise SimulationError(f"{mechanism.name} takes at most {len(arguments)} weights")
+        return tuple(
+            number(value, plain_units(argument.units), "weight", mechanism)
+            for value, argument in zip(given, arguments, strict=False)
+        )
+
+
+@contextmanager
+def _naming_the_line() -> Iterator[None]:
+    try:
+        yield
+    except SimulationError as error:
+        if error.span is None:
+            raise
+        where = f"{error.span.source.path}:{error.span.line}"
+        raise SimulationError(f"{where}: {error.message}", error.span) from None
