@@ -69,7 +69,7 @@ def fix_source(
         proposed = edited | batch.apply()
         errors = len(analysis.mechanism.syntax_problems)
         analysis = analyse_with(proposed)
-        # Fixes that undo each other or break the syntax are a fault of ours: keep the last good text.
+        # Should fixes undo each other or break the syntax, keep the last good text.
         if _fingerprint(proposed) in seen or len(analysis.mechanism.syntax_problems) > errors:
             analysis = analyse_with(edited)
             break
@@ -92,15 +92,14 @@ def _fingerprint(files: dict[Path | None, Source]) -> int:
 
 def _next_batch(findings: list[Finding], unsafe: bool) -> "_Batch":
     """Safe fixes go first, since they often settle what an unsafe one would have changed."""
-    preferred = [finding.fixes[0] for finding in findings if finding.fixes]
-    any_safe = (next((fix for fix in each.fixes if fix.safe), None) for each in findings)
-    choices = [[fix for fix in preferred if fix.safe], preferred] if unsafe else []
-    for fixes in (*choices, [fix for fix in any_safe if fix]):
-        batch = _Batch()
-        for fix in fixes:
-            batch.add(fix)
-        if batch.count:
-            break
+    batch = _Batch()
+    for finding in findings:
+        if safe := next((fix for fix in finding.fixes if fix.safe), None):
+            batch.add(safe)
+    if unsafe and not batch.count:
+        for finding in findings:
+            if finding.fixes:
+                batch.add(finding.fixes[0])
     return batch
 
 

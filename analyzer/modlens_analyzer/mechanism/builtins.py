@@ -1,14 +1,14 @@
 """What a mechanism may use without declaring it."""
 
 NEURON_VARIABLES = frozenset({"v", "t", "dt", "celsius", "diam", "area"})
-#: Variables of the generated code, which a file may read but not declare.
-GENERATED_VARIABLES = frozenset({"f_flux", "b_flux", "error", "first_time"})
+#: Variables of the generated code, which a file may read.
+GENERATED_VARIABLES = frozenset({"f_flux", "b_flux", "error", "secondorder"})
+#: Beside its functions, the names that NMODL lets no file declare.
+RESERVED_VARIABLES = frozenset({"f_flux", "b_flux", "error", "first_time"})
 
-_ANY = (0, 99)
 
-
-def _taking(count: int, names: str) -> dict[str, tuple[int, int]]:
-    return dict.fromkeys(names.split(), (count, count))
+def _taking(count: int | None, names: str) -> dict[str, tuple[int, int]]:
+    return dict.fromkeys(names.split(), (0, 99) if count is None else (count, count))
 
 
 RANDOM_FUNCTIONS = {
@@ -32,13 +32,15 @@ NMODL_FUNCTIONS: dict[str, tuple[int, int]] = {
     **_taking(3, "gauss hyperbol revhyperbol"),
     **_taking(4, "nrn_ghk sigmoid revsigmoid harmonic"),
     "printf": (1, 99),
-    **dict.fromkeys(
-        ["prterr", "nrn_random_play", "threshold", "squarewave", "sawtooth", "revsawtooth", "ramp", "pulse", "perpulse", "step", "perstep", "stepforce", "schedule", "force", "deflate", "expfit", "derivs", "spline", "boundary", "romberg", "legendre", "invert"],
-        _ANY,
-    ),
+    **_taking(3, "threshold squarewave sawtooth revsawtooth step"),
+    **_taking(4, "ramp pulse perstep"),
+    **_taking(5, "perpulse"),
+    **_taking(None, "prterr nrn_random_play stepforce schedule force deflate expfit derivs spline"),
+    **_taking(None, "boundary romberg legendre invert"),
     **RANDOM_FUNCTIONS,
 }
-#: Functions that nocmodl passes through and the C++ compiler knows. A file may define its own.
+#: Functions that the C++ compiler knows. Only a mechanism that is not thread safe can call them,
+#: as the others pass extra arguments. A file may define its own.
 C_FUNCTIONS: dict[str, tuple[int, int]] = {
     **_taking(1, "exp2 exp10 expm1 log2 log1p logb cbrt erfc round rint nearbyint trunc lround"),
     **_taking(1, "asinh acosh atanh gamma lgamma tgamma j0 j1 y0 y1 isnan isinf finite"),
@@ -67,3 +69,20 @@ C_CONSTANTS = {
 }
 #: The charges that NEURON knows without a VALENCE.
 KNOWN_VALENCES = {"na": 1.0, "k": 1.0, "ca": 2.0}
+#: Names that the generated C++ uses itself, so that no file-level variable can have them.
+CPP_NAMES = frozenset({
+    "auto", "bool", "char", "const", "double", "extern", "for", "int", "not", "and", "or", "xor",
+    "return", "static", "template", "void", "Node", "Prop", "Symbol", "Datum", "initmodel",
+    "nrn_init", "nrn_state", "modelname", "terminal", "get", "fpfield",
+})  # fmt: skip
+#: A constant is a C++ variable under its own name, so it also clashes with these.
+CPP_GLOBAL_NAMES = CPP_NAMES - {"Prop", "Symbol", "get", "fpfield"} | {
+    "break", "case", "catch", "class", "continue", "default", "delete", "do", "enum", "false",
+    "float", "goto", "inline", "long", "namespace", "new", "operator", "private", "public",
+    "register", "short", "signed", "sizeof", "struct", "switch", "this", "throw", "true", "try",
+    "typedef", "union", "unsigned", "using", "virtual", "volatile",
+    "y0", "y1", "yn", "j0", "j1", "jn", "gamma", "round", "index", "time", "rand", "random", "abs",
+    "div", "exit", "free", "erfc", "log2", "exp2", "trunc", "remainder", "nan", "select", "clock",
+    "std", "nil", "neuron", "NULL", "EOF", "NAN", "M_PI", "INFINITY", "errno", "stdin", "stdout",
+    "secondorder", "usetable", "lag", "v", "dt", "celsius", "diam", "area",
+}  # fmt: skip

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 from enum import Enum, StrEnum
+from functools import cached_property
 from typing import TypeVar
 
 from modlens_analyzer.syntax import nodes
@@ -75,7 +77,7 @@ class Symbol:
     size: int | None = None
     #: The value written for a PARAMETER, CONSTANT, DEFINE or `F = 96520 (coul)`, or after START.
     value: float | None = None
-    #: The keywords of the NEURON block that list it: RANGE, GLOBAL, POINTER, NONSPECIFIC_CURRENT ...
+    #: The keywords of the NEURON block that list it: RANGE, GLOBAL, POINTER ...
     listed: frozenset[str] = frozenset()
     #: Set if a USEION reads or writes it.
     ion: Ion | None = None
@@ -164,7 +166,7 @@ class Mechanism:
     def syntax_problems(self) -> list[SyntaxProblem]:
         return [problem for tree in self.trees for problem in tree.problems]
 
-    @property
+    @cached_property
     def is_whole(self) -> bool:
         """False if a syntax error or a missing INCLUDE hides part of the text."""
         return all(each.tree for each in self.inclusions) and not self.syntax_problems
@@ -200,6 +202,19 @@ class Mechanism:
             elif isinstance(item, kind):
                 found.append(item)
         return found
+
+    def may_declare_unseen(self, word: str) -> bool:
+        """Whether C code, a statement that did not parse or a missing INCLUDE may declare it."""
+        return self._unseen_words is None or word in self._unseen_words
+
+    @cached_property
+    def _unseen_words(self) -> set[str] | None:
+        """None if that could be any word."""
+        code = "\n".join(verbatim.code for verbatim in self.find(nodes.Verbatim))
+        if re.search(r'#\s*include\s*"', code) or not all(each.tree for each in self.inclusions):
+            return None
+        words = {name.id for broken in self.find(nodes.Broken) for name in broken.names}
+        return {*words, *(f"{word}0" for word in words), *re.findall(r"[A-Za-z_]\w*", code)}
 
     def block_named(self, name: nodes.Name) -> nodes.CodeBlock | None:
         """The block that a call or a SOLVE refers to."""

@@ -1,16 +1,11 @@
 """Bind every name of a mechanism to a symbol."""
 
-import re
 from collections.abc import Sequence
-from functools import cached_property
 
 from modlens_analyzer.mechanism import builtins
 from modlens_analyzer.mechanism.model import Ion, IonRole, Kind, Mechanism, MechanismKind, Symbol
 from modlens_analyzer.mechanism.scopes import block_names
 from modlens_analyzer.syntax import nodes
-
-_WORD = re.compile(r"[A-Za-z_]\w*")
-_PRIVATE_HEADER = re.compile(r'#\s*include\s*"')
 
 
 def ion_variables(ion: str) -> dict[str, IonRole]:
@@ -48,10 +43,9 @@ class _Resolver:
         for item in items:
             self._bind_mentions(item)
         self._link_states()
-        if self.unbound and not self._hides_declarations:
-            self.mechanism.undeclared = [
-                name for name in self.unbound if name.id not in self._words_in_unread_text
-            ]
+        self.mechanism.undeclared = [
+            name for name in self.unbound if not self.mechanism.may_declare_unseen(name.id)
+        ]
 
     # Declarations
 
@@ -81,6 +75,9 @@ class _Resolver:
             self.mechanism.code_blocks.append(item)
             if item.name:
                 self._add(Symbol(item.name.id, Kind.BLOCK, item.name, None, item, item.units))
+            for lag in item.find(nodes.Lag):
+                delayed = f"lag_{lag.name.id}_{lag.delay.id}"
+                self.symbols.setdefault(delayed, Symbol(delayed, Kind.IMPLICIT))
 
     def _declare_variable(self, entry: nodes.Declaration, kind: Kind) -> None:
         self._bind_constants(
@@ -91,12 +88,7 @@ class _Resolver:
         if entry.primes:
             self._mention(entry.name)
             return
-        existing = self.symbols.get(entry.name.id)
-        symbol = self._variable(entry, kind)
-        if existing and existing.kind is Kind.INDEPENDENT:
-            self._bind([entry.name], existing)
-        else:
-            self._add(symbol)
+        self._add(self._variable(entry, kind))
 
     def _variable(self, entry: nodes.Declaration, kind: Kind) -> Symbol:
         symbol = Symbol(entry.name.id, kind, entry.name, entry, units=entry.units)
@@ -127,9 +119,7 @@ class _Resolver:
     def _declare_file_locals(self, local: nodes.Local) -> None:
         for entry in local.declarations:
             self._bind_constants(entry.size)
-            if entry.name.id in self.file_locals:
-                self.mechanism.redeclared.append(entry.name)
-            else:
+            if entry.name.id not in self.file_locals:
                 symbol = self.file_locals[entry.name.id] = self._variable(entry, Kind.FILE_LOCAL)
                 symbol.hides = self.symbols.get(symbol.name)
                 self.symbols[f"LOCAL {symbol.name}" if symbol.hides else symbol.name] = symbol
@@ -228,7 +218,8 @@ class _Resolver:
             return Symbol(word, Kind.BUILTIN_FUNCTION)
         if word in builtins.C_CONSTANTS:
             return Symbol(word, Kind.CONSTANT, value=builtins.C_CONSTANTS[word])
-        if word in builtins.GENERATED_VARIABLES or word == "usetable":
+        has_table = word == "usetable" and self.mechanism.find(nodes.Table)
+        if word in builtins.GENERATED_VARIABLES or has_table:
             return Symbol(word, Kind.IMPLICIT)
         return None
 
@@ -242,21 +233,3 @@ class _Resolver:
                 start.start_of = None if start.kind is Kind.FILE_LOCAL else state
             if derivative := self.symbols.get(f"D{state.name}"):
                 derivative.derivative_of = None if derivative.kind is Kind.FILE_LOCAL else state
-
-    # Text that may declare what we cannot see
-
-    @property
-    def _hides_declarations(self) -> bool:
-        if any(inclusion.tree is None for inclusion in self.mechanism.inclusions):
-            return True
-        return any(
-            _PRIVATE_HEADER.search(each.code) for each in self.mechanism.find(nodes.Verbatim)
-        )
-
-    @cached_property
-    def _words_in_unread_text(self) -> set[str]:
-        words = {name.id for broken in self.mechanism.find(nodes.Broken) for name in broken.names}
-        words |= {f"{word}0" for word in words}
-        for verbatim in self.mechanism.find(nodes.Verbatim):
-            words.update(_WORD.findall(verbatim.code))
-        return words

@@ -43,9 +43,12 @@ class _Binder:
             self._add(result, scope)
         if block.keyword == "NET_RECEIVE":
             self._add(Symbol("flag", Kind.ARGUMENT, block=block), scope)
+            scope = scope.new_child()
         self._declare_all(block.arguments, Kind.ARGUMENT, scope)
         self._leave_to_file(block.solve_for)
-        # As in C++, the arguments share a scope with the body's first LOCAL.
+        # As in C++, a routine's arguments share a scope with the body's first LOCAL.
+        if block.keyword == "NET_RECEIVE":
+            scope = scope.new_child()
         for statement in block.body.statements:
             self._visit(statement, scope)
         return self.names

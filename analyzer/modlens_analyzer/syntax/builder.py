@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from modlens_analyzer.spelling import closest
@@ -47,7 +48,15 @@ class Builder:
 
     # Shapes that several rules share
 
-    def start(self, parts: Parts) -> tuple[nodes.Item, ...]:
+    def comment(self, parts: Parts) -> Token:
+        token: Token = parts[0]
+        place = token.start + len("COMMENT")
+        if token.text[len("COMMENT")] not in " \t\r\n:?":
+            message = "NEURON needs a space or a new line after COMMENT"
+            self.slips.append(Slip(token.start, place + 1, message, (place, place, " ")))
+        return token
+
+    def start(self, parts: Parts) -> tuple[Any, ...]:
         return tuple(part for part in parts if type(part) is not Token)
 
     def last(self, parts: Parts) -> Any:
@@ -270,7 +279,7 @@ class Builder:
     # Statements
 
     def body(self, parts: Parts) -> nodes.Body:
-        for previous, part in zip(parts[1:-2], parts[2:-1], strict=True):
+        for previous, part in pairwise(parts[1:-1]):
             if type(part) is nodes.Local and type(previous) is not nodes.Broken:
                 self.slips.append(_late_local(previous, part))
         return nodes.Body(self.anchor, parts[0].start, parts[-1].end, self.start(parts))

@@ -4,6 +4,7 @@ import re
 
 from modlens_analyzer.syntax.source import Source
 
+MACOS_METADATA = "macOS's record of another file's attributes"
 _CONTROL = re.compile("[\x00-\x03\x05-\x08\x0e-\x19]")
 _NMODL = re.compile(
     r"""^[ \t\ufeff]*(?:
@@ -23,7 +24,7 @@ _OTHERS = {
     "a KiCad library": r"^(?:PCBNEW-LibModule|\$MODULE|\((?:module|footprint) )",
     "a NONMEM model": r"^[ \t]*\$(?:PROB|INPUT|DATA|THETA|SIZES)",
     "Modula-2": r"^[ \t]*(?:IMPLEMENTATION |DEFINITION )?MODULE[ \t]+\w+",
-    "an AMPL or Dynare model": r"^[ \t]*(?:var|varexo|set|param|parameters|model|m..imize)\b[^;]{0,2000};",
+    "an AMPL or Dynare model": r"^[ \t]*(?:var|varexo|set|param|model|m..imize)\b[^;]{0,2000};",
 }
 _HALF_TYPED = re.compile(r"[{}]|^[ \t]*(?:[:?]|TITLE|COMMENT|INCLUDE|DEFINE|LOCAL|NEURON)", re.M)
 
@@ -34,7 +35,7 @@ def foreign_format(source: Source) -> str | None:
     if _NMODL.search(text):
         return None
     if text.startswith("\x00\x05\x16\x07"):
-        return "macOS's record of another file's attributes"
+        return MACOS_METADATA
     if _CONTROL.search(text[:8192]):
         return "a binary file"
     for name, pattern in _OTHERS.items():

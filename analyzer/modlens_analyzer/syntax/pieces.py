@@ -33,9 +33,10 @@ def cut(text: str) -> list[tuple[int, int]]:
             depth -= 1
         elif word in ("VERBATIM", "COMMENT"):
             position = _line_end(text, raw_text_end(text, word, position)[0])
-        elif word == "INITIAL" and keyword == "NET_RECEIVE" and depth > 0:
-            if text[start - 1] in "\r\n":
-                inner_initial = start
+        elif word == "INITIAL" and depth > 0 and not _begins_line(text, start):
+            inner_initial = inner_initial if keyword == "NET_RECEIVE" else start
+        elif word == "INITIAL" and depth > 0 and keyword == "NET_RECEIVE":
+            inner_initial = start
         elif word in ("INITIAL", "BREAKPOINT") and keyword in ("BEFORE", "AFTER") and not opened:
             keyword = word
         elif word in TOP_LEVEL_KEYWORDS and (depth <= 0 or _begins_block(text, match)):
@@ -52,7 +53,11 @@ def cut(text: str) -> list[tuple[int, int]]:
 
 def _begins_block(text: str, keyword: re.Match[str]) -> bool:
     """Inside braces, tell a block after a missing brace from a keyword misused as a name."""
-    return text[keyword.start() - 1] in "\r\n" or bool(_HEADER.match(text, keyword.end()))
+    return _begins_line(text, keyword.start()) or bool(_HEADER.match(text, keyword.end()))
+
+
+def _begins_line(text: str, position: int) -> bool:
+    return text[position - 1] in "\r\n"
 
 
 def _line_end(text: str, position: int) -> int:

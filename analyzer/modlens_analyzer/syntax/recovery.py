@@ -105,7 +105,8 @@ class _Recovery:
         """Each (opening brace, token before which it should have been closed)."""
         open_braces: list[int] = []
         for index, token in enumerate(self.tokens):
-            if (open_braces and self._leaves_braces(open_braces, index)) or (open_braces and (index == stumble or token.type == END)):
+            is_stuck = index == stumble or token.type == END
+            if open_braces and (is_stuck or self._leaves_braces(open_braces, index)):
                 yield open_braces[-1], index
             if token.type == "LBRACE":
                 open_braces.append(index)

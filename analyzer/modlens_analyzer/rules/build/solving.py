@@ -1,0 +1,147 @@
+"""A SOLVE that NEURON cannot carry out, and STATEs that it needs solved."""
+
+from collections.abc import Iterator
+
+from modlens_analyzer.analysis import Analysis
+from modlens_analyzer.findings import Edit, Finding, Fix, Related, Severity
+from modlens_analyzer.mechanism.model import IonRole, Kind, Mechanism, Symbol
+from modlens_analyzer.mechanism.translation import method_of, solves, variable_step_blocks
+from modlens_analyzer.rules.build._examples import density, point_process
+from modlens_analyzer.rules.rule import Rule
+from modlens_analyzer.syntax import nodes
+from modlens_analyzer.syntax.keywords import METHODS
+
+_SCHEME = "KINETIC scheme { ~ C <-> O (1, 1) }"
+WRONG_SOLVE = Rule(
+    "wrong-solve",
+    Severity.ERROR,
+    "A SOLVE that does not fit its block",
+    "DERIVATIVE is solved by cnexp, derivimplicit, euler or runge, and KINETIC by sparse; a "
+    "PROCEDURE, LINEAR or NONLINEAR block needs no METHOD. A SOLVE stands above the DERIVATIVE that "
+    "it names, and NEURON 9 reads `cnexp` only once in a file.",
+    wrong=density("STATE { C O }", "BREAKPOINT { SOLVE scheme METHOD cnexp }", _SCHEME),
+    right=density("STATE { C O }", "BREAKPOINT { SOLVE scheme METHOD sparse }", _SCHEME),
+)
+WITHOUT_EQUATION = Rule(
+    "state-without-equation",
+    Severity.ERROR,
+    "A variable that NEURON needs an equation for",
+    "To prepare for variable time steps, NEURON needs a differential equation or a reaction for "
+    "each STATE that NET_RECEIVE assigns, and for each concentration that is written and a STATE. "
+    "A written concentration that is not a STATE must be assigned in a solved block or a PROCEDURE. "
+    "A variable with no equation belongs in ASSIGNED.",
+    wrong=point_process("STATE { count }", "NET_RECEIVE (w) { count = count + 1 }"),
+    right=point_process("ASSIGNED { count }", "NET_RECEIVE (w) { count = count + 1 }"),
+)
+RULES = (WRONG_SOLVE, WITHOUT_EQUATION)
+
+# The first is the one to suggest.
+_METHODS: dict[str, tuple[str | None, ...]] = {
+    "DERIVATIVE": ("derivimplicit", "cnexp", "euler", "runge", None, "after_cvode", "cvode_t"),
+    "KINETIC": ("sparse", "euler", "runge"),
+    "LINEAR": (None, "simeq", "after_cvode", "cvode_t"),
+    "NONLINEAR": (None, "newton", "after_cvode", "cvode_t"),
+    "DISCRETE": (None, "after_cvode", "cvode_t"),
+    "PROCEDURE": (None, "after_cvode", "cvode_t"),
+}
+
+
+def check(analysis: Analysis) -> Iterator[Finding]:
+    mechanism = analysis.mechanism
+    has_cnexp = False
+    for place, solve in solves(mechanism):
+        if solve.method and solve.method.id == "cnexp" and has_cnexp:
+            message = "NEURON 9 takes `cnexp` once in a file: put the equations in one DERIVATIVE"
+            yield WRONG_SOLVE.finding(solve.method.span, message)
+        has_cnexp |= method_of(solve) == "cnexp"
+        yield from _check_solve(mechanism, place, solve)
+    if mechanism.is_whole and (integrated := variable_step_blocks(mechanism)) is not None:
+        yield from _check_states(mechanism, integrated)
+
+
+def _check_solve(
+    mechanism: Mechanism, place: nodes.CodeBlock, solve: nodes.Solve
+) -> Iterator[Finding]:
+    name, target = solve.target, mechanism.block_named(solve.target)
+    if name not in mechanism.bindings or method_of(solve) not in (None, *METHODS):
+        return
+    if target is None or target.keyword not in _METHODS:
+        message = f"`{name.id}` is not a DERIVATIVE, KINETIC, LINEAR, NONLINEAR or PROCEDURE"
+        yield WRONG_SOLVE.finding(name.span, message)
+        return
+    related = [Related((target.name or target).span, "the block that is solved")]
+    allowed = _METHODS[target.keyword]
+    if solve.steady_state:
+        allowed = tuple(each for each in allowed if each not in ("euler", "runge"))
+    if method_of(solve) not in allowed:
+        yield _wrong_method(solve, target, allowed[0], related)
+    elif target.arguments:
+        message = f"`{name.id}` has arguments, and SOLVE passes none"
+        yield WRONG_SOLVE.finding(name.span, message, related=related)
+    elif target.keyword == "DERIVATIVE":
+        if mechanism.code_blocks.index(target) < mechanism.code_blocks.index(place):
+            message = f"This SOLVE must stand above DERIVATIVE {name.id}: move {place.keyword} up"
+            yield WRONG_SOLVE.finding(solve.span, message, related=related)
+
+
+def _wrong_method(
+    solve: nodes.Solve, target: nodes.CodeBlock, best: str | None, related: list[Related]
+) -> Finding:
+    clause = f"{'STEADYSTATE' if solve.steady_state else 'METHOD'} {best}" if best else ""
+    tail = solve.target.span.after.through(solve.span)
+    fix = Fix(f"Use {clause or 'no METHOD'}", False, (Edit(tail, f" {clause}".rstrip()),))
+    given = f"cannot be solved by {method_of(solve)}" if solve.method else "needs a method"
+    message = f"A {target.keyword} block {given}: use {clause or 'no METHOD'}"
+    return WRONG_SOLVE.finding((solve.method or solve).span, message, fixes=[fix], related=related)
+
+
+def _check_states(mechanism: Mechanism, integrated: list[nodes.CodeBlock]) -> Iterator[Finding]:
+    if any(block.keyword == "PROCEDURE" for block in integrated):
+        integrated = []
+    solved = {
+        mechanism.bindings.get(variable.name)
+        for block in mechanism.blocks("DERIVATIVE", "KINETIC")
+        for variable in (
+            *(each.target for each in block.find(nodes.Assignment) if each.target.primes),
+            *(each.variable for each in block.find(nodes.Reactant)),
+        )
+    }
+    for block in mechanism.blocks("NET_RECEIVE"):
+        for variable in _assigned_variables(block):
+            symbol = mechanism.bindings.get(variable.name)
+            if symbol and symbol.kind is Kind.STATE and symbol not in solved:
+                solved.add(symbol)
+                yield _no_equation(symbol, variable.name, "NET_RECEIVE assigns")
+    for ion in mechanism.ions.values() if integrated else ():
+        for symbol in filter(None, map(ion.writes.get, (IonRole.INSIDE, IonRole.OUTSIDE))):
+            if symbol.definition and symbol not in solved:
+                yield from _check_concentration(mechanism, symbol, symbol.definition)
+
+
+def _assigned_variables(block: nodes.CodeBlock) -> Iterator[nodes.Variable]:
+    yield from (assignment.target for assignment in block.find(nodes.Assignment))
+    for call in block.find(nodes.Call):
+        if call.name.id == "state_discontinuity":
+            yield from (each for each in call.arguments[:1] if isinstance(each, nodes.Variable))
+
+
+def _no_equation(state: Symbol, place: nodes.Name, use: str) -> Finding:
+    message = f"{use} the STATE `{state.name}`, which has no equation: declare it in ASSIGNED"
+    return WITHOUT_EQUATION.finding(place.span, message)
+
+
+def _check_concentration(
+    mechanism: Mechanism, symbol: Symbol, declared: nodes.Name
+) -> Iterator[Finding]:
+    if symbol.kind is Kind.STATE:
+        yield _no_equation(symbol, declared, "USEION writes")
+    elif not any(
+        variable.name.id == symbol.name
+        for block in mechanism.code_blocks
+        if block.name or block.keyword in ("NET_RECEIVE", "BEFORE", "AFTER")
+        for variable in _assigned_variables(block)
+    ):
+        message = (
+            f"USEION writes `{symbol.name}`: make it a STATE, or assign it in the solved block"
+        )
+        yield WITHOUT_EQUATION.finding(declared.span, message)

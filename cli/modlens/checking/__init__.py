@@ -1,0 +1,1 @@
+"""What `modlens check` and `modlens format` do with files, and how they report it."""

@@ -1,0 +1,67 @@
+"""Run a job over many files, on every core, with a progress bar."""
+
+import gc
+import os
+import signal
+import sys
+from collections.abc import Iterator
+
+from modlens.checking.inputs import Input
+from modlens.checking.job import Job, Outcome
+from modlens_analyzer.limits import MAX_FILE_BYTES
+
+# Below this, starting a process costs more than it saves.
+_FILES_PER_PROCESS = 40
+_MOST_PROCESSES = 16
+
+
+def run_batch(job: Job, inputs: list[Input]) -> list[Outcome]:
+    """The outcomes, in the order of the inputs."""
+    _collect_garbage_seldom()
+    running = _run(job, inputs)
+    if len(inputs) >= _FILES_PER_PROCESS and sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import track
+
+        console = Console(stderr=True)
+        running = iter(track(running, "Checking", len(inputs), console=console, transient=True))
+    by_name = {outcome.name: outcome for outcome in running}
+    return [by_name[each.name] for each in inputs]
+
+
+def _run(job: Job, inputs: list[Input]) -> Iterator[Outcome]:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    processes = min(cores or 1, len(inputs) // _FILES_PER_PROCESS, _MOST_PROCESSES)
+    if processes < 2:
+        yield from map(job, inputs)
+        return
+    from concurrent.futures import ProcessPoolExecutor
+
+    is_alone = [each.path is None or (job.writes and _may_include(each)) for each in inputs]
+    together = [each for each, alone in zip(inputs, is_alone, strict=True) if not alone]
+    pool = ProcessPoolExecutor(processes, initializer=_prepare_worker)
+    try:
+        yield from pool.map(job, together, chunksize=16)
+    finally:
+        pool.shutdown(cancel_futures=True)
+    yield from (job(each) for each, alone in zip(inputs, is_alone, strict=True) if alone)
+
+
+def _may_include(given: Input) -> bool:
+    """Two processes must not fix one INCLUDEd file at once."""
+    try:
+        with open(given.name, "rb") as stream:
+            return b"INCLUDE" in stream.read(MAX_FILE_BYTES).replace(b"\0", b"")
+    except OSError:
+        return False
+
+
+def _prepare_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _collect_garbage_seldom()
+
+
+def _collect_garbage_seldom() -> None:
+    """A tree is many small objects that all live until its file is done."""
+    gc.freeze()
+    gc.set_threshold(50_000)

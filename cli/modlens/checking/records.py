@@ -1,0 +1,61 @@
+"""Findings as plain data, which can leave the process that found them."""
+
+from typing import NamedTuple
+
+from modlens.checking.inputs import display_name
+from modlens_analyzer.findings import Finding, Fix, Severity
+from modlens_analyzer.syntax.source import Span
+
+
+class Place(NamedTuple):
+    """Lines and columns count characters from 1; the end is exclusive."""
+
+    path: str
+    line: int
+    column: int
+    end_line: int
+    end_column: int
+    #: The whole lines that it touches.
+    lines: tuple[str, ...]
+
+
+class FixRecord(NamedTuple):
+    title: str
+    safe: bool
+    edits: tuple[tuple[Place, str], ...]
+
+
+class Record(NamedTuple):
+    place: Place
+    code: str
+    severity: Severity
+    message: str
+    fixes: tuple[FixRecord, ...]
+    related: tuple[tuple[Place, str], ...]
+    #: The file that was checked, if the finding is in one of its INCLUDEs.
+    included_by: str | None
+
+
+def record_of(finding: Finding, checked: str) -> Record:
+    place = _place(finding.span)
+    return Record(
+        place,
+        finding.code,
+        finding.severity,
+        finding.message,
+        tuple(_fix(fix) for fix in finding.fixes),
+        tuple((_place(each.span), each.message) for each in finding.related),
+        None if place.path == checked else checked,
+    )
+
+
+def _fix(fix: Fix) -> FixRecord:
+    return FixRecord(fix.title, fix.safe, tuple((_place(e.span), e.text) for e in fix.edits))
+
+
+def _place(span: Span) -> Place:
+    source = span.source
+    start, end = source.position(span.start), source.position(span.end)
+    lines = tuple(source.line_span(line).text for line in range(start.line, end.line + 1))
+    numbers = start.line + 1, start.column + 1, end.line + 1, end.column + 1
+    return Place(display_name(source.path), *numbers, lines)
