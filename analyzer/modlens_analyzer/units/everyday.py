@@ -51,6 +51,14 @@ EVERYDAY: Mapping[str, str] = {
     "mmHg": "torr",
 }
 
+# What a name in the wrong case most likely stands for.
+_USUAL = ("mV", "mA", "nA", "pA", "uA", "mM", "uM", "nM", "uF", "nF", "pF", "degC", "degK", "J")
+_SLIPS = {
+    "deg": "degC", "celsius": "degC", "centigrade": "degC", "siemen": "siemens",
+    "seimens": "siemens", "none": "1", "unitless": "1", "dimensionless": "1",
+}  # fmt: skip
+
+_LETTERS = re.compile(r"[A-Za-z]{1,40}")
 _LOOK_ALIKES = str.maketrans({"µ": "u", "μ": "u", "²": "2", "³": "3", "−": "-", "⁻": "-", "¹": "1"})
 _NUMBER = re.compile(r"\s*((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)")
 _WORD = re.compile(
@@ -64,12 +72,39 @@ def everyday_names() -> Mapping[str, Unit]:
     return {name: read_unit(meaning, builtin_names()) for name, meaning in EVERYDAY.items()}
 
 
+def with_everyday_names(names: Mapping[str, Unit]) -> Mapping[str, Unit]:
+    return ChainMap(names, everyday_names())  # type: ignore[arg-type]  # it is never written to
+
+
+def corrected(text: str, names: Mapping[str, Unit]) -> str:
+    """The text with slips such as `mv`, `DegC` or `Siemens` mended, where the meaning is clear."""
+    known = with_everyday_names(names)
+
+    def correct(match: re.Match[str]) -> str:
+        word = match.group()
+        if look_up(word, known):
+            return word
+        lower = word.lower()
+        candidates = [_SLIPS.get(lower, ""), *(each for each in _USUAL if each.lower() == lower)]
+        # Only a long name is safe to put in lower case: ML is not ml.
+        candidates += [lower] if len(word) > 3 else []
+        return next((each for each in candidates if each and look_up(each, known)), word)
+
+    return _LETTERS.sub(correct, text)
+
+
+@cache
+def everyday_unit(text: str) -> Unit:
+    """A unit that our own code names, whatever a file or MODLUNIT defines."""
+    return read_unit(text, with_everyday_names(builtin_names()))
+
+
 def read_as_meant(text: str, names: Mapping[str, Unit]) -> Unit:
     """The unit that a person means by `text`. `names` come before the everyday ones.
 
     As in NEURON, everything after a `/` divides: `/mM ms` is per mM and per ms.
     """
-    known: Mapping[str, Unit] = ChainMap(names, everyday_names())  # type: ignore[arg-type]
+    known = with_everyday_names(names)
     plain = text.replace("°C", "degC").replace("Ω", "ohm").replace("Ω", "ohm")
     plain = plain.translate(_LOOK_ALIKES).rstrip()
     number = _NUMBER.match(plain)
@@ -92,7 +127,9 @@ def read_as_meant(text: str, names: Mapping[str, Unit]) -> Unit:
             meaning = look_up(match["name"], known)
             if meaning is None:
                 raise UnknownUnitError((match["name"],))
-            unit = unit.times(meaning.power(sign * int(match["power"] or 1)))
+            # Whoever writes mA/cm-2 means per cm2.
+            power = int(match["power"] or 1)
+            unit = unit.times(meaning.power(power if power < 0 else sign * power))
     if len(signs) > 1 or not 0 < unit.scale < float("inf"):
         raise UnitError(f"cannot read {text.strip()!r} as a unit")
     return unit

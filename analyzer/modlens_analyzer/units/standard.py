@@ -8,8 +8,7 @@ from contextlib import suppress
 from functools import cache, lru_cache
 from pathlib import Path
 
-import platformdirs
-
+from modlens_analyzer.files import cache_folder
 from modlens_analyzer.units.reader import UnitError, read_unit
 from modlens_analyzer.units.unit import BASE_UNITS, Unit
 
@@ -36,7 +35,7 @@ def standard_names() -> Mapping[str, Unit]:
 
 @cache
 def builtin_names() -> Mapping[str, Unit]:
-    return cached_definitions(platformdirs.user_cache_path("modlens", appauthor=False))
+    return cached_definitions(cache_folder())
 
 
 def cached_definitions(folder: Path) -> dict[str, Unit]:

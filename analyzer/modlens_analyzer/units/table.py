@@ -1,16 +1,21 @@
 """The unit names that one mechanism knows: NEURON's, and those of its UNITS blocks."""
 
+import re
+from collections import ChainMap
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from functools import lru_cache
 
 from modlens_analyzer.mechanism.model import Mechanism
 from modlens_analyzer.syntax import nodes
-from modlens_analyzer.units.everyday import read_as_meant
-from modlens_analyzer.units.reader import UnitError, read_unit
+from modlens_analyzer.units.everyday import corrected, read_as_meant, with_everyday_names
+from modlens_analyzer.units.reader import UnitError, look_up, names_in, read_unit
 from modlens_analyzer.units.standard import standard_names
-from modlens_analyzer.units.unit import Unit
+from modlens_analyzer.units.unit import ONE, Unit
 
 _MOST_TEXTS_KEPT = 1000
+# NEURON takes the e of `1e-3 volt` for the elementary charge, and `ms-1` for ms.
+_MISREAD = re.compile(r"^\s*[0-9.]+[eE][-+]?[0-9]|[A-Za-z]-[1-9]")
 
 
 class UnitTable:
@@ -27,21 +32,41 @@ class UnitTable:
                 if (unit := self._read(meaning)) is not None:
                     self.names[name] = unit
         self._known: dict[str, Unit | None] = {}
+        self._meant: dict[str, Unit | None] = {}
 
     def read(self, text: str) -> Unit | None:
         """What NEURON makes of the text; None if it does not know a name in it."""
         if text not in self._known:
             if len(self._known) > _MOST_TEXTS_KEPT:
                 self._known.clear()
+                self._meant.clear()
             self._known[text] = self._read(text)
         return self._known[text]
 
-    def meant(self, text: str) -> Unit | None:
-        """What NEURON makes of the text, or else what a person would."""
-        if (unit := self.read(text)) is not None:
-            return unit
+    def read_defining(self, text: str) -> Unit | None:
+        """What NEURON will make of the text once the everyday names in it are defined."""
         try:
-            return read_as_meant(text, self.names)
+            return self.read(text) or read_unit(text, with_everyday_names(self.names))
+        except UnitError:
+            return None
+
+    def with_everyday_meanings(self, text: str) -> Unit | None:
+        """What the text would be if UNITS had defined nothing."""
+        try:
+            return read_unit(text, with_everyday_names(self.standard))
+        except UnitError:
+            return None
+
+    def meant(self, text: str) -> Unit | None:
+        """What the author means by the text, also where NEURON cannot read it or misreads it."""
+        if text not in self._meant:
+            guess = self._guess(text) if _MISREAD.search(text) else None
+            self._meant[text] = guess or self.read_defining(text) or self._guess(text)
+        return self._meant[text]
+
+    def _guess(self, text: str) -> Unit | None:
+        try:
+            return read_as_meant(corrected(text, self.names), self.names)
         except UnitError:
             return None
 
@@ -62,14 +87,43 @@ def unit_entries(mechanism: Mechanism) -> list[nodes.UnitDefinition | nodes.Unit
     ]
 
 
-def table_of(mechanism: Mechanism) -> UnitTable:
-    """Raises UnitTableError if MODLUNIT is set to something unusable."""
+@dataclass(frozen=True, slots=True)
+class EntryProblem:
+    """Why nocmodl stops at an entry of UNITS: names in `units` are unknown, or it redefines one."""
+
+    entry: nodes.UnitDefinition | nodes.UnitConstant
+    units: nodes.Units
+    unknown: tuple[str, ...] = ()
+
+
+def entry_problems(mechanism: Mechanism, standard: Mapping[str, Unit]) -> list[EntryProblem]:
+    """An entry may use only the names defined above it."""
+    problems = []
+    defined: dict[str, Unit] = {"": ONE}
+    known = ChainMap(defined, standard)  # type: ignore[arg-type]  # only `defined` is written to
+    for entry in unit_entries(mechanism):
+        if isinstance(entry, nodes.UnitDefinition):
+            texts = [entry.meaning]
+        else:
+            texts = [entry.quantity, entry.units] if entry.quantity else []
+        for units in texts:
+            if unknown := tuple(n for n in names_in(units.written) if not look_up(n, known)):
+                problems.append(EntryProblem(entry, units, unknown))
+        if isinstance(entry, nodes.UnitDefinition):
+            if entry.defined.written in known:
+                problems.append(EntryProblem(entry, entry.defined))
+            defined[entry.defined.written] = ONE
+    return problems
+
+
+def table_of(mechanism: Mechanism, standard: Mapping[str, Unit] | None = None) -> UnitTable:
+    """Without `standard` names, raises UnitTableError if MODLUNIT is set to something unusable."""
     entries = tuple(
         (entry.defined.written, entry.meaning.written)
         for entry in unit_entries(mechanism)
         if isinstance(entry, nodes.UnitDefinition)
     )
-    return _shared_table(_ByIdentity(standard_names()), entries)
+    return _shared_table(_ByIdentity(standard or standard_names()), entries)
 
 
 class _ByIdentity:

@@ -1,0 +1,46 @@
+"""Pieces that the unit rules share."""
+
+from collections.abc import Iterable
+
+from modlens_analyzer.findings import Edit, Fix, Related
+from modlens_analyzer.syntax import nodes
+from modlens_analyzer.units.checker import UnitReport
+from modlens_analyzer.units.terms import Quantity
+
+_LONGEST_QUOTE = 30
+_MOST_RELATED = 6
+
+
+def example(body: str, units: str = "(mV) = (millivolt)", neuron: str = "") -> str:
+    """A whole file for a rule's example."""
+    head = f"NEURON {{ SUFFIX demo {neuron} }}\n".replace("  ", " ")
+    return head + (f"UNITS {{ {units} }}\n" if units else "") + body + "\n"
+
+
+def listed(words: Iterable[str], last: str = "and") -> str:
+    *rest, final = words
+    return f"{', '.join(rest)} {last} {final}" if rest else final
+
+
+def quoted(node: nodes.Node | None, otherwise: str = "this") -> str:
+    text = " ".join(node.text.split()) if node else ""
+    return f"`{text}`" if 0 < len(text) <= _LONGEST_QUOTE else otherwise
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def writing(report: UnitReport, title: str, safe: bool, text: str, *edits: Edit) -> Fix:
+    """A fix that writes a unit's `text`, and defines the names in it that the file lacks."""
+    return Fix(title, safe, (*edits, *report.definition_edits([text])))
+
+
+def declarations(report: UnitReport, quantities: Iterable[Quantity]) -> list[Related]:
+    related = []
+    for quantity in quantities:
+        symbol = report.names.symbols.get(quantity)
+        if symbol and symbol.definition and symbol.units:
+            message = f"`{symbol.name}` is declared in {symbol.units.text}"
+            related.append(Related(symbol.definition.span, message))
+    return related[:_MOST_RELATED]

@@ -1,0 +1,183 @@
+"""Names and numbers without units, and the units that their uses call for."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from modlens_analyzer.analysis import Analysis
+from modlens_analyzer.findings import Edit, Finding, Fix, Related, Severity
+from modlens_analyzer.mechanism.model import Kind, MechanismKind, Symbol
+from modlens_analyzer.rules.rule import Rule
+from modlens_analyzer.rules.units._common import example, listed, quoted, writing
+from modlens_analyzer.syntax import nodes
+from modlens_analyzer.syntax.source import Span
+from modlens_analyzer.units import edits
+from modlens_analyzer.units.checker import UnitReport
+from modlens_analyzer.units.everyday import everyday_unit
+from modlens_analyzer.units.signatures import Requirement
+from modlens_analyzer.units.terms import Equation, Quantity, Role, unit_of
+from modlens_analyzer.units.unit import Unit
+
+MISSING = Rule(
+    "unit-missing",
+    Severity.INFORMATION,
+    "A name without units that is used as if it had some",
+    "modlunit takes a variable, argument or FUNCTION without units for a plain number. ModLens "
+    "works out the units from the uses across the file, and offers to write them. It also wants "
+    "NEURON's own variables, such as v, dt and celsius, declared with theirs.",
+    wrong=example("PARAMETER { tau = 5 }\nSTATE { m }\nDERIVATIVE states { m' = -m/tau }"),
+    right=example("PARAMETER { tau = 5 (ms) }\nSTATE { m }\nDERIVATIVE states { m' = -m/tau }"),
+)
+ON_NUMBER = Rule(
+    "unit-missing-on-number",
+    Severity.INFORMATION,
+    "A number that stands for a quantity with units",
+    "The 18 in `exp(v/18)` is a voltage, and is written `18 (mV)`. A term made only of numbers "
+    "needs none: it takes the units of its place.",
+    wrong=example("ASSIGNED { v (mV)  a }\nINITIAL { a = exp(v/18) }"),
+    right=example("ASSIGNED { v (mV)  a }\nINITIAL { a = exp(v/18 (mV)) }"),
+)
+AMBIGUOUS = Rule(
+    "unit-ambiguous",
+    Severity.INFORMATION,
+    "A name without units that is used with several",
+    "No one declaration suits every use. That is harmless in a scratch variable or a general "
+    "FUNCTION such as `max`; in a parameter it may be a slip.",
+    wrong=example("PARAMETER { k = 5 }\nASSIGNED { a (mV)  b (ms) }\nINITIAL { a = k  b = k }"),
+    right=example(
+        "PARAMETER { k = 5 (mV) }\nASSIGNED { a (mV)  b (ms) }\nINITIAL { a = k  b = 5 }"
+    ),
+)
+RULES = (MISSING, ON_NUMBER, AMBIGUOUS)
+
+# NEURON refuses a line of 512 characters.
+_LONGEST_LINE = 500
+
+
+def check(analysis: Analysis) -> Iterable[Finding]:
+    report = analysis.units
+    if not report.modlunit_refuses:
+        return []
+    findings = [*_neuron_variables(report), *_inferred(report)]
+    for quantity, equations in report.conflicts.ambiguous.items():
+        findings.append(_ambiguous(report, quantity, equations))
+    return _within_line_limit(findings)
+
+
+def _neuron_variables(report: UnitReport) -> Iterator[Finding]:
+    bare = [each for each in report.unmet if each.written is None and each.checked and each.sound]
+    undeclared = [each for each in bare if _may_be_declared(report, each)]
+    for each in bare:
+        text = report.text(everyday_unit(each.text))
+        if each.declaration:
+            edit = edits.annotate(each.declaration, text)
+            yield MISSING.finding(
+                each.declaration.name.span,
+                f"`{each.name}` has no units; NEURON keeps it in ({text})",
+                fixes=[writing(report, f"Declare `{each.name}` in ({text})", True, text, edit)],
+            )
+        elif each in undeclared:
+            message = f"modlunit wants `{each.name}` declared, in ({text})"
+            fix = _declare(report, undeclared)
+            yield MISSING.finding(report.first_mention(each.name), message, fixes=[fix])
+
+
+def _may_be_declared(report: UnitReport, each: Requirement) -> bool:
+    """NEURON refuses a declared t, and an artificial cell has no place to take a size from."""
+    mechanism = report.mechanism
+    if each.declaration or each.name == "t" or not mechanism.is_whole:
+        return False
+    if each.name in ("diam", "area") and mechanism.kind is MechanismKind.ARTIFICIAL_CELL:
+        return False
+    return each.symbol is None or each.symbol.kind is Kind.IMPLICIT
+
+
+def _declare(report: UnitReport, undeclared: list[Requirement]) -> Fix:
+    """One fix for all, so that they share one ASSIGNED block."""
+    texts = {each.name: report.text(everyday_unit(each.text)) for each in undeclared}
+    lines = [f"{name} ({text})" for name, text in texts.items()]
+    edit = edits.add_entries(report.mechanism, "ASSIGNED", lines)
+    title = f"Declare {listed(f'`{line}`' for line in lines)} in ASSIGNED"
+    return Fix(title, True, (*report.definition_edits(texts.values()), edit))
+
+
+def _inferred(report: UnitReport) -> Iterator[Finding]:
+    solution, ambiguous = report.solution, report.conflicts.ambiguous
+    for quantity, unit in solution.values.items():
+        if quantity in ambiguous or quantity in solution.assumed:
+            continue
+        if quantity.role is Role.VARIABLE:
+            if text := report.wording.text(unit):
+                yield _on_name(report, report.names.symbols[quantity], text)
+        elif quantity.node and unit.dimension and (text := report.wording.text(unit)):
+            yield _on_number(report, quantity.node, text)
+
+
+def _on_name(report: UnitReport, symbol: Symbol, text: str) -> Finding:
+    assert symbol.definition
+    if isinstance(symbol.declaration, nodes.Declaration):
+        subject, edit = f"`{symbol.name}`", edits.annotate(symbol.declaration, text)
+    else:
+        assert symbol.block
+        subject, edit = f"the result of `{symbol.name}`", edits.annotate_result(symbol.block, text)
+    return MISSING.finding(
+        symbol.definition.span,
+        f"{subject[0].upper()}{subject[1:]} has no units, and is used as ({text})",
+        fixes=[writing(report, f"Declare {subject} in ({text})", True, text, edit)],
+    )
+
+
+def _on_number(report: UnitReport, node: nodes.Node, text: str) -> Finding:
+    if isinstance(node, nodes.Parenthesised):
+        number, edit = node.inner.text, edits.without_parentheses(node, text)
+        message = f"{node.text} reads as a conversion factor, but is used as {number} ({text})"
+    else:
+        number, edit = node.text, Edit(node.span.after, f" ({text})")
+        message = f"{number} has no units, and is used as ({text})"
+    fix = writing(report, f"Write `{number} ({text})`", True, text, edit)
+    return ON_NUMBER.finding(node.span, message, fixes=[fix])
+
+
+def _ambiguous(report: UnitReport, quantity: Quantity, equations: list[Equation]) -> Finding:
+    first, values = equations[0], report.solution.values
+    node = first.term.node or first.statement
+    symbol = report.names.symbols.get(quantity)
+    unit = values.get(quantity, quantity.unit)
+    related = [Related(each.statement.span, "This use differs") for each in equations[:5]]
+    if quantity in first.powers:
+        other = unit.times(unit_of(first.powers, values).power(-1 / first.powers[quantity]))
+        uses = f"both as {_as(report, unit)} and as {_as(report, other)}"
+    else:
+        uses = f"as {_as(report, unit)}, which does not suit line {node.span.line}"
+    if symbol and symbol.definition:
+        message = f"`{symbol.name}` has no units, and is used {uses}"
+        return AMBIGUOUS.finding(symbol.definition.span, message, related=related)
+    subject = quoted(quantity.node, "A value without units")
+    return AMBIGUOUS.finding(
+        (quantity.node or node).span, f"{subject} is used {uses}", related=related
+    )
+
+
+def _as(report: UnitReport, unit: Unit) -> str:
+    return "a plain number" if unit.is_plain else f"({report.text(unit)})"
+
+
+def _within_line_limit(findings: list[Finding]) -> list[Finding]:
+    """Withhold the fixes that, all made, would leave a line too long."""
+    lines = [_line_of(finding.span) for finding in findings]
+    growth: Counter[Span] = Counter()
+    for finding, line in zip(findings, lines, strict=True):
+        for edit in finding.fixes[0].edits if finding.fixes else ():
+            growth[line] += (
+                len(edit.text) if line.contains(edit.span) and "=" not in edit.text else 0
+            )
+    return [
+        replace(finding, fixes=())
+        if line.end - line.start + growth[line] > _LONGEST_LINE
+        else finding
+        for finding, line in zip(findings, lines, strict=True)
+    ]
+
+
+def _line_of(span: Span) -> Span:
+    return span.source.line_span(span.line - 1)

@@ -1,0 +1,191 @@
+"""Units that NEURON cannot read: undefined names, other spellings, and bad entries in UNITS."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from modlens_analyzer.analysis import Analysis
+from modlens_analyzer.findings import Finding, Fix, Related, Severity
+from modlens_analyzer.rules._edits import remove
+from modlens_analyzer.rules.rule import Rule
+from modlens_analyzer.rules.units._common import example, listed, writing
+from modlens_analyzer.spelling import closest
+from modlens_analyzer.syntax import nodes
+from modlens_analyzer.syntax.source import Span
+from modlens_analyzer.units import edits
+from modlens_analyzer.units.checker import UnitReport
+from modlens_analyzer.units.everyday import EVERYDAY
+from modlens_analyzer.units.reader import names_in, without_prefixes
+from modlens_analyzer.units.table import EntryProblem, UnitTable
+
+UNDEFINED = Rule(
+    "unit-undefined",
+    Severity.INFORMATION,
+    "A unit name that the file never defines",
+    "NEURON knows `millivolt`, `ms` and `cm`, but not `mV`, `mM`, `uS` or `um`: each file defines "
+    "those in its UNITS block. The mechanism builds and runs without them, but modlunit stops.",
+    wrong=example("ASSIGNED { v (mV) }", units=""),
+    right=example("ASSIGNED { v (mV) }"),
+)
+MISSPELT = Rule(
+    "unit-misspelt",
+    Severity.INFORMATION,
+    "A unit in a spelling that NEURON cannot read",
+    "A power is one digit straight after the name (`cm2`), `-` or a space multiplies, everything "
+    "after `/` divides, and a leading number has no `e` (`1-3 volt`). Case matters.",
+    wrong=example("PARAMETER { g = 1 (siemens/cm^2) }", units=""),
+    right=example("PARAMETER { g = 1 (siemens/cm2) }", units=""),
+)
+ODD_SPELLING = Rule(
+    "odd-unit-spelling",
+    Severity.HINT,
+    "A unit that NEURON may read differently from its author",
+    "NEURON takes `ms-1` for ms, and the `e` of `1e-3 volt` for the elementary charge. A second "
+    "slash changes nothing, since everything after the first one divides.",
+    wrong=example("PARAMETER { k = 1 (/millivolt/ms) }", units=""),
+    right=example("PARAMETER { k = 1 (/millivolt-ms) }", units=""),
+)
+BAD_ENTRY = Rule(
+    "unit-bad-entry",
+    Severity.ERROR,
+    "An entry in UNITS that NEURON's translator refuses",
+    "An entry may use only built-in names and those defined above it. No name may be defined "
+    "twice, and a built-in one such as `ms` not at all.",
+    wrong=example("", units="(mM) = (millimolar)"),
+    right=example("", units="(molar) = (1/liter) (mM) = (millimolar)"),
+)
+BAD_TABLE = Rule(
+    "unit-bad-table",
+    Severity.ERROR,
+    "MODLUNIT names a units table that cannot be used",
+    "The environment variable `MODLUNIT` may name a table in the format of NEURON's "
+    "`nrnunits.lib`. Until it is mended or unset, ModLens uses its own table.",
+    wrong=None,
+    right=None,
+)
+RULES = (UNDEFINED, MISSPELT, ODD_SPELLING, BAD_ENTRY, BAD_TABLE)
+
+
+def check(analysis: Analysis) -> Iterator[Finding]:
+    report = analysis.units
+    if report.table_problem:
+        yield BAD_TABLE.finding(Span(analysis.source, 0, 0), report.table_problem)
+    if not report.has_all_definitions:
+        return
+    for problem in report.entry_problems:
+        yield _unknown_in_entry(report, problem) if problem.unknown else _redefined(report, problem)
+    reported = {problem.units for problem in report.entry_problems}
+    explained = {
+        _stem(name, report.table) for each in report.entry_problems for name in each.unknown
+    }
+    by_text: dict[str, list[nodes.Units]] = defaultdict(list)
+    for units in report.written:
+        if units not in reported:
+            by_text[units.written].append(units)
+    undefined: dict[str, list[nodes.Units]] = defaultdict(list)
+    for text, places in by_text.items():
+        if respelt := _respelling(report, text):
+            yield _misspelt(report, places, respelt)
+        elif report.table.read(text) is None:
+            for name in _unknown_names(text, report.table):
+                if name not in explained:
+                    undefined[name] += places
+    definable = sorted(name for name in undefined if name in EVERYDAY)
+    for name, places in undefined.items():
+        yield _undefined(report, name, places, definable)
+
+
+def _stem(word: str, table: UnitTable) -> str:
+    """The name to define: `molar` for `millimolar`, and `mol` for `mols`."""
+    for stem in (word, without_prefixes(word), without_prefixes(word).removesuffix("s")):
+        if stem in EVERYDAY or stem in table.definitions:
+            return stem
+    return word
+
+
+def _unknown_names(text: str, table: UnitTable) -> list[str]:
+    """Leaves out those whose own definition has a finding."""
+    stems = (_stem(word, table) for word in names_in(text) if table.read(word) is None)
+    return [stem for stem in dict.fromkeys(stems) if stem not in table.definitions]
+
+
+def _undefined(
+    report: UnitReport, name: str, places: list[nodes.Units], definable: list[str]
+) -> Finding:
+    first, *others = places
+    related = [Related(each.span, "Also used here") for each in others[:5]]
+    if name in EVERYDAY:
+        # The same fix for every name, so that they share one UNITS block.
+        title = f"Define {listed(definable)} in UNITS"
+        fix = Fix(title, True, edits.define(report.mechanism, definable))
+        message = f"NEURON does not know `{name}` until UNITS defines it: {edits.unit_entry(name)}"
+        return UNDEFINED.finding(first.span, message, fixes=[fix], related=related)
+    message = f"`{name}` is not a unit that NEURON knows, and UNITS does not define it"
+    if likely := closest(name, report.known_names()):
+        message += f". Did you mean `{likely}`?"
+    return UNDEFINED.finding(first.span, message, related=related)
+
+
+def _respelling(report: UnitReport, text: str) -> str | None:
+    """Text that NEURON would read as the author means, if this is not such a text."""
+    table = report.table
+    meant, read = table.meant(text), table.read_defining(text)
+    if meant is None or (read and read.matches(meant) and text.count("/") < 2):
+        return None
+    if any(
+        _stem(word, table) in table.definitions and not table.read(word) for word in names_in(text)
+    ):
+        return None
+    return report.wording.respelt(meant)
+
+
+def _misspelt(report: UnitReport, places: list[nodes.Units], text: str) -> Finding:
+    first, *others = places
+    read, meant = report.table.read_defining(first.written), report.table.meant(first.written)
+    if read is None:
+        rule, problem = MISSPELT, f"NEURON cannot read {first.text}"
+    elif meant and read.matches(meant):
+        rule, problem = ODD_SPELLING, f"Everything after the first slash of {first.text} divides"
+    else:
+        rule = MISSPELT if report.modlunit_refuses else ODD_SPELLING
+        problem = f"NEURON reads {first.text} as {report.wording.shown(read)}"
+    if rule is ODD_SPELLING and report.table.read(first.written) is None:
+        rule = MISSPELT
+    changes = [edits.relabel(each, text) for each in places]
+    fix = writing(report, f"Respell as ({text}): changes a unit you wrote", False, text, *changes)
+    related = [Related(each.span, "Also used here") for each in others[:5]]
+    return rule.finding(first.span, f"{problem}: write ({text})", fixes=[fix], related=related)
+
+
+def _unknown_in_entry(report: UnitReport, problem: EntryProblem) -> Finding:
+    table, units = report.table, problem.units
+    stems = [_stem(word, table) for word in problem.unknown]
+    message = f"NEURON does not know {listed(f'`{stem}`' for stem in stems)}"
+    fixes = []
+    if any(stem in table.definitions for stem in stems):
+        message += " yet: an entry may use only the names defined above it"
+    elif all(stem in EVERYDAY for stem in stems):
+        message += f": define {listed(edits.unit_entry(stem) for stem in stems)} above this entry"
+        edit = edits.define_first(report.mechanism, stems)
+        fixes.append(Fix(f"Define {listed(stems)} in UNITS", True, (edit,)))
+    elif text := _respelling(report, units.written):
+        message = f"NEURON cannot read {units.text}: write ({text})"
+        title = f"Respell as ({text}): changes a unit you wrote"
+        fixes.append(writing(report, title, False, text, edits.relabel(units, text)))
+    return BAD_ENTRY.finding(units.span, message, fixes=fixes)
+
+
+def _redefined(report: UnitReport, problem: EntryProblem) -> Finding:
+    entry, table, name = problem.entry, report.table, problem.units.written
+    assert isinstance(entry, nodes.UnitDefinition)
+    old, new = table.read(name), table.read(entry.meaning.written)
+    is_same = old is not None and new is not None and old.matches(new)
+    message = (
+        "is already defined above"
+        if name in table.definitions
+        else "is built in, and cannot be defined"
+    )
+    if old and not is_same:
+        message += f": it is {report.meaning(name)}"
+    title = "Remove this definition" + ("" if is_same else ": changes a unit you wrote")
+    fix = Fix(title, is_same, (remove(entry),))
+    return BAD_ENTRY.finding(problem.units.span, f"`{name}` {message}", fixes=[fix])

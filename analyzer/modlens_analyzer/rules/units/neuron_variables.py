@@ -1,0 +1,112 @@
+"""NEURON's own variables, declared in units that they do not have."""
+
+from collections.abc import Iterator
+
+from modlens_analyzer.analysis import Analysis
+from modlens_analyzer.findings import Finding, Fix, Related, Severity
+from modlens_analyzer.mechanism.model import MechanismKind
+from modlens_analyzer.rules.rule import Rule
+from modlens_analyzer.rules.units._common import example, writing
+from modlens_analyzer.syntax import nodes
+from modlens_analyzer.units import edits
+from modlens_analyzer.units.checker import UnitReport
+from modlens_analyzer.units.everyday import EVERYDAY, everyday_unit
+from modlens_analyzer.units.signatures import Requirement
+from modlens_analyzer.units.unit import Unit
+
+WRONG = Rule(
+    "unit-neuron-variable",
+    Severity.WARNING,
+    "One of NEURON's variables is declared in other units than it has",
+    "A declaration converts nothing. NEURON keeps v and reversal potentials in mV, t and dt in ms, "
+    "celsius in degC, diam in um, area in um2, concentrations in mM, and currents in mA/cm2, or "
+    "in nA in a point process. Code that counts on other units is off by the ratio.",
+    wrong=example("ASSIGNED { v (volt) }"),
+    right=example("ASSIGNED { v (mV) }"),
+)
+UNNOTICED = Rule(
+    "hidden-neuron-unit",
+    Severity.WARNING,
+    "The same, where modlunit does not look",
+    "modlunit skips the units of currents if the file has a CONDUCTANCE and BREAKPOINT has a "
+    "LOCAL, and those of all NEURON's variables if UNITSOFF stands above the NEURON block.",
+    wrong=example(
+        "ASSIGNED { v (mV)  g (siemens/m2)  i (milliamp/m2) }\n"
+        "BREAKPOINT { LOCAL e  CONDUCTANCE g  i = g*v }",
+        neuron="NONSPECIFIC_CURRENT i",
+    ),
+    right=example(
+        "ASSIGNED { v (mV)  g (siemens/cm2)  i (milliamp/cm2) }\n"
+        "BREAKPOINT { LOCAL e  CONDUCTANCE g  i = g*v }",
+        neuron="NONSPECIFIC_CURRENT i",
+    ),
+)
+RULES = (WRONG, UNNOTICED)
+
+
+def check(analysis: Analysis) -> Iterator[Finding]:
+    report = analysis.units
+    explained: set[nodes.Node] = set()
+    for each in report.unmet:
+        unit = each.written and report.table.meant(each.written.written)
+        if each.written is None or unit is None or not each.sound or not each.symbol:
+            continue
+        if each.symbol.block or not (each.checked or analysis.mechanism.naming):
+            continue
+        rule = WRONG if each.checked else UNNOTICED
+        if culprit := _misdefinition(report, each, unit):
+            if culprit not in explained:
+                explained.add(culprit)
+                yield _misdefined(report, rule, each, culprit)
+        else:
+            yield _misdeclared(report, rule, each, each.written, unit)
+
+
+def _misdeclared(
+    report: UnitReport, rule: Rule, each: Requirement, written: nodes.Units, unit: Unit
+) -> Finding:
+    wanted = everyday_unit(each.text)
+    text = report.text(wanted)
+    message = f"NEURON keeps `{each.name}` in {text}"
+    if each.text in ("nA", "mA/cm2"):
+        is_density = report.mechanism.kind is MechanismKind.DENSITY
+        message += " in a density mechanism" if is_density else " in a point process"
+    message += f", whatever is declared, and this says {written.text}"
+    if unit.dimension == wanted.dimension:
+        message += f": a ratio of {unit.over(wanted).scale:.6g}"
+    title = f"Declare `{each.name}` in ({text}): changes a unit you wrote"
+    fix = writing(report, title, False, text, edits.relabel(written, text))
+    return rule.finding(written.span, message, fixes=[fix])
+
+
+def _misdefinition(
+    report: UnitReport, each: Requirement, unit: Unit
+) -> nodes.UnitDefinition | None:
+    """The entry in UNITS that gives an everyday name another meaning, if that is all that is wrong."""
+    table = report.table
+    if not all(name in EVERYDAY or name in table.standard for name, _ in unit.words):
+        return None
+    assert each.written
+    usual = table.with_everyday_meanings(each.written.written)
+    if usual is None or not usual.matches(everyday_unit(each.text)):
+        return None
+    for entry in report.mechanism.find(nodes.UnitDefinition):
+        name = entry.defined.written
+        own = table.names.get(name)
+        if name in EVERYDAY and own and own.over(everyday_unit(name)).matches(unit.over(usual)):
+            return entry
+    return None
+
+
+def _misdefined(
+    report: UnitReport, rule: Rule, each: Requirement, entry: nodes.UnitDefinition
+) -> Finding:
+    assert each.written
+    name = entry.defined.written
+    message = f"This makes `{each.name}` {each.written.text} differ from the {each.text} that NEURON keeps it in"
+    if "mole" in entry.meaning.written:
+        message += ": to NEURON a mole is the number 6.02e23"
+    title = f"Define {name} as ({EVERYDAY[name]}): changes a unit you wrote"
+    fix = Fix(title, False, (edits.relabel(entry.meaning, EVERYDAY[name]),))
+    related = [Related(each.written.span, f"`{each.name}` is declared here")]
+    return rule.finding(entry.span, message, fixes=[fix], related=related)

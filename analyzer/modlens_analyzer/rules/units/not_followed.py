@@ -1,0 +1,171 @@
+"""Sound code that modlunit refuses."""
+
+from collections.abc import Iterator
+
+from modlens_analyzer.analysis import Analysis
+from modlens_analyzer.findings import Finding, Fix, Severity
+from modlens_analyzer.mechanism.model import Kind
+from modlens_analyzer.rules.rule import Rule
+from modlens_analyzer.rules.units import (
+    conflicts,
+    implied,
+    missing,
+    names,
+    neuron_variables,
+    parentheses,
+)
+from modlens_analyzer.rules.units._common import example
+from modlens_analyzer.rules.units._conflict_wording import in_units
+from modlens_analyzer.syntax import nodes
+from modlens_analyzer.units import edits
+from modlens_analyzer.units.checker import UnitReport
+from modlens_analyzer.units.signatures import independent_variable
+from modlens_analyzer.units.terms import Equation, Need, unit_of
+
+NOT_FOLLOWED = Rule(
+    "unit-not-followed",
+    Severity.HINT,
+    "Sound code that modlunit cannot follow",
+    "modlunit wants plain numbers in `fabs`, `sqrt`, `pow` and `printf`, and under any exponent "
+    "but a literal whole one. It also confuses some names with the arguments of an earlier block. "
+    "ModLens follows all of these, and nothing need change unless the file must pass modlunit.",
+    wrong=example("ASSIGNED { v (mV)  a (mV) }\nINITIAL { a = fabs(v) }"),
+    right=example("ASSIGNED { v (mV)  a (mV) }\nINITIAL { a = fabs(v/1 (mV))*1 (mV) }"),
+)
+RULES = (NOT_FOLLOWED,)
+
+
+def check(analysis: Analysis) -> Iterator[Finding]:
+    report = analysis.units
+    if not report.modlunit_refuses:
+        return
+    found = [*_functions(report), *_read_currents(report), *_connections(report)]
+    yield from found
+    # Whatever else modlunit trips over shows once all that has a cause is mended.
+    if not found and analysis.mechanism.is_whole and not _is_explained(analysis):
+        yield from _unexplained(report)
+
+
+def _is_explained(analysis: Analysis) -> bool:
+    modules = (names, missing, neuron_variables, parentheses, implied, conflicts)
+    return any(
+        each.code.startswith("unit-") for module in modules for each in module.check(analysis)
+    )
+
+
+def _functions(report: UnitReport) -> Iterator[Finding]:
+    solution = report.solution
+    done = {equation.statement for equation in solution.conflicts if equation in report.reported}
+    for equation in solution.unbalanced:
+        if equation.need is Need.MODLUNIT and equation.statement not in done and equation.term.node:
+            done.add(equation.statement)
+            unit = in_units(report, unit_of(equation.term.powers, solution.values))
+            yield NOT_FOLLOWED.finding(
+                equation.term.node.span, f"This is {unit}, and {_limit(equation)}"
+            )
+
+
+def _limit(equation: Equation) -> str:
+    if equation.label == "^":
+        return "modlunit can raise units only to a literal whole power, such as ^2"
+    return f"modlunit lets only plain numbers into `{equation.label}`"
+
+
+def _read_currents(report: UnitReport) -> Iterator[Finding]:
+    for each in report.unmet:
+        if each.checked and not each.sound:
+            message = f"A point process reads `{each.name}` in mA/cm2, but modlunit wants it declared in nA"
+            span = each.declaration.span if each.declaration else report.first_mention(each.name)
+            yield NOT_FOLLOWED.finding(span, message)
+
+
+def _connections(report: UnitReport) -> Iterator[Finding]:
+    for block in report.mechanism.blocks("NET_RECEIVE"):
+        for loop in block.find(nodes.ForNetcons):
+            for own, other in zip(block.arguments, loop.arguments, strict=False):
+                if other.units and (own.units is None or own.units.written != other.units.written):
+                    yield from _connection(report, own, other.units)
+
+
+def _connection(
+    report: UnitReport, own: nodes.Declaration, units: nodes.Units
+) -> Iterator[Finding]:
+    message = (
+        f"modlunit wants the very same text for `{own.name.id}` in NET_RECEIVE and FOR_NETCONS"
+    )
+    if own.units is None:
+        fix = Fix(
+            f"Declare `{own.name.id}` in {units.text}", True, (edits.annotate(own, units.written),)
+        )
+        yield NOT_FOLLOWED.finding(units.span, message, fixes=[fix])
+        return
+    first, second = report.table.meant(own.units.written), report.table.meant(units.written)
+    if first and second and first.matches(second):
+        title = f"Write {own.units.text}: changes a unit you wrote"
+        fix = Fix(title, False, (edits.relabel(units, own.units.written),))
+        yield NOT_FOLLOWED.finding(units.span, message, fixes=[fix])
+
+
+def _unexplained(report: UnitReport) -> Iterator[Finding]:
+    for each in report.unmet:
+        if each.checked:
+            message = (
+                f"modlunit takes `{each.name}` for NEURON's, and wants it declared in {each.text}"
+            )
+            yield NOT_FOLLOWED.finding(report.first_mention(each.name), message)
+    if report.unmet and any(each.checked for each in report.unmet):
+        return
+    first_with_reason: dict[str, nodes.Node] = {}
+    for statement in report.refused:
+        place, reason = _reason(report, statement)
+        first_with_reason.setdefault(reason, place)
+    for reason, place in first_with_reason.items():
+        yield NOT_FOLLOWED.finding(place.span, reason)
+
+
+def _reason(report: UnitReport, statement: nodes.Node) -> tuple[nodes.Node, str]:
+    mechanism = report.mechanism
+    head = statement.condition if isinstance(statement, nodes.If | nodes.While) else statement
+    if isinstance(statement, nodes.Compartment):
+        return head, "modlunit refuses a name that an earlier COMPARTMENT has listed"
+    independent = independent_variable(mechanism)
+    variables = [each for each in head.walk() if isinstance(each, nodes.Variable)]
+    is_rate = isinstance(statement, nodes.Reaction) or any(each.primes for each in variables)
+    if is_rate and independent and independent.name.id != "t":
+        return (
+            independent,
+            f"modlunit takes rates per `{independent.name.id}`; NEURON takes them per ms",
+        )
+    for variable in variables:
+        name, symbol = variable.name.id, mechanism.bindings.get(variable.name)
+        if (
+            symbol is None
+            or (symbol.declaration is None
+            and symbol.kind in (Kind.IMPLICIT, Kind.LISTED))
+        ):
+            if name not in ("t", "f_flux", "b_flux") and not (symbol and symbol.start_of):
+                return (
+                    variable,
+                    f"modlunit takes `{name}`, which is not declared, for a plain number",
+                )
+        elif not symbol.is_local and (owner := _leaked_from(report, name, statement)):
+            return variable, f"modlunit takes `{name}` for the argument of {owner}, further up"
+    for variable in variables:
+        symbol = mechanism.bindings.get(variable.name)
+        if symbol and symbol.kind in (Kind.LOCAL, Kind.FILE_LOCAL, Kind.ARGUMENT):
+            return (
+                head,
+                "modlunit gives a LOCAL the units of its last assignment in the text, and refuses this",
+            )
+    return head, "modlunit refuses the units here, though nothing in them conflicts"
+
+
+def _leaked_from(report: UnitReport, name: str, statement: nodes.Node) -> str | None:
+    """modlunit forgets only the last argument of a block."""
+    for block in report.mechanism.code_blocks:
+        if block.anchor is statement.anchor:
+            break
+        leaked = block.arguments if block.keyword == "NET_RECEIVE" else block.arguments[:-1]
+        if any(each.name.id == name for each in leaked):
+            return f"`{block.name.id}`" if block.name else block.keyword
+    return None

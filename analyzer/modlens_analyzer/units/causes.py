@@ -1,0 +1,227 @@
+"""Find the cause of each conflict: the one term or declaration that would mend the most."""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import islice
+
+from modlens_analyzer.units.terms import (
+    Equation,
+    Need,
+    Quantity,
+    Role,
+    Term,
+    Values,
+    decades,
+    unit_of,
+)
+from modlens_analyzer.units.unit import Unit
+from modlens_analyzer.units.wording import Wording
+
+_Suspect = Term | Quantity
+_Exposures = dict[Term, float]
+_MOST_SITES = 64
+_BETWEEN_EQUALS = (Need.SUM, Need.COMPARISON, Need.REACTANT)
+
+
+@dataclass(frozen=True, eq=False)
+class Cause:
+    """`term` is in `found` and should be in `wanted`."""
+
+    term: Term
+    found: Unit
+    wanted: Unit
+    #: The equations that this breaks. The first explains it best.
+    equations: tuple[Equation, ...]
+    #: Other units for one declaration, each of which would mend them all and break nothing.
+    relabellings: tuple[tuple[Quantity, Unit], ...]
+    #: Whether the first of those is what the equations have in common.
+    is_label: bool = False
+
+    @property
+    def factor(self) -> float | None:
+        """What the term must be multiplied by; None if the dimensions differ."""
+        return (
+            None
+            if self.found.dimension != self.wanted.dimension
+            else self.found.over(self.wanted).scale
+        )
+
+
+def find_causes(
+    broken: list[Equation],
+    equations: list[Equation],
+    shared: Iterable[Term],
+    values: Values,
+    wording: Wording,
+) -> list[Cause]:
+    """`equations` are all that a mend must respect, and `shared` the terms that several use."""
+    return _Search(equations, shared, values, wording).run(broken) if broken else []
+
+
+class _Search:
+    def __init__(
+        self, equations: list[Equation], shared: Iterable[Term], values: Values, wording: Wording
+    ) -> None:
+        self.values, self.wording = values, wording
+        self.shared = set(shared)
+        self.sites = self.shared | {each.term for each in equations}
+        self.sites.update(each.place for each in equations if each.need in _BETWEEN_EQUALS)
+        self._exposures: dict[Term, _Exposures] = {}
+        self._excess: dict[Equation, Unit] = {}
+        #: By how much each site is multiplied once it is mended.
+        self.mended: dict[Term, Unit] = {}
+        self.suspects: dict[Equation, dict[_Suspect, float]] = {}
+        self.involving: dict[_Suspect, list[Equation]] = defaultdict(list)
+        for equation in equations:
+            self.suspects[equation] = self._suspects_in(equation)
+            for suspect in self.suspects[equation]:
+                self.involving[suspect].append(equation)
+
+    def run(self, broken: list[Equation]) -> list[Cause]:
+        causes, pending = [], deque(broken)
+        while pending:
+            equation = pending.popleft()
+            if self._is_broken(equation):
+                suspect = max(
+                    self.suspects[equation],
+                    key=lambda s: self._merit(s, equation),
+                    default=equation.term,
+                )
+                causes.append(self._cause(suspect, equation))
+                pending.extendleft(reversed(self._mend(suspect, equation)))
+        return causes
+
+    def _suspects_in(self, equation: Equation) -> dict[_Suspect, float]:
+        found: dict[_Suspect, float] = dict(self._sites_in(equation.term).items())
+        for site, power in self._sites_in(equation.place).items():
+            found[site] = found.get(site, 0) - power
+        found.update(
+            {each: power for each, power in equation.powers.items() if each.role is Role.WRITTEN}
+        )
+        return {suspect: power for suspect, power in found.items() if abs(power) > 1e-9}
+
+    def _sites_in(self, term: Term) -> _Exposures:
+        """The places inside a term where a factor could go, with the power it would get."""
+        if term not in self._exposures:
+            found: _Exposures = {term: 1} if term in self.sites else {}
+            for part, exponent in term.parts:
+                if part.parts or part in self.sites:
+                    for site, power in self._sites_in(part).items():
+                        found[site] = found.get(site, 0) + power * exponent
+            # In a long chain of LOCALs, only the nearest are worth a look.
+            self._exposures[term] = dict(islice(found.items(), _MOST_SITES))
+        return self._exposures[term]
+
+    def excess(self, equation: Equation) -> Unit:
+        """The term's units over the place's, after the mends made so far."""
+        if equation not in self._excess:
+            self._excess[equation] = unit_of(equation.powers, self.values)
+        return self._excess[equation]
+
+    def _is_broken(self, equation: Equation) -> bool:
+        return not self.excess(equation).is_plain
+
+    def _correction(self, suspect: _Suspect, equation: Equation) -> Unit:
+        return self.excess(equation).power(-1 / self.suspects[equation].get(suspect, 1))
+
+    def _mends(self, suspect: _Suspect, equation: Equation) -> list[Equation] | None:
+        """The equations that correcting the suspect would mend; None if it breaks one."""
+        correction = self._correction(suspect, equation)
+        if not correction.has_whole_powers:
+            return None
+        mended, upsets_siblings = [], False
+        for other in self.involving[suspect]:
+            if self._is_broken(other):
+                change = correction.power(self.suspects[other][suspect])
+                if self.excess(other).times(change).is_plain:
+                    mended.append(other)
+            elif other.place is suspect and other.need is Need.SUM:
+                # Terms that agree with a wrong first term are wrong as well, each in its turn.
+                upsets_siblings = True
+            else:
+                return None
+        return None if upsets_siblings and len(mended) < 2 else mended
+
+    def _merit(self, suspect: _Suspect, equation: Equation) -> float:
+        is_own_term = suspect is equation.term
+        mended = None if suspect in self.mended else self._mends(suspect, equation)
+        if not mended:
+            return 0.5 if is_own_term else 0
+        merit = sum(0.6 if each.need is Need.MODLUNIT else 1 for each in mended)
+        correction = self._correction(suspect, equation)
+        if isinstance(suspect, Quantity):
+            # A wrong scale is mended by a factor in each place; a wrong dimension is one mistake.
+            statements = {each.statement for each in mended if not each.is_soft}
+            is_likely = self.wording.familiar(suspect.unit.times(correction))
+            return (
+                merit + 0.4 + 0.05 * bool(is_likely)
+                if correction.dimension and len(statements) > 1
+                else 0
+            )
+        return merit + self._plausibility(suspect, correction, equation) + 0.01 * is_own_term
+
+    def _plausibility(self, site: Term, correction: Unit, equation: Equation) -> float:
+        unit = self._unit(site)
+        if (
+            not correction.dimension
+            and site in self.shared
+            and equation.need in (Need.REACTANT, Need.SECTION)
+        ):
+            return 0.3
+        if equation.need in _BETWEEN_EQUALS and [each.role for each in site.powers] == [
+            Role.SUPPLIED
+        ]:
+            return -0.1
+        familiar = self.wording.familiar
+        is_round = not correction.dimension and decades(correction.scale) is not None
+        return 0.15 * is_round + 0.1 * bool(not familiar(unit) and familiar(unit.times(correction)))
+
+    def _unit(self, term: Term) -> Unit:
+        unit = unit_of(term.powers, self.values)
+        for site, power in self._sites_in(term).items():
+            if site in self.mended:
+                unit = unit.times(self.mended[site].power(power))
+        return unit
+
+    def _cause(self, suspect: _Suspect, equation: Equation) -> Cause:
+        mended = [
+            each
+            for each in self._mends(suspect, equation) or [equation]
+            if each.need is not Need.MODLUNIT
+        ]
+        labels = [suspect] if isinstance(suspect, Quantity) else self.suspects[equation]
+        relabellings = tuple(
+            (each, each.unit.times(self._correction(each, equation)))
+            for each in labels
+            if isinstance(each, Quantity) and set(mended) <= set(self._mends(each, equation) or ())
+        )
+        if isinstance(suspect, Quantity):
+            term = equation.term
+        else:
+            term = suspect
+            mended.sort(key=lambda each: (each.need in _BETWEEN_EQUALS, each.term is not term))
+        found = self._unit(term)
+        wanted = found.times(self._correction(term, equation))
+        return Cause(
+            term, found, wanted, tuple(mended or [equation]), relabellings, term is not suspect
+        )
+
+    def _mend(self, suspect: _Suspect, equation: Equation) -> list[Equation]:
+        """Go on as if the suspect were right. Gives the equations that this newly breaks."""
+        correction = self._correction(suspect, equation)
+        if isinstance(suspect, Term):
+            self.mended[suspect] = correction
+        else:
+            self.values = {**self.values, suspect: suspect.unit.times(correction)}
+        upset = []
+        for other in self.involving[suspect]:
+            if other.place is suspect and other.need is Need.SUM and not self._is_broken(other):
+                upset.append(other)
+            self._excess[other] = self.excess(other).times(
+                correction.power(self.suspects[other][suspect])
+            )
+        self._excess[equation] = Unit()
+        return upset

@@ -1,0 +1,293 @@
+"""Work out the units of names and numbers that have none, from their uses across the file.
+
+Elimination gives every quantity the units that balance the equations. Some answers are not
+honest: a number that comes out as "1000 times a plain number" hides a missing factor, unless it
+is that factor. Such a quantity is pinned to honest units, and the equation is left unbalanced.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from modlens_analyzer.units.elimination import System
+from modlens_analyzer.units.everyday import everyday_unit
+from modlens_analyzer.units.quantities import physical_unit
+from modlens_analyzer.units.terms import (
+    SOFT_NEEDS,
+    Equation,
+    Need,
+    Powers,
+    Quantity,
+    Role,
+    balances,
+    decades,
+    unit_of,
+)
+from modlens_analyzer.units.unit import ONE, Unit, same_scale
+from modlens_analyzer.units.wording import Wording
+
+_MOST_ROUNDS = 8
+_MOST_CANDIDATES = 8
+_MOST_CHANGED_AT_ONCE = 3
+#: From 1000 up, a number in parentheses was surely meant as a conversion factor.
+_DECADES_OF_A_PREFIX = 3
+
+
+@dataclass
+class Solution:
+    #: The units of each quantity that needs others than it has.
+    values: dict[Quantity, Unit] = field(default_factory=dict)
+    #: The equations that still do not hold, each reduced to the quantities that decide it.
+    unbalanced: dict[Equation, Powers] = field(default_factory=dict)
+    #: Numbers that were given units only to show what scale is missing beside them.
+    assumed: set[Quantity] = field(default_factory=set)
+
+    @property
+    def conflicts(self) -> list[Equation]:
+        return [equation for equation in self.unbalanced if not equation.is_soft]
+
+
+def infer(equations: list[Equation], wording: Wording) -> Solution:
+    whole = Solution()
+    for group in _groups_to_solve(equations):
+        solution = _best_solution(sorted(group, key=_order), wording)
+        whole.values.update(solution.values)
+        whole.unbalanced.update(solution.unbalanced)
+        whole.assumed |= solution.assumed
+    return whole
+
+
+def sources(powers: Powers) -> list[Quantity]:
+    """The quantities whose units the author or NEURON has stated."""
+    return [each for each in powers if each.role in (Role.WRITTEN, Role.SUPPLIED)]
+
+
+def _groups_to_solve(equations: list[Equation]) -> Iterator[list[Equation]]:
+    """The equations that modlunit finds false, with all that share a free quantity with them."""
+    false = [
+        each
+        for each in equations
+        if not each.holds and (not each.is_soft or each.need is Need.MODLUNIT)
+    ]
+    if not false:
+        return
+    position = {equation: index for index, equation in enumerate(equations)}
+    having: dict[Quantity, list[Equation]] = defaultdict(list)
+    for equation in equations:
+        for quantity in equation.powers:
+            if quantity.willingness:
+                having[quantity].append(equation)
+    seen: set[Equation] = set()
+    for first in false:
+        if first in seen:
+            continue
+        seen.add(first)
+        group = [first]
+        for equation in group:
+            for quantity in equation.powers:
+                for other in having.pop(quantity, ()):
+                    if other not in seen:
+                        seen.add(other)
+                        group.append(other)
+        yield sorted(group, key=position.__getitem__)
+
+
+def _order(equation: Equation) -> int:
+    """An equation that cannot hold is one that comes late, so uses come after definitions."""
+    if equation.is_soft:
+        return 4 + SOFT_NEEDS.index(equation.need)
+    if equation.defines:
+        # In `tau = exp(x)` the units are missing here, and not where tau is used.
+        return 1 if equation.term.powers else 3
+    return 2 if any(each.role is Role.VARIABLE for each in equation.powers) else 0
+
+
+def _best_solution(group: list[Equation], wording: Wording) -> Solution:
+    false = [each for each in group if not each.holds and each.need is not Need.GUESS]
+    lacks_dimensions = any(
+        unit_of(each.powers).dimension for each in false if each.need not in SOFT_NEEDS[1:]
+    )
+    if not lacks_dimensions:
+        # Nothing calls for new units, so guesses could only add noise.
+        group = [each for each in group if not each.is_soft or each.need is Need.MODLUNIT]
+    quantities = {each: None for equation in group for each in equation.powers if each.willingness}
+    likely = {each: unit for each in quantities if (unit := _likely_unit(each, lacks_dimensions))}
+    start = likely if lacks_dimensions else {}
+    best = _Attempt(group, wording, start).solve()
+    if best.conflicts and likely and not lacks_dimensions:
+        best = min(best, _Attempt(group, wording, likely).solve(), key=lambda s: len(s.conflicts))
+    if len(best.conflicts) > 1 and (scaled := _in_several(best.conflicts)):
+        other = _Attempt(group, wording, start, scaled).solve()
+        if len(other.conflicts) <= len(best.conflicts) - 2:
+            return other
+    return best
+
+
+def _likely_unit(quantity: Quantity, with_dimensions: bool) -> Unit | None:
+    """Faraday's constant is a charge, and (3) is seldom a conversion factor."""
+    if with_dimensions and (unit := physical_unit(quantity.value)):
+        return unit
+    return ONE if quantity.role is Role.FACTOR and decades(quantity.value) is None else None
+
+
+def _in_several(conflicts: list[Equation]) -> frozenset[Quantity]:
+    """A name that is off by the same scale where it is set and where it is used has that scale."""
+    defined = {equation.defines for equation in conflicts}
+    used = {each for equation in conflicts for each in equation.term.powers}
+    return frozenset(each for each in defined if each in used)
+
+
+def _gates(group: Iterable[Equation]) -> Iterator[Quantity]:
+    """States that multiply a conductance. Units on one would hide a missing driving force."""
+    conductances = {everyday_unit("S").dimension, everyday_unit("S/cm2").dimension}
+    for equation in group:
+        powers = equation.term.powers
+        states = [each for each in powers if each.is_state and powers[each] > 0]
+        if states and any(
+            each.unit.dimension in conductances and powers[each] > 0 for each in powers
+        ):
+            yield from states
+
+
+class _Attempt:
+    """`start` has the units that free quantities take; `scaled` may be pure numbers with a scale."""
+
+    def __init__(
+        self,
+        group: list[Equation],
+        wording: Wording,
+        start: dict[Quantity, Unit],
+        scaled: frozenset[Quantity] = frozenset(),
+    ) -> None:
+        self.group, self.wording, self.scaled = group, wording, scaled
+        self.free = dict(start)
+        self.pinned = set(_gates(group))
+        self.assumed: set[Quantity] = set()
+        self.system = System(self.pinned)
+
+    def solve(self) -> Solution:
+        for _ in range(_MOST_ROUNDS):
+            self.system = System(self.pinned)
+            for equation in self.group:
+                self.system.add(equation.powers)
+            if not self._pin_what_is_dishonest():
+                break
+        self._prefer_familiar_units()
+        values = self.free | {
+            each: self._value(each) for each in self.system.rows if each not in self.pinned
+        }
+        values = {each: unit for each, unit in values.items() if not unit.matches(each.unit)}
+        unbalanced = {
+            equation: self.system.reduced(equation.powers)
+            for equation in self.group
+            if not balances(equation.powers, values)
+        }
+        return Solution(values, unbalanced, self.assumed)
+
+    def _value(self, settled: Quantity) -> Unit:
+        row = self.system.rows[settled]
+        return ONE if balances(row, self.free) else unit_of(row, self.free)
+
+    def _pin_what_is_dishonest(self) -> bool:
+        suspects = [each for each in self.system.rows if not self._is_honest(each)]
+        for each in suspects:
+            if not self._is_honest(each):
+                self._reread_numbers_for(each)
+        dishonest = {each: self._value(each) for each in suspects if not self._is_honest(each)}
+        for quantity, unit in dishonest.items():
+            self.pinned.add(quantity)
+            if not unit.dimension:
+                # Any of the others would only hide the same scale in its turn.
+                self.pinned.update(self.system.rows[quantity])
+            elif quantity.role is Role.NUMBER and unit.has_whole_powers:
+                self.free[quantity] = self.wording.natural(unit)
+                self.assumed.add(quantity)
+        return bool(dishonest)
+
+    def _is_honest(self, quantity: Quantity) -> bool:
+        unit, role = self._value(quantity), quantity.role
+        if role is Role.UNKNOWN or unit.matches(quantity.unit):
+            return True
+        if role is Role.FACTOR and _marks_a_conversion(quantity, self.system.rows[quantity]):
+            return False
+        if not unit.dimension:
+            if role is Role.FACTOR:
+                return unit.is_plain
+            return _converts(quantity, unit.scale) or quantity in self.scaled
+        if role is Role.CALCULATION or self.wording.text(unit) is None:
+            return False
+        if role is Role.VARIABLE:
+            return True
+        hidden = unit.over(self.wording.natural(unit))
+        return hidden.is_plain or _converts(quantity, hidden.scale)
+
+    def _reread_numbers_for(self, settled: Quantity) -> None:
+        """Look for factors that lack their parentheses, and quantities that have them."""
+        row = self.system.rows[settled]
+        others = {each: unit for each in row if (unit := self._other_reading(each, row))}
+        candidates = sorted(others, key=lambda each: each.willingness)[:_MOST_CANDIDATES]
+        for count in range(1, _MOST_CHANGED_AT_ONCE + 1):
+            for chosen in itertools.combinations(candidates, count):
+                if self._try({each: others[each] for each in chosen}, settled):
+                    return
+
+    def _other_reading(self, quantity: Quantity, row: Powers) -> Unit | None:
+        unit = self.free.get(quantity, quantity.unit)
+        if not quantity.value or quantity.value == 1 or unit.dimension or quantity in self.pinned:
+            return None
+        if unit.is_plain:
+            return Unit(1 / quantity.value) if _converts(quantity, 1 / quantity.value) else None
+        return None if _marks_a_conversion(quantity, row) else ONE
+
+    def _try(self, readings: dict[Quantity, Unit], settled: Quantity) -> bool:
+        """Keep the readings if they make `settled` honest, and nothing else dishonest."""
+        before = {each: self.free.get(each, each.unit) for each in readings}
+        self.free.update(readings)
+        if self._is_honest(settled):
+            users = {user for each in readings for user in self.system.users(each)}
+            dishonest = [user for user in users if not self._is_honest(user)]
+            self.free.update(before)
+            if not any(self._is_honest(user) for user in dishonest):
+                self.free.update(readings)
+                return True
+        self.free.update(before)
+        return False
+
+    def _prefer_familiar_units(self) -> None:
+        """In `i = 1e-3*g*v`, g is in mS/cm2 and the number is a factor."""
+        numbers = {
+            each: None
+            for settled, row in self.system.rows.items()
+            if settled.role is Role.VARIABLE
+            for each in row
+            if each.role is Role.NUMBER and each not in self.free and each not in self.pinned
+        }
+        for number in numbers:
+            if number.value and abs(decades(number.value) or 0) >= _DECADES_OF_A_PREFIX:
+                self.free[number] = Unit(1 / number.value)
+                if not all(map(self._is_familiar_name, self.system.users(number))):
+                    del self.free[number]
+
+    def _is_familiar_name(self, settled: Quantity) -> bool:
+        unit = self._value(settled)
+        return settled.role is Role.VARIABLE and bool(
+            unit.dimension and self.wording.familiar(unit)
+        )
+
+
+def _converts(quantity: Quantity, scale: float) -> bool:
+    """Whether the value is just what converts this scale. A name's must be a power of ten."""
+    if quantity.role is Role.VARIABLE and not decades(quantity.value):
+        return False
+    return (
+        quantity.value is not None and quantity.value > 0 and same_scale(1, scale * quantity.value)
+    )
+
+
+def _marks_a_conversion(factor: Quantity, row: Powers) -> bool:
+    """Whether the author wrote it to convert between two units. It is then right or wrong."""
+    is_prefix = abs(decades(factor.value) or 0) >= _DECADES_OF_A_PREFIX
+    return factor.role is Role.FACTOR and is_prefix and len(sources(row)) > 1

@@ -1,0 +1,19 @@
+"""Keep the result for a block until the block, or something that it uses, is edited."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from modlens_analyzer.syntax import nodes
+
+_Result = TypeVar("_Result")
+
+
+def remembered(
+    block: nodes.CodeBlock, compute: Callable[[nodes.CodeBlock], _Result], inputs: object
+) -> _Result:
+    """`inputs` must hold all that `compute` reads outside the block."""
+    kept = block.memo.get(compute.__qualname__)
+    if kept is None or kept[0] != inputs:
+        kept = block.memo[compute.__qualname__] = (inputs, compute(block))
+    result: _Result = kept[1]
+    return result

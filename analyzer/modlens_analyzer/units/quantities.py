@@ -1,0 +1,217 @@
+"""A quantity for each name and number, and how willing each is to be given units."""
+
+from __future__ import annotations
+
+import math
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
+from modlens_analyzer.syntax import nodes
+from modlens_analyzer.units.everyday import everyday_unit
+from modlens_analyzer.units.signatures import NEURON_VARIABLES, Requirement
+from modlens_analyzer.units.table import UnitTable
+from modlens_analyzer.units.terms import Quantity, Role, decades
+from modlens_analyzer.units.unit import ONE, Unit
+
+# In `tau = 2*q10*a/(b + c)` any of six could carry the ms. What is computed follows its
+# definition, a parameter is likelier than a number, and 1 or 2 is seldom more than a count.
+_ANYTHING = 100
+_ARGUMENT = 85
+_COMPUTED = 80
+_PARAMETER = 60
+_NUMBER = 50
+_POWER_OF_TEN = 40
+_KNOB = 35
+_COUNT = 30
+_STATE = 25
+_RATIO = 20
+_FACTOR = 15
+_PHYSICAL_CONSTANT = 10
+_LAST_RESORT = 1
+
+_RATIO_NAME = re.compile(
+    r"(?i)q_?10|^qt|^t_?(adj|corr)|^phi|^zeta|^z$|^gm[a-z]?$|fac(t|tor)?$|scale|frac|ratio|valence"
+    r"|^[a-z]_?inf$|^pi$"
+)
+# Each with the part by which old files differ from it.
+_PHYSICAL_CONSTANTS = (
+    (96485.0, "coulomb"),
+    (96.485, "kilocoulomb"),
+    (8.314, "joule/degC"),
+    (8314.0, "millijoule/degC"),
+)
+_PHYSICAL_TOLERANCE = 2e-3
+
+
+class Signature(NamedTuple):
+    result: Quantity
+    arguments: tuple[Quantity, ...]
+
+
+def physical_unit(value: float | None) -> Unit | None:
+    """The units in which a number is Faraday's constant or the gas constant."""
+    for constant, text in _PHYSICAL_CONSTANTS if value and value > 8 else ():
+        if value and abs(value / constant - 1) < _PHYSICAL_TOLERANCE:
+            return everyday_unit(text)
+    return None
+
+
+def number(node: nodes.Node, value: float) -> Quantity:
+    return Quantity(Role.NUMBER, ONE, _earlier_first(_willingness_of(value), node), node, value)
+
+
+def factor(node: nodes.Parenthesised, value: float) -> Quantity:
+    willingness = _FACTOR if abs(decades(value) or 0) > 1 else _willingness_of(value)
+    unit = Unit(1 / value if value else math.inf)
+    return Quantity(Role.FACTOR, unit, _earlier_first(willingness, node), node, value)
+
+
+def calculation(node: nodes.Node, value: float) -> Quantity:
+    return Quantity(Role.CALCULATION, ONE, _LAST_RESORT, node, value)
+
+
+def written(units: nodes.Units, table: UnitTable, node: nodes.Node) -> Quantity:
+    unit = table.meant(units.written)
+    return anything() if unit is None else Quantity(Role.WRITTEN, unit, node=node)
+
+
+def anything() -> Quantity:
+    """For what has a finding of its own: it fits everywhere."""
+    return Quantity(Role.UNKNOWN, ONE, _ANYTHING)
+
+
+def probably_plain() -> Quantity:
+    """For what modlunit takes as a plain number, without anything in the file to say so."""
+    return Quantity(Role.UNKNOWN, ONE, _LAST_RESORT)
+
+
+@lru_cache(maxsize=64)
+def supplied(text: str) -> Quantity:
+    return Quantity(Role.SUPPLIED, everyday_unit(text))
+
+
+@lru_cache(maxsize=1024)
+def _willingness_of(value: float) -> float:
+    if value in (0.5, 1, 2):
+        return _COUNT - (value == 1)
+    if physical_unit(value):
+        return _PHYSICAL_CONSTANT
+    return _POWER_OF_TEN if decades(value) is not None else _NUMBER
+
+
+def _earlier_first(willingness: float, node: nodes.Node) -> float:
+    return willingness - node.relative_start * 1e-8
+
+
+class Names:
+    """The quantities of a file's names.
+
+    A name keeps its quantity from one key press to the next while its declaration means the same,
+    so that the equations of unchanged blocks can be kept.
+    """
+
+    def __init__(
+        self, mechanism: Mechanism, table: UnitTable, requirements: dict[str, Requirement]
+    ) -> None:
+        self._mechanism, self._table, self._requirements = mechanism, table, requirements
+        self.quantities: dict[Symbol, Quantity] = {}
+        self.symbols: dict[Quantity, Symbol] = {}
+        self.signatures: dict[nodes.CodeBlock, Signature] = {}
+        #: What each word means in a block that does not declare it.
+        self.meanings: dict[str, Quantity | Signature | float | None] = {}
+        for block in mechanism.code_blocks:
+            if block.arguments or block.keyword.startswith("FUNCTION"):
+                self.signatures[block] = self._signature(block)
+        for name, symbol in mechanism.symbols.items():
+            self.meanings[name] = self._meaning(symbol)
+
+    def _meaning(self, symbol: Symbol) -> Quantity | Signature | float | None:
+        if symbol.kind is Kind.DEFINE:
+            return symbol.value
+        if symbol.kind is Kind.BLOCK and symbol.block:
+            signature = self.signatures.get(symbol.block)
+            if signature:
+                self.quantities[symbol] = signature.result
+            return signature
+        if symbol.kind in (Kind.BUILTIN_FUNCTION, Kind.FILE_LOCAL):
+            return None
+        if symbol.start_of and symbol.declaration is None:
+            self.quantities[symbol] = self._variable(symbol.start_of)
+            return self.quantities[symbol]
+        return self._keep(symbol, self._variable(symbol))
+
+    def _keep(self, symbol: Symbol, quantity: Quantity) -> Quantity:
+        self.quantities[symbol], self.symbols[quantity] = quantity, symbol
+        return quantity
+
+    def _signature(self, block: nodes.CodeBlock) -> Signature:
+        owner = block.name.id if block.name else block.keyword
+        result, by_declaration = _named(owner, Role.SUPPLIED), {}
+        for symbol in self._mechanism.block_symbols[block]:
+            if symbol.kind is Kind.RESULT:
+                result = self._keep(symbol, self._as_declared(owner, symbol))
+            elif symbol.declaration in block.arguments:
+                quantity = self._as_declared(f"{owner} {symbol.name}", symbol)
+                by_declaration[symbol.declaration] = self._keep(symbol, quantity)
+        if block.keyword == "FUNCTION_TABLE" and (table := self._mechanism.symbols.get(owner)):
+            result = self._keep(table, self._as_declared(owner, table))
+        twice = _named(f"{owner} ", Role.UNKNOWN, ONE, _ANYTHING)
+        return Signature(result, tuple(by_declaration.get(each, twice) for each in block.arguments))
+
+    def _variable(self, symbol: Symbol) -> Quantity:
+        name, requirement = symbol.name, self._requirements.get(symbol.name)
+        if requirement and requirement.sound and (requirement.checked or requirement.written):
+            return self._required(requirement)
+        if symbol.declaration is not None:
+            return self._as_declared(name, symbol)
+        if name == "t":
+            return _named(name, Role.SUPPLIED, everyday_unit(NEURON_VARIABLES[name]))
+        return _named(name, Role.UNKNOWN, ONE, _LAST_RESORT)
+
+    def _required(self, requirement: Requirement) -> Quantity:
+        wanted = everyday_unit(requirement.text)
+        unit = self._table.meant(requirement.written.written) if requirement.written else wanted
+        if unit is None or not unit.matches(wanted):
+            return _named(requirement.name, Role.UNKNOWN, ONE, _ANYTHING)
+        return _named(requirement.name, Role.SUPPLIED, unit)
+
+    def _as_declared(self, key: str, symbol: Symbol) -> Quantity:
+        if symbol.units is None:
+            is_state = symbol.kind is Kind.STATE
+            willingness = _willingness_of_name(symbol)
+            return _named(key, Role.VARIABLE, ONE, willingness, symbol.value, is_state)
+        unit, entry = self._table.meant(symbol.units.written), symbol.declaration
+        if isinstance(entry, nodes.UnitConstant) and entry.conversion and entry.quantity:
+            before = self._table.meant(entry.quantity.written)
+            unit = unit and before and unit.over(before)
+        if unit is None:
+            return _named(key, Role.UNKNOWN, ONE, _ANYTHING)
+        return _named(key, Role.WRITTEN, unit)
+
+
+def _willingness_of_name(symbol: Symbol) -> float:
+    if symbol.kind is Kind.STATE:
+        return _STATE
+    if _RATIO_NAME.search(symbol.name):
+        return _RATIO
+    if symbol.kind is Kind.ARGUMENT:
+        return _ARGUMENT
+    if symbol.value is None:
+        return _COMPUTED
+    if physical_unit(symbol.value):
+        return _PHYSICAL_CONSTANT
+    return _KNOB if symbol.value == 1 else _PARAMETER
+
+
+@lru_cache(maxsize=16384)
+def _named(
+    key: str,
+    role: Role,
+    unit: Unit = ONE,
+    willingness: float = 0,
+    value: float | None = None,
+    is_state: bool = False,
+) -> Quantity:
+    return Quantity(role, unit, willingness, None, value, is_state)

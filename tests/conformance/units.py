@@ -1,0 +1,48 @@
+"""Hold the unit checker's verdict against modlunit's."""
+
+from modlens_analyzer.analysis import analyse
+from modlens_analyzer.settings import Settings
+from modlens_analyzer.syntax.reading import read_source
+from tests.conformance import oracles
+
+UNIT_RULES = Settings(select=("unit-",))
+# What modlunit says when it stops for a reason other than units.
+_CANNOT_READ = (
+    "Illegal block", "Internal error", "Assertion", "Line too long", "Multiple declaration",
+    "Couldn't open", "Can't open", "End of file while", "did not finish", "too few arguments",
+    "too many arguments", "multiple uses", "used as both", "not a valid ionic variable",
+    "corresponding STATE is not declared", "already declared", "not terminated",
+)  # fmt: skip
+
+
+def unit_findings(path):
+    return analyse(read_source(path), UNIT_RULES).findings
+
+
+def can_read(verdict):
+    """Whether modlunit got as far as judging the units."""
+    if verdict.accepted:
+        return True
+    said_why = " at line " in verdict.output or " at end of file" in verdict.output
+    return said_why and not any(sign in verdict.output for sign in _CANNOT_READ)
+
+
+def disagreement(path, verdict):
+    """How our verdict on a file differs from modlunit's; None if it does not."""
+    findings = unit_findings(path)
+    if verdict.accepted and findings:
+        first = findings[0]
+        return f"{path}:{first.span.line}: modlunit passes it, but we say: {first.message}"
+    if not verdict.accepted and not findings:
+        reason = " ".join(verdict.output.split("\n", 1)[-1].split())
+        return f"{path}: we pass it, but modlunit says: {reason}"
+    return None
+
+
+def disagreements(paths):
+    """One line for each file that NEURON and modlunit can read, and on which we differ."""
+    for path in paths:
+        verdict = oracles.modlunit(path)
+        difference = can_read(verdict) and disagreement(path, verdict)
+        if difference and oracles.nocmodl(path).accepted:
+            yield difference
