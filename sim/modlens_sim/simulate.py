@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Literal, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Experiment, Place, Variable
 
 if TYPE_CHECKING:
@@ -61,7 +60,9 @@ def simulate(
     the run and passes through. `kernel` chooses between the tape machine and the compiled tape:
     "auto" by expected cost, while "live", for a key press, never waits for a compiler.
     """
-    raise SimulationError("the engine cannot run experiments yet")
+    from modlens_sim.engine.run import run
+
+    return run(experiment, progress, kernel)
 
 
 @dataclass(frozen=True)
@@ -159,4 +160,6 @@ class Probe(Protocol):
 
 def open_probe(experiment: Experiment) -> Probe:
     """Initialise the experiment as `finitialize` does, and stop at time 0."""
-    raise SimulationError("the engine cannot run experiments yet")
+    from modlens_sim.engine.probe import MachineProbe
+
+    return MachineProbe(experiment)

@@ -35,14 +35,7 @@ class Derivation:
 
 def equations(block: nodes.CodeBlock) -> list[nodes.Assignment]:
     """The differential equations of a block, those inside `if` and loops too."""
-    if "equations" not in block.memo:
-        block.memo["equations"] = [
-            node
-            for node in block.body.walk()
-            if isinstance(node, nodes.Assignment) and node.target.primes
-        ]
-    found: list[nodes.Assignment] = block.memo["equations"]
-    return found
+    return [each for each in block.find(nodes.Assignment) if each.target.primes]
 
 
 def derive(mechanism: Mechanism, equation: nodes.Assignment) -> Derivation | None:

@@ -1,0 +1,1 @@
+"""Run a tape: the Numba machine, its event queue and solvers, and the tape's compiler."""
