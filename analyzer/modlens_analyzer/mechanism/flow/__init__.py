@@ -5,7 +5,17 @@ and what it comes to (`evaluation.Evaluation`) are worked out only when a rule a
 """
 
 from modlens_analyzer.mechanism.flow.effects import Effects
-from modlens_analyzer.mechanism.flow.outline import Access, Guard, Site, Use
+from modlens_analyzer.mechanism.flow.outline import Access, Guard, Site, Use, outline, per_block
 from modlens_analyzer.mechanism.flow.phases import Flow, analyse_flow
 
-__all__ = ["Access", "Effects", "Flow", "Guard", "Site", "Use", "analyse_flow"]
+__all__ = [
+    "Access",
+    "Effects",
+    "Flow",
+    "Guard",
+    "Site",
+    "Use",
+    "analyse_flow",
+    "outline",
+    "per_block",
+]

@@ -31,16 +31,45 @@ OPERATORS: dict[str, Callable[[float, float], float]] = {
     "||": lambda left, right: bool(left or right),
 }
 
-FUNCTIONS: dict[str, Callable[..., float]] = {
+_FUNCTIONS: dict[str, Callable[..., float]] = {
     name: getattr(math, name)
     for name in (
-        *("exp", "log", "log10", "sqrt", "pow", "fabs", "floor", "ceil", "fmod", "erf"),
+        *("exp", "log", "log10", "sqrt", "pow", "fabs", "floor", "ceil", "fmod", "expm1"),
         *("sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh"),
     )
 }
 
 
-def apply(function: Callable[..., float], *arguments: float) -> float:
+def evaluate(
+    node: nodes.Expression, look_up: Callable[[nodes.Variable | nodes.Call], float | None]
+) -> float:
+    """`look_up` gives a variable's or a call's value, or None for a built-in function."""
+    if isinstance(node, nodes.Binary):
+        return _binary(node.operator, evaluate(node.left, look_up), evaluate(node.right, look_up))
+    if isinstance(node, nodes.Number):
+        return node.value
+    if isinstance(node, nodes.Parenthesised):
+        return evaluate(node.inner, look_up)
+    if isinstance(node, nodes.Unary):
+        operand = evaluate(node.operand, look_up)
+        return -operand if node.operator == "-" else _binary("==", operand, 0.0)
+    if not isinstance(node, nodes.String) and (value := look_up(node)) is not None:
+        return value
+    if isinstance(node, nodes.Call) and node.name.id in _FUNCTIONS:
+        arguments = (evaluate(each, look_up) for each in node.arguments)
+        return _apply(_FUNCTIONS[node.name.id], *arguments)
+    return UNKNOWN
+
+
+def _binary(symbol: str, left: float, right: float) -> float:
+    if symbol == "&&" and 0 in (left, right):
+        return 0.0
+    if symbol == "||" and (abs(left) > 0 or abs(right) > 0):
+        return 1.0
+    return _apply(OPERATORS[symbol], left, right)
+
+
+def _apply(function: Callable[..., float], *arguments: float) -> float:
     """The result, or UNKNOWN if an argument is unknown or the function has none."""
     if any(map(math.isnan, arguments)):
         return UNKNOWN

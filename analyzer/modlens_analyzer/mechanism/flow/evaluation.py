@@ -3,9 +3,8 @@
 import math
 from collections.abc import Mapping
 
-from modlens_analyzer.mechanism.flow.arithmetic import FUNCTIONS, OPERATORS, UNKNOWN, apply
+from modlens_analyzer.mechanism.flow.arithmetic import UNKNOWN, evaluate
 from modlens_analyzer.mechanism.flow.effects import Effects
-from modlens_analyzer.mechanism.flow.outline import Operand
 from modlens_analyzer.mechanism.flow.phases import Flow
 from modlens_analyzer.mechanism.flow.trace import Choice, Computed, Entry, Step, Value
 from modlens_analyzer.mechanism.model import Kind, Symbol
@@ -15,7 +14,7 @@ REST = -65.0
 DEFAULT_DT = 0.025
 
 _SUPPLIED = {
-    "t": 0.0, "dt": DEFAULT_DT, "celsius": 6.3,
+    "dt": DEFAULT_DT, "celsius": 6.3,
     "ena": 50.0, "nai": 10.0, "nao": 140.0,
     "ek": -77.0, "ki": 54.4, "ko": 2.5,
     "eca": 132.5, "cai": 5e-5, "cao": 2.0,
@@ -44,16 +43,23 @@ class Evaluation:
 
     def of(self, expression: nodes.Expression, step: Step) -> float:
         """The value of a part of the step's statement."""
+        return self.number(Computed(frozenset(), frozenset(), expression, step))
+
+    def number(self, value: Value) -> float:
         try:
-            return self._expression(expression, step.operands)
+            return self._value(value)
         except RecursionError:  # a chain of thousands of terms or assignments
             return UNKNOWN
+
+    def at_start(self, symbol: Symbol) -> float:
+        """A variable's value when the first step is solved."""
+        return self.number(Entry(frozenset(), frozenset(), symbol, self._flow.solving))
 
     def reaches(self, step: Step) -> bool | None:
         """Whether the branches that lead to the step are taken; None if that is not known."""
         answer: bool | None = True
         for condition, holds in step.conditions:
-            truth = self.of(condition.expression, condition.step)
+            truth = self.number(condition)
             if math.isnan(truth):
                 answer = None
             elif bool(truth) != holds:
@@ -67,7 +73,7 @@ class Evaluation:
 
     def _work_out(self, value: Value) -> float:
         if isinstance(value, Computed):
-            return self._expression(value.expression, value.step.operands)
+            return self._expression(value.expression, value.step)
         if isinstance(value, Entry):
             return self._entry(value.symbol, value.run)
         if isinstance(value, Choice) and not math.isnan(truth := self._value(value.condition)):
@@ -78,6 +84,10 @@ class Evaluation:
         flow = self._flow
         if symbol in self._given:
             return self._given[symbol]
+        if symbol.is_local:
+            return UNKNOWN
+        if symbol.is_neurons and symbol.name == "t":
+            return 0.0 if run is flow.initial else DEFAULT_DT
         if symbol.is_neurons:
             return self._voltage if symbol.name == "v" else _SUPPLIED.get(symbol.name, self._guess)
         if symbol.name in flow.unread_names:
@@ -108,32 +118,11 @@ class Evaluation:
         is_private = symbol.kind is Kind.ASSIGNED and not symbol.listed
         return 0.0 if is_private and symbol not in self._flow.writes else self._guess
 
-    def _expression(self, node: nodes.Expression, operands: Mapping[Operand, Value]) -> float:
-        if isinstance(node, nodes.Binary):
-            left = self._expression(node.left, operands)
-            right = self._expression(node.right, operands)
-            return _binary(node.operator, left, right)
-        if isinstance(node, nodes.Number):
-            return node.value
-        if isinstance(node, nodes.Parenthesised):
-            return self._expression(node.inner, operands)
-        if isinstance(node, nodes.Unary):
-            operand = self._expression(node.operand, operands)
-            return -operand if node.operator == "-" else _binary("==", operand, 0.0)
-        if isinstance(node, nodes.Variable | nodes.Call) and node in operands:
-            return self._value(operands[node])
-        if isinstance(node, nodes.Call) and node.name.id in FUNCTIONS:
-            arguments = (self._expression(each, operands) for each in node.arguments)
-            return apply(FUNCTIONS[node.name.id], *arguments)
-        return UNKNOWN
-
-
-def _binary(operator: str, left: float, right: float) -> float:
-    if operator == "&&" and 0 in (left, right):
-        return 0.0
-    if operator == "||" and (abs(left) > 0 or abs(right) > 0):
-        return 1.0
-    return apply(OPERATORS[operator], left, right)
+    def _expression(self, node: nodes.Expression, step: Step) -> float:
+        operands = step.operands
+        return evaluate(
+            node, lambda each: self._value(operands[each]) if each in operands else None
+        )
 
 
 def _physical(constant: nodes.UnitConstant, guess: float) -> float:

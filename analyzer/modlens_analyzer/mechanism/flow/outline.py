@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import NamedTuple, TypeAlias
+from functools import wraps
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from modlens_analyzer.mechanism.flow.c_code import is_bare_return
 from modlens_analyzer.syntax import nodes
 
 COMPARISONS = frozenset({"<", "<=", ">", ">=", "==", "!="})
 
+_T = TypeVar("_T")
 Operand: TypeAlias = nodes.Variable | nodes.Call
 Loop: TypeAlias = nodes.FromLoop | nodes.While | nodes.ForNetcons
 
@@ -40,6 +43,8 @@ class Site:
     loops: tuple[Loop, ...]
     #: The variables it reads and the calls it makes; a call comes after its arguments.
     operands: list[Operand] = field(default_factory=list)
+    comparisons: list[nodes.Binary] = field(default_factory=list)
+    divisions: list[nodes.Binary] = field(default_factory=list)
 
 
 @dataclass(slots=True, eq=False)
@@ -55,7 +60,6 @@ class Outline:
     #: In the order of the text.
     sites: dict[nodes.Statement, Site] = field(default_factory=dict)
     accesses: list[Access] = field(default_factory=list)
-    comparisons: list[tuple[nodes.Binary, Site]] = field(default_factory=list)
     #: The accesses that have an index.
     elements: list[Access] = field(default_factory=list)
     calls: list[Access] = field(default_factory=list)
@@ -65,11 +69,22 @@ class Outline:
     c_code: list[nodes.Verbatim] = field(default_factory=list)
 
 
+def per_block(work: Callable[[nodes.CodeBlock], _T]) -> Callable[[nodes.CodeBlock], _T]:
+    """Keep the result with the block until its text changes. It must depend on nothing else."""
+
+    @wraps(work)
+    def remembered(block: nodes.CodeBlock) -> _T:
+        if work not in block.memo:
+            block.memo[work] = work(block)
+        result: _T = block.memo[work]
+        return result
+
+    return remembered
+
+
+@per_block
 def outline(block: nodes.CodeBlock) -> Outline:
-    known: Outline | None = block.memo.get(Outline)
-    if known is None:
-        known = block.memo[Outline] = _Outliner(block).outline
-    return known
+    return _Outliner(block).outline
 
 
 def expressions(statement: nodes.Statement) -> tuple[nodes.Expression, ...]:
@@ -173,7 +188,9 @@ class _Outliner:
             if type(node) is nodes.Binary:
                 pending += (node.left, node.right)
                 if node.operator in COMPARISONS:
-                    self.outline.comparisons.append((node, site))
+                    site.comparisons.append(node)
+                elif node.operator == "/":
+                    site.divisions.append(node)
             elif type(node) is nodes.Variable:
                 found.append(node)
                 if node.index is not None:

@@ -88,8 +88,30 @@ class Flow:
         hooks = [b for b in self.mechanism.blocks("BEFORE", "AFTER") if b.phase != "INITIAL"]
         return [*step, self.events, *(self.effects[block] for block in hooks)]
 
+    @cached_property
+    def runs(self) -> list[Effects]:
+        """All that a simulation runs: `initial`, then the passes."""
+        return [self.initial, *self.passes]
+
+    @property
+    def knows_step(self) -> bool:
+        """Whether all that BREAKPOINT does and solves is in view."""
+        return self.breakpoint.is_known and self.solving.is_known
+
+    def calls_function(self, name: str, run: Effects | None = None) -> bool:
+        """Whether the file, or just that run, calls a function such as net_send."""
+        symbol = self.mechanism.symbols.get(name)
+        calls = self.calls.get(symbol, []) if symbol else []
+        return any(run is None or call.site.block in run.blocks for call in calls)
+
     def changes_while_running(self, symbol: Symbol) -> bool:
         return any(each.changes(symbol) for each in self.passes)
+
+    def varies(self, symbol: Symbol) -> bool:
+        """Whether a variable may change during a run, by this mechanism's doing or another's."""
+        if symbol.is_neurons:
+            return symbol.name in ("v", "t")
+        return bool(symbol.ion) or symbol.is_pointer or self.changes_while_running(symbol)
 
     def is_never_set(self, symbol: Symbol) -> bool:
         """Whether it is certain that nothing in the file gives the variable a value."""

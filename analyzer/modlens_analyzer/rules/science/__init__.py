@@ -1,0 +1,1 @@
+"""Mistakes that NEURON builds without complaint, and that give wrong results."""

@@ -1,0 +1,116 @@
+"""A variable that BREAKPOINT updates from its own last value, twice a step."""
+
+import re
+from collections.abc import Iterator
+
+from modlens_analyzer.analysis import Analysis
+from modlens_analyzer.findings import Finding, Severity
+from modlens_analyzer.mechanism.flow import Flow
+from modlens_analyzer.mechanism.flow.arithmetic import unwrapped
+from modlens_analyzer.mechanism.flow.trace import Choice, Computed, Entry, Step, Value
+from modlens_analyzer.mechanism.model import Symbol
+from modlens_analyzer.rules.rule import Rule
+from modlens_analyzer.syntax import nodes
+
+_EXAMPLE = """\
+NEURON {{ SUFFIX timer  NONSPECIFIC_CURRENT i  RANGE elapsed }}
+ASSIGNED {{ i (milliamp/cm2)  elapsed (ms)  dt (ms) }}
+INITIAL {{ elapsed = 0 }}
+BREAKPOINT {{
+    {update}
+    i = 0
+}}
+"""
+
+RULE = Rule(
+    "breakpoint-accumulates",
+    Severity.WARNING,
+    "BREAKPOINT updates a variable from its own value in a mechanism that writes a current",
+    """\
+To find a current's slope, NEURON runs BREAKPOINT twice in every step, at `v + 0.001` and at `v`.
+A sum or a product built up there advances twice a step, and if it enters the current, it spoils
+the slope too. Move the update to a block that BREAKPOINT SOLVEs, which runs once.
+
+BREAKPOINT runs once a step when no current is written. That is not reported, nor is an
+update that allows for the second run: by `if (t > last) { ... last = t }`, `t - last` or `dt/2`.""",
+    _EXAMPLE.format(update="elapsed = elapsed + dt"),
+    _EXAMPLE.format(update="SOLVE tick") + "PROCEDURE tick() { elapsed = elapsed + dt }\n",
+)
+RULES = (RULE,)
+
+_HALF_STEP = re.compile(r"\bdt/2(\.0*)?(?![\d.])|\.5\*dt\b|\bdt\*0?\.5\b")
+_SAME_THE_SECOND_TIME = frozenset({"fabs", "floor", "ceil", "fmax", "fmin", "fmod"})
+
+
+def check(analysis: Analysis) -> Iterator[Finding]:
+    flow = analysis.flow
+    run = flow.breakpoint
+    if not (flow.writes_current and run.is_known):
+        return
+    for symbol in run.inherited:
+        if symbol not in run.writes or symbol.is_neurons or symbol.name in flow.unread_names:
+            continue
+        trace = flow.trace(run)
+        if symbol not in trace.final or symbol not in trace.final[symbol].sources:
+            continue
+        for step, value in trace.assignments.get(symbol, ()):
+            if _builds_on(value, symbol) and not _is_allowed_for(flow, step, value):
+                yield RULE.finding(
+                    step.site.statement.span,
+                    f"BREAKPOINT runs twice a step, so `{symbol.name}` is updated twice: move this "
+                    "to a block that is SOLVEd",
+                )
+                break
+
+
+def _builds_on(value: Value, symbol: Symbol) -> bool:
+    """Whether the old value is changed by arithmetic, not just kept or limited."""
+    pending, seen = [value], set()
+    while pending:
+        value = pending.pop()
+        if value in seen or symbol not in value.sources or isinstance(value, Entry):
+            continue
+        seen.add(value)
+        if isinstance(value, Choice):
+            pending += (value.if_true, value.if_false)
+            continue
+        if not isinstance(value, Computed):
+            return True
+        node, step = unwrapped(value.expression), value.step
+        if isinstance(node, nodes.Variable) and node.index:
+            continue  # one element from another
+        if isinstance(node, nodes.Variable | nodes.Call) and node in step.operands:
+            pending.append(step.operands[node])
+        elif isinstance(node, nodes.Call) and node.name.id in _SAME_THE_SECOND_TIME:
+            pending += map(step.value, node.arguments)
+        else:
+            return True
+    return False
+
+
+def _is_allowed_for(flow: Flow, step: Step, value: Value) -> bool:
+    """Whether the second run of a step adds nothing, or the author has halved dt for it."""
+    statement = step.site.statement
+    if isinstance(statement, nodes.Call):  # NEURON makes a state_discontinuity happen once
+        return True
+    tested = {symbol for condition, _ in step.conditions for symbol in condition.influences}
+    loops = (loop for each in (*step.callers, step) for loop in each.site.loops)
+    return (
+        any(symbol in flow.breakpoint.writes for symbol in tested)
+        or any(isinstance(loop, nodes.While) for loop in loops)
+        or any(_is_last_time(flow, symbol) for symbol in value.sources)
+        or bool(step.site.comparisons)  # `x = x*(x > 0)` is a limit
+        or _halves_dt(step)
+    )
+
+
+def _is_last_time(flow: Flow, symbol: Symbol) -> bool:
+    """Whether BREAKPOINT ends with it set to t, so that `t - last` is 0 the second time."""
+    value = flow.trace(flow.breakpoint).final.get(symbol)
+    return isinstance(value, Computed) and [each.name for each in value.sources] == ["t"]
+
+
+def _halves_dt(step: Step) -> bool:
+    formulas = [each.expression for each in step.operands.values() if isinstance(each, Computed)]
+    texts = ("".join(each.text.split()) for each in (step.site.statement, *formulas))
+    return any(_HALF_STEP.search(text) for text in texts)

@@ -1,0 +1,97 @@
+"""A state that reaches its own equation where cnexp cannot see it."""
+
+from collections.abc import Iterator
+
+from modlens_analyzer.analysis import Analysis
+from modlens_analyzer.findings import Finding, Related, Severity
+from modlens_analyzer.mechanism.flow import Flow
+from modlens_analyzer.mechanism.flow.outline import Operand
+from modlens_analyzer.mechanism.flow.phases import Solved
+from modlens_analyzer.mechanism.flow.trace import Entry
+from modlens_analyzer.rules._edits import use_method
+from modlens_analyzer.rules.rule import Rule
+from modlens_analyzer.rules.science import _equations
+from modlens_analyzer.rules.science._equations import Rate
+from modlens_analyzer.syntax import nodes
+
+_EXAMPLE = """\
+NEURON {{ SUFFIX decay }}
+PARAMETER {{ k = 100 (/ms) }}
+ASSIGNED {{ loss (/ms) }}
+STATE {{ x }}
+INITIAL {{ x = 1 }}
+BREAKPOINT {{ SOLVE states METHOD cnexp }}
+DERIVATIVE states {{
+    loss = k*x
+    x' = {rate}
+}}
+"""
+
+RULE = Rule(
+    "cnexp-hidden-state",
+    Severity.WARNING,
+    "A state enters its equation through a variable or a FUNCTION under METHOD cnexp",
+    """\
+cnexp looks for the state in the text of its equation only. A variable or a FUNCTION that depends
+on the state is taken for a constant, so that part is stepped by forward Euler: it is inaccurate
+when its rate nears 1/dt, and grows without bound above 2/dt. Write the term out in the equation,
+or use derivimplicit. A block with `normrand` is not reported: noise needs an explicit step.""",
+    _EXAMPLE.format(rate="-loss"),
+    _EXAMPLE.format(rate="-k*x"),
+)
+RULES = (RULE,)
+
+
+def check(analysis: Analysis) -> Iterator[Finding]:
+    flow = analysis.flow
+    for solved in _equations.solved_by_cnexp(flow):
+        if not _may_hide_a_state(flow, solved.block):
+            continue
+        rates = list(_equations.rates(flow, solved.block))
+        # One change of METHOD mends the whole block.
+        if found := next(((rate, c) for rate in rates if (c := _carrier(flow, rate))), None):
+            yield _finding(solved, *found, can_switch=True)
+        for rate in rates:
+            if carrier := _carrier_from_breakpoint(flow, rate):
+                yield _finding(solved, rate, carrier, can_switch=False)
+
+
+def _may_hide_a_state(flow: Flow, block: nodes.CodeBlock) -> bool:
+    effects = flow.effects[block]
+    return not flow.calls_function("normrand", effects) and (
+        _equations.reads_states_indirectly(flow, block)
+        or any(symbol in flow.breakpoint.writes for symbol in effects.inherited)
+    )
+
+
+def _carrier(flow: Flow, rate: Rate) -> Operand | None:
+    for operand, value in rate.step.operands.items():
+        is_state = flow.mechanism.bindings.get(operand.name) is rate.state
+        if not is_state and rate.state in value.sources:
+            return operand
+    return None
+
+
+def _carrier_from_breakpoint(flow: Flow, rate: Rate) -> Operand | None:
+    """Only if cnexp sees no slope at all: a current that feeds a pool with a decay is usual."""
+    derivation = _equations.derivations(flow.mechanism, rate.step.site.block)[rate.equation]
+    if derivation is None or derivation.slope is not None or not flow.breakpoint.is_known:
+        return None
+    currents = flow.mechanism.currents
+    for operand, value in rate.step.operands.items():
+        if isinstance(value, Entry) and value.symbol in flow.breakpoint.writes:
+            computed = flow.trace(flow.breakpoint).final.get(value.symbol)
+            if computed and rate.state in computed.sources and value.symbol not in currents:
+                return operand
+    return None
+
+
+def _finding(solved: Solved, rate: Rate, carrier: Operand, *, can_switch: bool) -> Finding:
+    remedy = "write it out here, or use derivimplicit" if can_switch else "write it out here"
+    return RULE.finding(
+        carrier.span,
+        f"`{carrier.name.id}` depends on `{rate.state.name}`, but cnexp takes it for a constant. "
+        f"That is forward Euler, which fails at fast rates: {remedy}",
+        fixes=[use_method(solved.statement, "derivimplicit")] if can_switch else [],
+        related=[Related(solved.statement.span, "solved here")],
+    )

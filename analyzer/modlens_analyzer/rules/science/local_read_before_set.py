@@ -1,0 +1,73 @@
+"""A LOCAL that is used before it has a value."""
+
+from collections.abc import Iterator
+
+from modlens_analyzer.analysis import Analysis
+from modlens_analyzer.findings import Finding, Severity
+from modlens_analyzer.mechanism.flow import Access
+from modlens_analyzer.mechanism.model import Kind, Symbol
+from modlens_analyzer.rules._edits import changing, remove_local
+from modlens_analyzer.rules.rule import Rule
+from modlens_analyzer.rules.science._wording import declared
+
+_EXAMPLE = """\
+NEURON {{ SUFFIX warm  RANGE rate }}
+ASSIGNED {{ rate }}
+INITIAL {{
+    LOCAL q
+    {0}
+    {1}
+}}
+"""
+
+RULE = Rule(
+    "local-read-before-set",
+    Severity.WARNING,
+    "A LOCAL is read before it is given a value",
+    """\
+A LOCAL is not 0 when its block begins, and does not remember the last call. Until it is assigned
+it holds whatever was in memory, so results can change with the compiler or the machine. Assign it
+first, in every branch that leads to its use.""",
+    _EXAMPLE.format("rate = 2*q", "q = 3"),
+    _EXAMPLE.format("q = 3", "rate = 2*q"),
+)
+RULES = (RULE,)
+
+
+def check(analysis: Analysis) -> Iterator[Finding]:
+    flow = analysis.flow
+    for symbol, read in flow.unset_reads.items():
+        if not flow.effects[read.site.block].is_known or symbol.name in flow.unread_names:
+            continue
+        writes = flow.writes.get(symbol, [])
+        if not _is_set_in_some_round(read, writes):
+            yield _finding(symbol, read, writes)
+
+
+def _is_set_in_some_round(read: Access, writes: list[Access]) -> bool:
+    """Which round of a loop takes a branch is not known: a search, or a use of the last round."""
+    loop = read.site.loops[:1]
+    return any(
+        each.site.statement.end <= read.node.start
+        or (read.site.guards and each.site.loops[:1] == loop)
+        for each in writes
+        if each.site.loops
+    )
+
+
+def _finding(symbol: Symbol, read: Access, writes: list[Access]) -> Finding:
+    what = "The result" if symbol.kind is Kind.RESULT else "LOCAL"
+    if symbol.hides and not writes:
+        return RULE.finding(
+            read.node.span,
+            f"This is LOCAL `{symbol.name}`, which has no value and hides the file's own",
+            fixes=[changing(f"Remove LOCAL `{symbol.name}`", remove_local(symbol))],
+            related=declared(symbol),
+        )
+    is_set_above = any(each.site.statement.end <= read.node.start for each in writes)
+    when = "in some cases of the `if` above" if is_set_above else "yet"
+    return RULE.finding(
+        read.node.span,
+        f"{what} `{symbol.name}` has no value {when}, so this uses whatever is in memory",
+        related=declared(symbol),
+    )

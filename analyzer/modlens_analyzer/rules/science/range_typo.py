@@ -1,0 +1,107 @@
+"""A name in RANGE or GLOBAL that is no variable of the file."""
+
+import re
+from collections.abc import Iterator
+from difflib import SequenceMatcher
+
+from modlens_analyzer.analysis import Analysis
+from modlens_analyzer.findings import Edit, Finding, Fix, Severity
+from modlens_analyzer.mechanism.flow import Flow
+from modlens_analyzer.mechanism.model import Kind, Symbol
+from modlens_analyzer.rules import _edits
+from modlens_analyzer.rules.rule import Rule
+from modlens_analyzer.rules.science._wording import declared
+from modlens_analyzer.spelling import closest
+from modlens_analyzer.syntax import nodes
+
+_EXAMPLE = """\
+NEURON {{ SUFFIX leak  NONSPECIFIC_CURRENT i  RANGE {name} }}
+UNITS {{ (mV) = (millivolt)  (mA) = (milliamp)  (S) = (siemens) }}
+PARAMETER {{ gbar = 0.001 (S/cm2) }}
+ASSIGNED {{ v (mV)  i (mA/cm2) }}
+BREAKPOINT {{ i = gbar*v }}
+"""
+
+RULE = Rule(
+    "range-typo",
+    Severity.WARNING,
+    "RANGE or GLOBAL names a variable that does not exist",
+    """\
+NEURON drops a listed name that is declared nowhere, without a word. The PARAMETER that was meant
+stays one value for the whole model, and in hoc an assignment to the listed name just makes a new
+variable. This is a warning when an unlisted PARAMETER looks like what was meant, and a hint for
+a name that is merely left over.""",
+    _EXAMPLE.format(name="gmax"),
+    _EXAMPLE.format(name="gbar"),
+)
+RULES = (RULE,)
+
+_MAXIMUM = ("bar", "max", "peak")
+
+
+def check(analysis: Analysis) -> Iterator[Finding]:
+    flow, mechanism = analysis.flow, analysis.mechanism
+    if not flow.knows_declarations:
+        return
+    for symbol in mechanism.symbols.values():
+        # One that the code uses is undeclared, which is an error.
+        if symbol.kind is not Kind.LISTED or symbol in flow.reads or symbol in flow.writes:
+            continue
+        keyword = "RANGE" if "RANGE" in symbol.listed else "GLOBAL"
+        listing = _edits.listing_of(mechanism, symbol, keyword)
+        if listing and symbol.listed == {keyword} and symbol.name not in flow.unread_names:
+            yield _finding(flow, symbol, *listing)
+
+
+def _finding(flow: Flow, symbol: Symbol, name: nodes.Name, entry: nodes.NameList) -> Finding:
+    message = f"`{name.id}` is declared nowhere, so {entry.keyword} ignores it"
+    meant = _meant(flow, symbol)
+    if meant is None:
+        removal = _edits.remove_from_list(name, entry.names, entry)
+        fix = Fix(f"Remove `{name.id}`", False, (removal,))
+        return RULE.finding(
+            name.span, message, fixes=[fix], severity=Severity.HINT, unnecessary=True
+        )
+    is_shared_by_mistake = meant.kind is Kind.PARAMETER and entry.keyword == "RANGE"
+    effect = ", and one value serves the whole model" if is_shared_by_mistake else ""
+    return RULE.finding(
+        name.span,
+        f"{message}. `{meant.name}` is not listed{effect}: did you mean that?",
+        fixes=[_edits.changing(f"List `{meant.name}` instead", Edit(name.span, meant.name))],
+        related=declared(meant),
+        severity=None if is_shared_by_mistake else Severity.HINT,
+    )
+
+
+def _meant(flow: Flow, symbol: Symbol) -> Symbol | None:
+    variables = flow.mechanism.symbols.values()
+    unlisted = {
+        each.name: each
+        for each in variables
+        if each.kind in (Kind.PARAMETER, Kind.ASSIGNED)
+        and not (each.listed or each.ion or each.is_neurons)
+        and (each in flow.reads or each in flow.writes)
+    }
+    parameters = [each for each in unlisted.values() if each.kind is Kind.PARAMETER]
+    conductances = [each for each in parameters if _is_peak(each.name) or _is_in_siemens(each)]
+    if _is_peak(symbol.name) and len(conductances) == 1:
+        return conductances[0]
+    if (name := closest(symbol.name, unlisted)) and _is_a_slip(symbol.name.lower(), name.lower()):
+        return unlisted[name]
+    has_range = any(each.kind is Kind.PARAMETER and each.listed for each in variables)
+    return parameters[0] if len(parameters) == 1 and not has_range else None
+
+
+def _is_a_slip(written: str, meant: str) -> bool:
+    """Stricter than a suggestion, because a warning rests on it."""
+    if sorted(written) == sorted(meant):
+        return True
+    return written[0] == meant[0] and SequenceMatcher(None, written, meant).ratio() >= 0.75
+
+
+def _is_in_siemens(symbol: Symbol) -> bool:
+    return bool(symbol.units and re.search(r"S\b|siemens|mho", symbol.units.written))
+
+
+def _is_peak(name: str) -> bool:
+    return name[0] in "gGpP" and any(word in name.lower() for word in _MAXIMUM)

@@ -1,0 +1,121 @@
+"""One instance's value, kept between blocks in a variable that all instances share."""
+
+from collections.abc import Iterator
+
+from modlens_analyzer.analysis import Analysis
+from modlens_analyzer.findings import Edit, Finding, Fix, Related, Severity
+from modlens_analyzer.mechanism.flow import Access, Effects, Flow
+from modlens_analyzer.mechanism.model import Kind, Mechanism, MechanismKind, Symbol
+from modlens_analyzer.rules import _edits
+from modlens_analyzer.rules.rule import Rule
+from modlens_analyzer.rules.science._instances import is_own, origins
+from modlens_analyzer.rules.science._wording import block_title, by_name
+from modlens_analyzer.syntax import nodes
+
+_EXAMPLE = """\
+NEURON {{ SUFFIX decay  RANGE tau  {keyword} rate }}
+PARAMETER {{ tau = 1 (ms) }}
+ASSIGNED {{ rate (/ms) }}
+STATE {{ x }}
+INITIAL {{ x = 1  rate = 1/tau }}
+BREAKPOINT {{ SOLVE states METHOD cnexp }}
+DERIVATIVE states {{ x' = -rate*x }}
+"""
+
+RULE = Rule(
+    "shared-variable",
+    Severity.WARNING,
+    "A GLOBAL or file-level LOCAL carries one segment's value from block to block",
+    """\
+All segments share a GLOBAL, a LOCAL outside any block, and a PARAMETER that is not RANGE. NEURON
+runs a block for every segment before it starts the next block, so a value left in such a variable
+is the last segment's by the time it is read. A test with one segment looks right. THREADSAFE hides
+the translator's notice and changes nothing.
+
+Two uses are sound and are not reported: scratch, where the variable is always computed just before
+it is used, and values that are the same everywhere, such as a temperature factor.""",
+    _EXAMPLE.format(keyword="GLOBAL"),
+    _EXAMPLE.format(keyword="RANGE"),
+)
+RULES = (RULE,)
+
+_STORAGE = (Kind.ASSIGNED, Kind.PARAMETER, Kind.FILE_LOCAL)
+
+
+def check(analysis: Analysis) -> Iterator[Finding]:
+    flow = analysis.flow
+    for reader in flow.passes:
+        for symbol, read in reader.inherited.items():
+            if not (symbol in flow.writes and _is_shared(flow, symbol) and flow.is_complete):
+                continue
+            is_first_reader = reader is next(run for run in flow.passes if symbol in run.inherited)
+            if is_first_reader and (found := _own_value(flow, symbol)):
+                yield _finding(flow.mechanism, symbol, read, *found)
+
+
+def _is_shared(flow: Flow, symbol: Symbol) -> bool:
+    return (
+        symbol.kind in _STORAGE
+        and not (symbol.is_per_instance or symbol.is_neurons or "EXTERNAL" in symbol.listed)
+        and symbol.name not in flow.unread_names
+    )
+
+
+def _own_value(flow: Flow, symbol: Symbol) -> tuple[Access, Symbol] | None:
+    """An assignment whose value differs between instances, and the variable that makes it."""
+    for run in flow.runs:
+        value = flow.trace(run).final.get(symbol) if symbol in run.writes else None
+        if value is None:
+            continue
+        if _is_a_total(flow, run, symbol):
+            return None
+        if causes := by_name(filter(is_own, origins(flow, value.influences - {symbol}))):
+            return run.writes[symbol], causes[0]
+    return None
+
+
+def _is_a_total(flow: Flow, run: Effects, symbol: Symbol) -> bool:
+    """`count = count + 1` gathers from all instances on purpose."""
+    return any(symbol in value.sources for _, value in flow.trace(run).assignments.get(symbol, ()))
+
+
+def _finding(
+    mechanism: Mechanism, symbol: Symbol, read: Access, write: Access, cause: Symbol
+) -> Finding:
+    assert symbol.definition
+    listing = _edits.listing_of(mechanism, symbol, "GLOBAL")
+    unit = "segment" if mechanism.kind is MechanismKind.DENSITY else "instance"
+    return RULE.finding(
+        (listing[0] if listing else symbol.definition).span,
+        f"All {unit}s share one `{symbol.name}`, but {block_title(write.site.block)} computes it "
+        f"from each one's own `{cause.name}`. {block_title(read.site.block)} then gets the value "
+        f"of whichever {unit} ran last",
+        fixes=_fixes(mechanism, symbol, listing),
+        related=[Related(write.node.span, "computed here"), Related(read.node.span, "used here")],
+    )
+
+
+def _fixes(
+    mechanism: Mechanism, symbol: Symbol, listing: tuple[nodes.Name, nodes.NameList] | None
+) -> list[Fix]:
+    title = f"Make `{symbol.name}` RANGE"
+    if listing:
+        name, entry = listing
+        return [_edits.changing(title, *_move(name, entry.names, entry, f"RANGE {name.id}"))]
+    if symbol.kind is not Kind.FILE_LOCAL:
+        edit = _edits.add_to_neuron_block(mechanism, f"RANGE {symbol.name}")
+        return [_edits.changing(title, edit)] if edit else []
+    declaration = symbol.declaration
+    if symbol.hides or not isinstance(declaration, nodes.Declaration):
+        return []
+    local = next(each for each in mechanism.find(nodes.Local) if declaration in each.declarations)
+    edits = _move(declaration, local.declarations, local, f"ASSIGNED {{ {declaration.text} }}")
+    return [_edits.changing(f"Make `{symbol.name}` ASSIGNED", *edits)]
+
+
+def _move(
+    item: nodes.Node, items: tuple[nodes.Node, ...], statement: nodes.Node, text: str
+) -> list[Edit]:
+    if len(items) == 1:
+        return [Edit(statement.span, text)]
+    return [_edits.insert_before(statement, text), _edits.remove_from_list(item, items, statement)]

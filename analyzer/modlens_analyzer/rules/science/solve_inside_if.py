@@ -1,0 +1,64 @@
+"""A SOLVE that an `if` seems to guard."""
+
+from collections.abc import Iterator
+
+from modlens_analyzer.analysis import Analysis
+from modlens_analyzer.findings import Finding, Related, Severity
+from modlens_analyzer.mechanism.flow import Flow, Site
+from modlens_analyzer.mechanism.flow.arithmetic import literal, unwrapped
+from modlens_analyzer.mechanism.model import Kind
+from modlens_analyzer.rules.rule import Rule
+from modlens_analyzer.syntax import nodes
+
+_EXAMPLE = """\
+NEURON {{ SUFFIX decay }}
+PARAMETER {{ k = 1 (/ms)  on = 0 }}
+STATE {{ x }}
+INITIAL {{ x = 1 }}
+BREAKPOINT {{ {solve} }}
+DERIVATIVE states {{ {equation} }}
+"""
+
+RULE = Rule(
+    "solve-inside-if",
+    Severity.WARNING,
+    "A SOLVE in BREAKPOINT is inside an `if`",
+    """\
+NEURON lifts every SOLVE out of BREAKPOINT and runs it at each step, whatever stood around it. With
+a SOLVE in each branch, all of them run. Move the test into the block that is solved. A test that
+only skips the work while the conductance is 0 gives a hint.""",
+    _EXAMPLE.format(solve="if (on > 0) { SOLVE states METHOD cnexp }", equation="x' = -k*x"),
+    _EXAMPLE.format(
+        solve="SOLVE states METHOD cnexp", equation="if (on > 0) { x' = -k*x } else { x' = 0 }"
+    ),
+)
+RULES = (RULE,)
+
+
+def check(analysis: Analysis) -> Iterator[Finding]:
+    flow = analysis.flow
+    for solved in flow.solved:
+        if solved.site.guards and flow.breakpoint.is_known:
+            yield RULE.finding(
+                solved.statement.span,
+                f"NEURON ignores the `if` and solves `{solved.statement.target.id}` at every step: "
+                "move the test into that block",
+                severity=Severity.HINT if _only_saves_time(flow, solved.site) else None,
+                related=[Related(solved.site.guards[-1].condition.span, "the ignored test")],
+            )
+
+
+def _only_saves_time(flow: Flow, site: Site) -> bool:
+    """Whether each test is of a conductance against 0, at which no current shows the states."""
+    final = flow.trace(flow.breakpoint).final
+    factors = {
+        symbol.name
+        for current in flow.mechanism.currents
+        for symbol in (final[current].sources if current in final else ())
+        if symbol.kind is Kind.PARAMETER and symbol.name[0] in "gG"
+    }
+    tests = (unwrapped(guard.condition) for guard in site.guards)
+    return all(
+        isinstance(test, nodes.Binary) and test.left.text in factors and literal(test.right) == 0
+        for test in tests
+    )

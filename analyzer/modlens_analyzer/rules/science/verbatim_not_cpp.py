@@ -1,0 +1,133 @@
+"""C that is not C++."""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from modlens_analyzer.analysis import Analysis
+from modlens_analyzer.findings import Edit, Finding, Fix, Severity
+from modlens_analyzer.rules.rule import Rule
+from modlens_analyzer.rules.science._verbatim import compiled_code
+from modlens_analyzer.syntax import nodes
+
+_EXAMPLE = """\
+NEURON {{ SUFFIX helper }}
+VERBATIM
+static double twice{arguments} {{ return 2*x; }}
+ENDVERBATIM
+"""
+
+RULE = Rule(
+    "verbatim-not-cpp",
+    Severity.ERROR,
+    "C in VERBATIM does not compile as C++",
+    """\
+NEURON 9 compiles mechanisms as C++, which refuses these habits of older C:
+
+| C | write instead |
+|---|---|
+| `f(x) double x; { ... }` | `f(double x) { ... }` |
+| a variable named `new`, `class`, `this` or another C++ keyword | another name |
+| `object->template` | `object->ctemplate` |
+| `_NrnThread` | `NrnThread` |
+| `p = malloc(n)` | `p = (double*) malloc(n)` |
+| `return;` in a PROCEDURE or FUNCTION | `return 0;` |
+| `return 0;` in INITIAL or NET_RECEIVE | `return;` |
+
+Code under an `#if` whose outcome is not known is left alone. ModLens does not compile the C, so a
+file without this finding may still fail to build.""",
+    _EXAMPLE.format(arguments="(x) double x;"),
+    _EXAMPLE.format(arguments="(double x)"),
+)
+RULES = (RULE,)
+
+_TYPE = r"(?:double|float|int|long|short|char|unsigned)"
+_OLD_DEFINITION = re.compile(
+    r"\b(?!(?:if|while|for|switch|return|sizeof)\b)(\w++)\s*+\(\s*+(\w++)(?:\s*+,\s*+\w++)*+\s*+\)"
+    r"\s*+(?=\w++[\s*])(?=[^{}()=]{0,500}?\b\2\b)(?:[\w\s*,\[\]]++;\s*+)++\{"
+)
+_KEYWORD_VARIABLE = re.compile(
+    rf"\b{_TYPE}\b(?:[\w\s*,\[\]]{{0,500}}?[\s*,]|\*)"
+    r"(new|delete|class|this|template|private|public|operator|namespace|try|catch|friend)\s*[,;=\[)]"
+)
+_TEMPLATE_MEMBER = re.compile(r"->\s*(template)\b(?!\s*\w)")
+_ALLOCATION = re.compile(r"\b(\w++)\s*+=\s*+((?:hoc_E|e)?(?:malloc|calloc|realloc))\s*\(")
+_POINTER = rf"\b((?:unsigned\s+)?(?:{_TYPE}|void))\b(?:[^;(){{}}]{{0,500}}?,)?\s*(\*+)\s*"
+_RETURN = re.compile(r"\breturn\b\s*([^;]*);")
+_RETURNS_A_NUMBER = frozenset({"PROCEDURE", "FUNCTION", "DERIVATIVE", "KINETIC"})
+_RETURNS_NOTHING = frozenset({"INITIAL", "NET_RECEIVE", "CONSTRUCTOR", "DESTRUCTOR"})
+
+
+class _Problem(NamedTuple):
+    start: int
+    end: int
+    message: str
+    replacement: str | None = None
+    #: A word that makes the code sound if the file defines it, as a macro or an NMODL variable.
+    unless_defined: str | None = None
+
+
+def check(analysis: Analysis) -> Iterator[Finding]:
+    for code in compiled_code(analysis.mechanism):
+        for problem in _problems(code.text, code.block.keyword if code.block else None):
+            if problem.unless_defined and _is_defined(analysis, problem.unless_defined):
+                continue
+            span, fixes = code.span(problem.start, problem.end), []
+            if problem.replacement:
+                edit = Edit(span, problem.replacement)
+                fixes = [Fix(f"Write `{problem.replacement}`", True, (edit,))]
+            yield RULE.finding(span, f"NEURON 9's C++ {problem.message}", fixes=fixes)
+
+
+def _is_defined(analysis: Analysis, word: str) -> bool:
+    macro = re.compile(rf"#\s*define\s+{word}\b")
+    verbatims = analysis.mechanism.find(nodes.Verbatim)
+    return word in analysis.mechanism.symbols or any(macro.search(each.code) for each in verbatims)
+
+
+@lru_cache(maxsize=512)
+def _problems(text: str, keyword: str | None) -> list[_Problem]:
+    return [
+        *_old_definitions(text),
+        *_keywords(text),
+        *_allocations(text),
+        *_returns(text, keyword),
+    ]
+
+
+def _old_definitions(text: str) -> Iterator[_Problem]:
+    for match in _OLD_DEFINITION.finditer(text):
+        message = f"needs the types of `{match[1]}`'s arguments inside the parentheses"
+        yield _Problem(*match.span(1), message, unless_defined=match[1])
+
+
+def _keywords(text: str) -> Iterator[_Problem]:
+    for match in _KEYWORD_VARIABLE.finditer(text):
+        message = f"has `{match[1]}` as a keyword: rename this variable"
+        yield _Problem(*match.span(1), message, unless_defined=match[1])
+    for match in _TEMPLATE_MEMBER.finditer(text):
+        message = "has `template` as a keyword: this member is now `ctemplate`"
+        yield _Problem(*match.span(1), message, "ctemplate", "template")
+    for match in re.finditer(r"\b_NrnThread\b", text):
+        yield _Problem(*match.span(), "has no `_NrnThread` type", "NrnThread", "_NrnThread")
+
+
+def _allocations(text: str) -> Iterator[_Problem]:
+    for match in _ALLOCATION.finditer(text):
+        types = {kind + stars for kind, stars in re.findall(rf"{_POINTER}{match[1]}\b", text)}
+        if len(types) == 1 and (cast := types.pop()) != "void*":
+            message = f"does not turn `{match[2]}`'s result into a `{cast}` without a cast"
+            yield _Problem(*match.span(2), message, f"({cast}) {match[2]}", match[2])
+
+
+def _returns(text: str, keyword: str | None) -> Iterator[_Problem]:
+    if re.search(r"\]\s*[({]", text):  # a lambda has a result type of its own
+        return
+    for match in _RETURN.finditer(text):
+        if keyword in _RETURNS_A_NUMBER and not match[1]:
+            yield _Problem(
+                *match.span(), f"needs a value after `return` in a {keyword}", "return 0;"
+            )
+        elif keyword in _RETURNS_NOTHING and match[1].strip("() ").isdigit():
+            yield _Problem(*match.span(), f"allows no value after `return` in {keyword}", "return;")

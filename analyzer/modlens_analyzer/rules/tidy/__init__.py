@@ -1,0 +1,1 @@
+"""What changes no result and could go."""
