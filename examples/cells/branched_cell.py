@@ -12,7 +12,7 @@ TSTOP = 60 * u.ms
 def build() -> modlens.Model:
     model = modlens.Model()
     soma, *branches = model.read_swc(Path(__file__).with_name("branched_cell.swc"), ra=100)
-    soma.insert("hh")
+    soma.insert("hh", gnabar=0.5, gkbar=0.15)
     dendrites = [each for each in branches if not each.name.startswith("axon")]
     for branch in branches:
         if branch in dendrites:
@@ -23,7 +23,7 @@ def build() -> modlens.Model:
     lengths = [each.length.magnitude for each in dendrites]
     for dendrite in chance.choices(dendrites, weights=lengths, k=100):
         synapse = model.add("ExpSyn", dendrite(chance.random()), tau=2)
-        model.send(synapse, [chance.uniform(5, 45)], weight=2 * u.nS)
+        model.send(synapse, [chance.uniform(5, 45)], weight=1.5 * u.nS)
     model.record(soma(0.5))
     model.record(dendrites[-1](1))
     model.record_spikes(soma(0.5), threshold=-10)

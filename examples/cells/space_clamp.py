@@ -36,5 +36,7 @@ if __name__ == "__main__":
     measured = result["VClamp[0].i"].min() / result["AlphaSynapse[0].i"].min()
     print(f"The synapse escapes the clamp by {escape:.0f~P}")
     print(f"The electrode sees {measured.magnitude:.0%} of its peak current")
-    result.plot().savefig("space_clamp.png")
+    figure = result.plot()
+    figure.axes[1].set_ylim(-0.25, 0.02)  # the first sample is the amplifier settling
+    figure.savefig("space_clamp.png")
     model.plot().savefig("space_clamp_cell.png")

@@ -60,8 +60,10 @@ class Translated:
         self.fires = "add_nrn_has_net_event(" in self.code
 
     def obstacle(self):
-        if self.name is None:
+        if "register_mech(" not in self.code:
             return "it defines no mechanism"
+        if not (self.recordings() or self.fires):
+            return "it has no STATE and emits no event"
         if not re.search(r"hoc_nrnpointerindex = +-1", self.code):
             return "it has a POINTER"
         return "it draws random numbers" if _RANDOM.search(self.code) else None
@@ -166,7 +168,8 @@ def _script(mechanism, options, level):
             "ml_record()",
             f"for ml_step = 2, {SAMPLES} {{\n{before_step}\nfadvance()\nml_record()\n}}",
             'ml_file = new File("rows.bin")\nml_file.wopen()',
-            "ml_rows.append(ml_spikes).fwrite(ml_file)\nml_file.close()\n",
+            "if (ml_rows.append(ml_spikes).size()) { ml_rows.fwrite(ml_file) }",
+            "ml_file.close()\n",
         ]
     )
 

@@ -14,6 +14,8 @@ from modlens_sim.simulate import Floats, Progress, Traces, simulate
 #: Errors below this share of a trace's size do not show in a plot.
 VISIBLE = 0.01
 _REFINEMENT = 4
+#: A first-order error falls to a quarter, once the step is small enough to resolve the change.
+_HELPS = 0.7
 
 
 @dataclass(frozen=True)
@@ -81,23 +83,20 @@ def _verdict(
     if worst.relative < VISIBLE:
         return f"{step} every trace is within {_percent(worst.relative)} of the adaptive solution."
     if np.isfinite(worst.relative):
-        finding = f"{step} {name} is off by up to {_percent(worst.relative)} of its size."
+        finding = f"{name} is off by up to {_percent(worst.relative)} of its size"
     else:
-        finding = f"{step} {name} is lost, though the equations have a finite solution."
-    finer = replace(experiment, dt=experiment.dt / _REFINEMENT)
-    finer = replace(finer, tstop=experiment.steps * experiment.dt)
-    refined = simulate(finer)
-    remaining = _errors(refined.values[:, :, ::_REFINEMENT], exact, experiment.dt)[1][row]
-    shift = _spike_shift(fixed, exact.traces)
-    if shift:
-        finding += f" {shift}"
-    if remaining < 0.7 * worst.relative:
-        return f"{finding} A quarter of the step leaves {_percent(remaining)}."
-    if shift:  # once spikes are displaced, the error says nothing about convergence
-        after = _spike_shift(refined, exact.traces)
-        return f"{finding} With a quarter of the step: {after[:1].lower()}{after[1:]}"
+        finding = f"{name} is lost, though the equations have a finite solution"
+    dt = experiment.dt
+    refined = simulate(replace(experiment, dt=dt / _REFINEMENT, tstop=experiment.steps * dt))
+    # A displaced spike is wrong by its whole height, which says nothing about convergence.
+    if shift := _spike_shift(fixed, exact.traces):
+        after = _spike_shift(refined, exact.traces) or "there are no spikes either"
+        return f"{step} {shift}, and {finding}. With a quarter of the step, {after}."
+    remaining = _errors(refined.values[:, :, ::_REFINEMENT], exact, dt)[1][row]
+    if remaining < _HELPS * worst.relative:
+        return f"{step} {finding}. A quarter of the step leaves {_percent(remaining)}."
     return (
-        f"{finding} A quarter of the step does not help: "
+        f"{step} {finding}. A quarter of the step does not help: "
         "the METHOD may not be solving the equations as they are written."
     )
 
@@ -110,9 +109,9 @@ def _spike_shift(fixed: Traces, exact: Traces) -> str:
     ]
     for ours, theirs in pairs:
         if len(ours) != len(theirs):
-            return f"A sweep has {len(ours)} spikes in place of {len(theirs)}."
+            return f"the spike count is {len(ours)} in place of {len(theirs)}"
     shifts = [np.abs(ours - theirs).max() for ours, theirs in pairs if len(ours)]
-    return f"Spikes move by up to {max(shifts):.2g} ms." if shifts else ""
+    return f"spikes move by up to {max(shifts):.2g} ms" if shifts else ""
 
 
 def _percent(share: float) -> str:

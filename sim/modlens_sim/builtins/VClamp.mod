@@ -53,6 +53,9 @@ INITIAL {
 
 BREAKPOINT {
     SOLVE finish_step METHOD after_cvode
+    at_time(dur[0])
+    at_time(dur[0] + dur[1])
+    at_time(dur[0] + dur[1] + dur[2])
     : Chosen in mid-step, and kept for finish_step.
     connected = t <= dur[0] + dur[1] + dur[2]
     if (t < dur[0]) {

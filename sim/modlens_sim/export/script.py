@@ -107,7 +107,7 @@ def neuron_script(experiment: Experiment) -> str:
     """A script whose `run(sweep)` returns NEURON's traces and spike times, each by name."""
     names = Variables(experiment)
     stimuli, recordings = Stimuli(names), Recordings(names)
-    midpoint = ["midpoint = h.t + h.dt / 2"] if stimuli.before_step else []
+    midpoint = ["midpoint = h.t + h.dt / 2"] if stimuli.before_step or stimuli.cleanup else []
     body = [
         '"""Build the cells, run one sweep, and return its traces and spike times."""',
         *model(names),
@@ -149,6 +149,7 @@ def impedance_script(
         *_initialise(experiment),
         "impedance = h.Impedance()",
         f"impedance.loc({here})",
+        "impedance.deltafac(1e-6)  # the default finite differences can be off by a few percent",
         "rows = []",
         "for frequency in FREQUENCIES:",
         *py.indented([warning] if gating else []),

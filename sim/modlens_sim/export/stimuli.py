@@ -147,7 +147,7 @@ class Stimuli:
 
     def _add_current(self, variable: Variable, ion: str, held: str) -> None:
         function = self.names.namespace.new(f"add_{variable.name}")
-        amount = f"level({held}, h.t - h.dt / 2)"
+        amount = f"level({held}, midpoint)"
         if variable.place:
             body = [
                 f"{py.attribute(self.names.segment(variable.place), variable.name)} += {amount}"

@@ -8,6 +8,7 @@ import numpy as np
 
 from modlens_sim.errors import SimulationError
 from modlens_sim.export import impedance_script
+from modlens_sim.export.recordings import source_label
 from modlens_sim.morphology.geometry import path_between
 from modlens_sim.preview.outcome import Axis, Curve, Measure, Outcome, Plot, Trace
 from modlens_sim.protocols.protocol import Bench, Protocol
@@ -15,11 +16,11 @@ from modlens_sim.protocols.protocol import Bench, Protocol
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from modlens_sim.adaptive.impedance import Phasors, SmallSignal
+    from modlens_sim.adaptive.impedance import SmallSignal
     from modlens_sim.experiment import Place
     from modlens_sim.preview.options import Options
     from modlens_sim.preview.subject import Subject
-    from modlens_sim.simulate import Progress
+    from modlens_sim.simulate import Floats, Progress
 
 FREQUENCIES = tuple(float(f"{each:.3g}") for each in np.geomspace(1, 1000, 73))
 MAX_FREQUENCIES = 10_000
@@ -55,11 +56,20 @@ def measure(
     distant = recorded if recorded != stimulated else far_end
     places = [stimulated, recorded, distant or recorded]
     here, there, furthest = cell.response(stimulated, places, frequencies, progress)
-    amplitude, phase = _polar("input", here)
-    transfer = _transfer("", here, there)
+    amplitude, phase = (
+        _trace("input", np.abs(here)),
+        _trace("input_phase", np.angle(here), "radian"),
+    )
+    transfer, ratio = _trace("transfer", np.abs(there)), _trace("ratio", np.abs(there / here), "")
     outcome = Outcome(
         x=Axis("frequency", "Hz", np.array(frequencies, dtype=float), log=min(frequencies) > 0),
-        series=[amplitude, transfer[0], phase, *transfer[1:]],
+        series=[
+            amplitude,
+            transfer,
+            phase,
+            _trace("transfer_phase", np.angle(there), "radian"),
+            ratio,
+        ],
         plots=[Plot("amplitude", "megohm", (amplitude,)), Plot("phase", "radian", (phase,))],
         measures=_measures(cell, stimulated),
         notes=list(cell.notes),
@@ -68,28 +78,25 @@ def measure(
         ),
     )
     if distant and distant != stimulated:
+        name = source_label(distant)
+        # Along a cable the lag grows past half a turn, which must not be drawn as a jump.
+        lag = _trace(f"phase at {name}", np.unwrap(np.angle(furthest)), "radian")
+        outcome.derived.append(lag)
         if distant != recorded:
-            transfer = _transfer(f" to {distant.section}({distant.x:g})", here, furthest)
-            outcome.derived += transfer
+            transfer = _trace(f"transfer to {name}", np.abs(furthest))
+            ratio = _trace(f"ratio at {name}", np.abs(furthest / here), "")
+            outcome.derived += [transfer, ratio]
         outcome.plots = [
-            Plot("amplitude", "megohm", (amplitude, transfer[0])),
-            Plot("phase", "radian", (phase, transfer[1])),
-            Plot("voltage ratio", "", (transfer[2],)),
+            Plot("amplitude", "megohm", (amplitude, transfer)),
+            Plot("phase", "radian", (phase, lag)),
+            Plot("voltage ratio", "", (ratio,)),
         ]
         outcome.curves.append(_attenuation(cell, stimulated, distant))
     return outcome
 
 
-def _polar(name: str, impedance: Phasors, suffix: str = "") -> tuple[Trace, Trace]:
-    return (
-        Trace(name + suffix, None, "megohm", np.abs(impedance)[None]),
-        Trace(f"{name}_phase{suffix}", None, "radian", np.angle(impedance)[None]),
-    )
-
-
-def _transfer(suffix: str, here: Phasors, there: Phasors) -> tuple[Trace, Trace, Trace]:
-    ratio = Trace("ratio" + suffix, None, "", np.abs(there / here)[None])
-    return *_polar("transfer", there, suffix), ratio
+def _trace(name: str, values: Floats, unit: str = "megohm") -> Trace:
+    return Trace(name, None, unit, values[None])
 
 
 def _measures(cell: SmallSignal, place: Place) -> list[Measure]:
@@ -107,7 +114,7 @@ def _attenuation(cell: SmallSignal, start: Place, end: Place) -> Curve:
     ratios = (voltages / voltages[0]).T
     lines = {f"{each:g} Hz": row for each, row in zip(_ATTENUATED, ratios, strict=True)}
     axis = Axis("distance", "um", np.array(distances))
-    return Curve(f"Attenuation towards {end.section}({end.x:g})", axis, "ratio", "", lines)
+    return Curve(f"Attenuation towards {source_label(end)}", axis, "ratio", "", lines)
 
 
 IMPEDANCE = Protocol(
