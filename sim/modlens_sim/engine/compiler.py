@@ -19,6 +19,7 @@ from modlens_sim.lowering.tape import PURE, VECTOR, Code, Op, Pass
 
 #: A pass with any of these stays on the machine.
 _MACHINE_ONLY = frozenset({Code.EMIT, Code.SOLVE_DENSE, Code.SOLVE_TREE})
+_SHORT_PASS = 300
 
 
 class Compiled(NamedTuple):
@@ -89,9 +90,11 @@ def _load(code: bytes) -> Any:
     return engine
 
 
-def vector_width(lanes: int) -> int:
-    widest = VECTOR if "+avx512f" in cache.processor()[1] else VECTOR // 2
-    return min(widest, 1 << (lanes - 1).bit_length())
+def _vector_width(step: Pass) -> int:
+    """A short pass takes two registers of lanes at once, one to work on while the other waits."""
+    register = VECTOR if "+avx512f" in cache.processor()[1] else VECTOR // 2
+    widest = register * (2 if len(step.ops) < _SHORT_PASS else 1)
+    return min(widest, 1 << (step.domain.lanes - 1).bit_length())
 
 
 class _Kernel:
@@ -102,7 +105,7 @@ class _Kernel:
         function.attributes.add("nounwind")
         self._builder = ir.IRBuilder(function.append_basic_block())
         self._memory, self._tape, self._pass = function.args[0], tape, step
-        self._lanes = Lanes(self._builder, vector_width(step.domain.lanes))
+        self._lanes = Lanes(self._builder, _vector_width(step))
         self._values: dict[Op, Value] = {}
         self._loops: list[tuple[ir.Block, ir.Block]] = []
         self._turns = self._builder.alloca(WORD)

@@ -27,7 +27,7 @@ from modlens_sim.simulate import Floats, Kernel, Progress, Traces
 _BATCH_LANES = 64
 #: Rough costs in seconds, which only need to be right about each other.
 _INSTRUCTION, _LANE = 1.5e-9, 0.25e-9
-_COMPILER_START, _COMPILING_ONE = 0.02, 0.4e-3
+_COMPILER_START, _COMPILING_ONE = 0.02, 0.8e-3
 _WORTH_A_LOOK_ON_DISK, _WORTH_A_THREAD = 0.002, 0.02
 _BETWEEN_REPORTS = 0.05
 

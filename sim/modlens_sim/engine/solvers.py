@@ -37,7 +37,7 @@ def solve_tree(
             own, inflow = diagonal[node], right[node] + flow
             inverse = 1.0 / (own + joint)
             share = joint * inverse
-            diagonal[neighbour] += share * own
+            diagonal[neighbour] += (joint * own) * inverse
             right[neighbour] += share * inflow - flow
             diagonal[node] = share
             right[node] = inflow * inverse

@@ -27,7 +27,7 @@ _MOST_UNKNOWNS = 200
 
 
 def solve_sparse(matrix: dict[tuple[int, int], Op], right: Sequence[Op]) -> tuple[list[Op], Op]:
-    """Eliminate on the diagonal, shortest rows first. Returns the solution, and if it is singular."""
+    """Eliminate on the diagonal, shortest rows first. Returns the solution and "is singular"."""
     rows: dict[int, dict[int, Op]] = {index: {} for index in range(len(right))}
     above: dict[int, set[int]] = {index: set() for index in rows}
     for (row, column), value in matrix.items():
@@ -155,7 +155,7 @@ def newton(
         builder.write(iterations, builder.read(iterations) + 1)
         frame.fault(
             solve,
-            f"solving {name} does not converge in {_MOST_ITERATIONS} iterations, so NEURON stops here",
+            f"solving {name} does not converge, so NEURON stops here",
             more & (builder.read(iterations) >= _MOST_ITERATIONS),
         )
 

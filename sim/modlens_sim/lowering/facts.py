@@ -83,18 +83,28 @@ class Facts:
         received = self.receive.find(nodes.Call) if self.receive else ()
         if any(call not in received for call in self.calls("state_discontinuity")):
             return False
-        shares = any(self._is_global(symbol) for symbol in self.assigned)
+        shares = any(
+            not each.protected
+            and (s := mechanism.bindings.get(each.target.name))
+            and "GLOBAL" in s.listed
+            for each in mechanism.find(nodes.Assignment)
+        )
         if self.is_artificial and (shares or mechanism.of_kind(Kind.FILE_LOCAL)):
             return False
-        return mechanism.threadsafe or not (
-            shares
-            or mechanism.find(nodes.Verbatim)
-            or any(s.is_pointer or "EXTERNAL" in s.listed for s in mechanism.symbols.values())
-            or any(_UNSAFE_CALLS.fullmatch(call.name.id) for call in mechanism.find(nodes.Call))
-        )
+        for item in mechanism.items:
+            for node in item.entries if isinstance(item, nodes.NeuronBlock) else (item,):
+                # nocmodl excuses only what comes after THREADSAFE.
+                if isinstance(node, nodes.NameList) and node.keyword == "THREADSAFE":
+                    return True
+                if _is_unsafe(node):
+                    return False
+        return not shares
 
-    @staticmethod
-    def _is_global(symbol: Symbol) -> bool:
-        if symbol.kind is Kind.PARAMETER and not symbol.is_neurons:
-            return not symbol.is_per_instance
-        return "GLOBAL" in symbol.listed
+
+def _is_unsafe(node: nodes.Node) -> bool:
+    if isinstance(node, nodes.NameList):
+        return node.keyword in ("POINTER", "BBCOREPOINTER", "EXTERNAL")
+    if isinstance(node, nodes.CodeBlock):
+        names = (call.name.id for call in node.find(nodes.Call))
+        return bool(node.find(nodes.Verbatim)) or any(map(_UNSAFE_CALLS.fullmatch, names))
+    return isinstance(node, nodes.Verbatim)

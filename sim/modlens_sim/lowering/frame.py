@@ -12,7 +12,7 @@ from modlens_analyzer.syntax import nodes
 from modlens_sim.errors import SimulationError
 from modlens_sim.lowering import expressions, limits, statements, tables
 from modlens_sim.lowering.builder import Builder
-from modlens_sim.lowering.instances import Instances, array_length
+from modlens_sim.lowering.instances import Instances, array_length, rows_for
 from modlens_sim.lowering.tape import Cell, Field, Op, Site
 
 #: Takes the equations and reactions of a block that is being solved.
@@ -88,7 +88,7 @@ class Frame:
         inner = self._child(self.moment)
         inner.callers += (block,)
         for symbol in self.mechanism.block_symbols[block]:
-            inner.locals[symbol] = builder.scratch(size=array_length(symbol))
+            inner.locals[symbol] = builder.scratch(size=rows_for(symbol))
             if symbol.kind is Kind.RESULT:
                 inner.result = inner.locals[symbol]
         if block.find(nodes.Verbatim):
@@ -111,8 +111,7 @@ class Frame:
             for declaration, value in zip(block.arguments, arguments, strict=False):
                 self.builder.write(inner.locals[inner.symbol(declaration.name)], value)
             inner.run(block.body)
-            return_value = self.builder.read(inner.result) if inner.result else self.builder.false
-        return return_value
+            return self.builder.read(inner.result) if inner.result else self.builder.false
 
     def run(self, body: nodes.Body) -> None:
         builder = self.builder
@@ -204,21 +203,30 @@ class Frame:
         return self.locals.get(symbol) or self.owner.field(symbol)
 
     def element(self, node: nodes.Variable, symbol: Symbol) -> Op:
+        """Published files go one past the end and get away with it, so that earns only a note."""
         if node.index is None:
             return self.builder.false
         index, length = self.whole_number(node.index), array_length(symbol)
-        inside = (index >= 0) & (index < length)
-        message = f"{node.text} lies outside {symbol.name}, whose last element is {length - 1}"
-        self.fault(node, message, ~inside)
+        if index.known is not None and 0 <= index.known < length:
+            return index
+        problem = f"{node.text} lies outside {symbol.name}, whose last element is {length - 1}"
+        inside = (index >= 0) & (index <= length)
+        self.fault(node, problem, ~inside)
+        self.owner.model.note_if(
+            self.builder,
+            f"{self.owner.name}: {problem} (line {node.span.line}): NEURON may overwrite other"
+            " values, while the preview keeps it apart",
+            index.equals(length),
+        )
         return self.builder.false if inside is self.builder.false else index
 
     def fixed_cell(self, node: nodes.Variable) -> Cell:
         """An unknown of a set of equations, whose place in the matrix must not vary."""
         symbol = self._variable(node) or self.symbol(node.name)
         element = self.element(node, symbol).known
-        if element is None:
+        if element is None or element >= array_length(symbol):
             raise SimulationError(
-                f"the preview needs the index in {node.text} to be the same throughout a run",
+                f"the preview needs the index in {node.text} to be constant, and inside the array",
                 node.span,
             )
         return Cell(self.owner.field(symbol), int(element))

@@ -36,6 +36,11 @@ def array_length(symbol: Symbol) -> int:
     return symbol.size or 1
 
 
+def rows_for(symbol: Symbol) -> int:
+    """An array has one row to spare: see `Frame.element`."""
+    return array_length(symbol) + (symbol.size is not None)
+
+
 class Instances:
     """Each lane has its own copy of every variable, GLOBALs too: see `Schedule.share_globals`."""
 
@@ -99,7 +104,7 @@ class Instances:
         field = self.fields.get(symbol)
         if field is None:
             default = self._default(symbol)
-            field = self.fields[symbol] = self.domain.field(default or None, array_length(symbol))
+            field = self.fields[symbol] = self.domain.field(default or None, rows_for(symbol))
             for element, values in self._given.get(symbol, {}).items():
                 field.initial[element] = self.model.layout.initial(values)
         return field
@@ -134,7 +139,7 @@ class Instances:
         symbol = self.mechanism.symbols.get(f"D{state.name}")
         if symbol and symbol.derivative_of is state and symbol.size == state.size:
             return self.field(symbol)
-        return self.hidden(("derivative", state), array_length(state))
+        return self.hidden(("derivative", state), rows_for(state))
 
     def share_of_current(self, current: Symbol) -> Field:
         """What the mechanism gave the ion, whatever becomes of its own copy afterwards."""
@@ -165,7 +170,7 @@ class Instances:
         return not changes and symbol.kind is not Kind.STATE and "EXTERNAL" not in symbol.listed
 
     def literal(self, symbol: Symbol, parameters_too: bool = False) -> float | None:
-        """Its value, if it is a constant. With `parameters_too`, if it is the same in every lane."""
+        """Its value, if it is a constant. With `parameters_too`, if no lane differs."""
         if symbol.size is not None or not self.is_steady(symbol) or symbol.is_neurons:
             return None
         if symbol.kind in _CONSTANTS:

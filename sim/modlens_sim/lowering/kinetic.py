@@ -167,8 +167,8 @@ class Scheme:
             system.make_implicit(old)
             inner.run(self.block.body)
         corrections, singular = algebra.solve_sparse(system.matrix, system.right)
-        # Without volumes or CONSERVE, 1/dt on the diagonal keeps every pivot away from 0.
-        if not self.compartments and not self.conserved:
+        # Unless a volume scales it, 1/dt on the diagonal keeps every pivot away from 0.
+        if not self.compartments and frame.moment.dt != _STEADY_STEP:
             singular = self._builder.false
         self._warn("has singular equations, and leaves its STATEs as they are", singular)
         for cell, correction in zip(self.rows, corrections, strict=True):

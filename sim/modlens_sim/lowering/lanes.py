@@ -13,7 +13,8 @@ from modlens_sim.lowering.tape import VECTOR, Field, Initial
 
 
 def padded(lanes: int) -> int:
-    return -(-lanes // VECTOR) * VECTOR
+    """Room for whole vectors; above one, for whole pairs of them."""
+    return VECTOR if lanes <= VECTOR else -(-lanes // (2 * VECTOR)) * 2 * VECTOR
 
 
 class Layout:

@@ -12,7 +12,7 @@ from modlens_sim.errors import SimulationError
 from modlens_sim.lowering import algebra, equations
 from modlens_sim.lowering.functions import exp
 from modlens_sim.lowering.kinetic import Scheme
-from modlens_sim.lowering.tape import Cell, Op
+from modlens_sim.lowering.tape import Cell, Code, Op
 
 if TYPE_CHECKING:
     from modlens_sim.lowering.frame import Frame
@@ -119,11 +119,20 @@ def _cnexp(frame: Frame, block: nodes.CodeBlock) -> None:
             share = 1.0 - exp(dt * value(parts.slope))
             goal = frame.builder.false
             if parts.is_linear:
-                goal = -value(parts.constant) / value(parts.coefficient)
+                goal = -_quotient(value(parts.constant), value(parts.coefficient))
             inner.write(state, inner.read(state) + share * (goal - inner.read(state)))
 
         inner.solver = advance
         inner.run(block.body)
+
+
+def _quotient(above: Op, below: Op) -> Op:
+    """(a/tau)/(-1/tau), as in most gates, with no further division. A tau of 0 still gives NaN."""
+    if above.code is below.code is Code.DIV and above.args[1] is below.args[1]:
+        sign, tau = below.args
+        if sign.known in (1, -1):
+            return above.args[0] * (below * tau)
+    return above / below
 
 
 def _integrate(

@@ -120,9 +120,9 @@ def _by_difference(frame: Frame) -> tuple[dict[Symbol, Op], Op, dict[str, Op]]:
     builder.write(voltage, v)
     currents = _run_breakpoint(Frame(builder, frame.owner, replace(frame.moment, jumps=False)), [])
     frame.blame(frame.owner.facts.breakpoints[0], "the slope of the current")
-    slope = (reduce(add, raised.values()) - reduce(add, currents.values())) / _VOLTAGE_PROBE
+    slope = (reduce(add, raised.values()) - reduce(add, currents.values())) * (1 / _VOLTAGE_PROBE)
     ion_slopes = {
-        symbol.ion.name: (raised[symbol] - current) / _VOLTAGE_PROBE
+        symbol.ion.name: (raised[symbol] - current) * (1 / _VOLTAGE_PROBE)
         for symbol, current in currents.items()
         if symbol.ion
     }

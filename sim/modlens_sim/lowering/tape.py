@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from modlens_sim.lowering.builder import Builder
     from modlens_sim.lowering.lanes import Domain
 
-#: The widest vector, in lanes. Rows of memory are padded to a multiple of it.
+#: The lanes in the widest vector register. Rows of memory are aligned and padded to it.
 VECTOR = 8
 
 #: A number for every lane, or an array [instance, sweep] whose second axis may have length 1.
