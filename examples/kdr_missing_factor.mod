@@ -22,7 +22,7 @@ PARAMETER {
     gbar = 100 (pS/um2) <0, 1e9>  : maximal conductance
     vhalf = -35 (mV)              : where half of the gates are open
     slope = 12 (mV)               : steepness of the steady state
-    tau = 4 (ms)                  : time constant of the gate
+    tau = 25 (ms)                 : time constant of the gate
 }
 
 ASSIGNED {

@@ -6,6 +6,8 @@ cnexp moves z first and then speed, from the new z. The amplitude happens to hol
 but each step is only as accurate as Euler's.
 ENDCOMMENT
 
+: modlens: ignore-file[cnexp-coupled]
+
 NEURON {
     SUFFIX osc_cnexp
     RANGE omega

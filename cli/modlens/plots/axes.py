@@ -55,7 +55,8 @@ def draw_plot(axes: Axes, outcome: Outcome, plot: Plot) -> None:
     colours = sweep_colours(len(outcome.sweeps))
     marker = "o" if len(outcome.x.values) < _MOST_MARKERS and outcome.x.name != "t" else ""
     for index, trace in enumerate(plot.traces):
-        if len(trace.values) > 1:
+        is_repeated = len(trace.values) > 1 and bool((trace.values == trace.values[0]).all())
+        if len(trace.values) > 1 and not is_repeated:
             for row, colour in zip(trace.values, colours, strict=True):
                 axes.plot(
                     outcome.x.values, _drawable(row), color=colour, linewidth=1.4, marker=marker
@@ -64,7 +65,7 @@ def draw_plot(axes: Axes, outcome: Outcome, plot: Plot) -> None:
             axes.plot(
                 outcome.x.values,
                 _drawable(trace.values[0]),
-                color=INK if plot.command else PALETTE[index % len(PALETTE)],
+                color=INK if plot.command or is_repeated else PALETTE[index % len(PALETTE)],
                 linestyle=("-", "--", ":")[index // len(PALETTE) % 3],
                 linewidth=1.4 if plot.command else 2,
                 marker=marker,

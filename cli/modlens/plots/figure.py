@@ -74,9 +74,7 @@ def outcome_figure(
         figure = Figure((_WIDTH, max(_HEIGHT, 1.3 * len(plots))), facecolor="white")
         top = _head(figure, title, subtitle, outcome)
         bottom = _foot(figure, footnotes)
-        figure.set_layout_engine(
-            "constrained", rect=(0.01, bottom, 0.98, top - bottom), wspace=0.05
-        )
+        figure.set_layout_engine("constrained", rect=(0.01, bottom, 0.98, top - bottom), w_pad=0.1)
         beside = len(outcome.curves) + bool(cell)
         grid = figure.add_gridspec(1, 2 if beside else 1, width_ratios=(2.1, 1) if beside else None)
         _stack(figure, grid[0], outcome, plots)

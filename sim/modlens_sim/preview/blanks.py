@@ -11,30 +11,15 @@ from collections.abc import Collection, Iterable
 
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.syntax import nodes
+from modlens_sim.preview.options import first_that_fits
 from modlens_sim.preview.subject import Part, plain_units
 
 #: The blank parameters because of which something is 0 throughout; None if it is not.
 Cause = frozenset[Symbol] | None
 
 _MAX_DEPTH = 60
-_SIEMENS = "(s|mho|siemens)"
-#: A value of ordinary size for each kind of unit, tried in this order on the lower-case units.
-_TYPICAL = (
-    (rf"{_SIEMENS}/cm2", 0.001),
-    (rf"(m|milli){_SIEMENS}/cm2", 1.0),
-    (rf"(u|micro){_SIEMENS}/cm2", 1000.0),
-    (rf"(p|pico){_SIEMENS}/.*", 10.0),
-    (rf"(u|micro){_SIEMENS}", 0.001),
-    (rf"(p|pico){_SIEMENS}", 1000.0),
-    (r"cm/s(ec)?", 1e-4),
-    (r"ma/cm2", 0.001),
-    (r"na|nanoamp", 0.1),
-    (r"pa|picoamp", 100.0),
-    (r"ms", 5.0),
-    (r"mv", 10.0),
-    (r"hz", 50.0),
-    (r"/ms|1/ms", 0.2),
-)
+#: A value of ordinary size for each dimension.
+_TYPICAL = ("0.001 S/cm2", "1 nS", "1e-4 cm/s", "0.001 mA/cm2", "0.1 nA", "5 ms", "10 mV", "50 Hz")
 _LENGTH_OF_STIMULUS = re.compile(r"dur(ation)?\d?", re.IGNORECASE)
 
 
@@ -71,9 +56,9 @@ class Blanks:
     def _typical(self, symbols: Iterable[Symbol]) -> dict[str, float]:
         chosen: dict[str, float] = {}
         for symbol in sorted(set(symbols), key=lambda each: each.name):
-            unit = plain_units(symbol.units).lower().replace(" ", "")
-            sizes = (size for pattern, size in _TYPICAL if re.fullmatch(pattern, unit))
-            size = next(sizes, 0.001 if not unit and symbol.name[0] in "gG" else 1.0)
+            unit = plain_units(symbol.units)
+            size = first_that_fits(_TYPICAL, unit, self._part.mechanism)
+            size = size or (0.001 if not unit and symbol.name[0] in "gG" else 1.0)
             while unit == "ms" and size in chosen.values():  # equal time constants give 0/0
                 size *= 2
             chosen[symbol.name] = size

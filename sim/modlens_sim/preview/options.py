@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import re
 from collections.abc import Iterable, Mapping
@@ -133,6 +134,14 @@ def read_number(value: object, unit: str, what: str, mechanism: Mechanism | None
     if not math.isfinite(number):
         raise SimulationError(f"`{what}` must be a finite number, not {value}")
     return number
+
+
+def first_that_fits(values: Iterable[str], unit: str, mechanism: Mechanism) -> float | None:
+    """The first of some values with units that can be given in `unit`, converted."""
+    for value in values if unit else ():
+        with contextlib.suppress(SimulationError):
+            return _convert(value, unit, value, mechanism)
+    return None
 
 
 def _convert(text: str, unit: str, what: str, mechanism: Mechanism | None) -> float:

@@ -34,8 +34,7 @@ def run(
         protocol = protocol_named(options.protocol)
         preview = job.run(protocol, may_choose=not protocol.is_literal)
     if not preview.is_worth_seeing and not preview.outcome.problems:
-        advice = [each.advice for each in choices.for_a_current(preview.bench)]
-        preview.outcome.notes += advice or [f"nothing in {job.subject.main.name} changes here"]
+        preview.outcome.notes += _why_flat(preview, was_chosen=options.protocol == "auto")
     return _with_accuracy(preview) if options.check_accuracy else preview
 
 
@@ -98,6 +97,14 @@ class _Job:
         if outcome.experiment and outcome.x.name == "t":  # a protocol may have ended it early
             bench = replace(bench, options=replace(bench.options, tstop=outcome.experiment.tstop))
         return Preview(protocol, bench, outcome)
+
+
+def _why_flat(preview: Preview, was_chosen: bool) -> list[str]:
+    if advice := [each.advice for each in choices.for_a_current(preview.bench)]:
+        return advice
+    if preview.protocol.is_literal and not was_chosen:
+        return []
+    return [f"nothing in {preview.bench.subject.main.name} changes here"]
 
 
 def _with_accuracy(preview: Preview) -> Preview:

@@ -175,6 +175,11 @@ class Subject:
     def is_artificial(self) -> bool:
         return self.main.is_artificial
 
+    @property
+    def is_point_neuron(self) -> bool:
+        """Whether it acts on the membrane and fires by a rule of its own, as a reset of v does."""
+        return not self.is_artificial and self.main.emits_events and bool(self.main.currents)
+
     def written(self, *roles: IonRole) -> set[str]:
         """The names of the ion variables in these roles that some file writes."""
         return {symbol.name for part in self.parts for symbol in part.written(*roles)}

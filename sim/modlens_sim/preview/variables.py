@@ -47,6 +47,10 @@ class Quantity:
     def mechanism(self) -> str | None:
         return self.part.name if self.part else None
 
+    @property
+    def is_range(self) -> bool:
+        return self.symbol is not None and "RANGE" in self.symbol.listed
+
     def at(self, place: Place) -> Variable:
         if self.part is None or self.part.is_density:
             return Variable(self.name, place, self.mechanism)
@@ -79,9 +83,14 @@ class Catalogue:
 
     @property
     def recordable(self) -> list[Quantity]:
-        return [VOLTAGE, *(q for q in self.owned if q.role != "table"), *self.shared.values()]
+        ions = (each for name, each in self.shared.items() if self.to_record(name) == [each])
+        return [VOLTAGE, *(each for each in self.owned if each.role != "table"), *ions]
 
     def to_record(self, name: str) -> list[Quantity]:
+        """The bare name of an ion's current is the total, if several mechanisms add to it."""
+        writers = (s for part in self.parts for s in part.written(IonRole.CURRENT))
+        if sum(symbol.name == name for symbol in writers) > 1:
+            return [self.shared[name]]
         found = [VOLTAGE] if name == "v" else self.find(name, "record")
         if found[0].role == "table":
             raise SimulationError(f"cannot record `{name}`: it is a FUNCTION_TABLE")

@@ -120,7 +120,7 @@ def _activate(bench: Bench) -> Outcome:
         currents = summaries.peak_currents(bench, course, window)
         conductance = summaries.conductance_curve(course, x, window, summaries.reversals(bench))
         outcome.curves = summaries.current_curve("Peak I-V", x, currents) + conductance
-        outcome.measures = summaries.crossings("{} half active", conductance, 0.5)
+        outcome.measures = summaries.crossings("{} half active at", conductance, 0.5)
     return outcome
 
 
@@ -138,7 +138,7 @@ def _inactivate(bench: Bench) -> Outcome:
         }
     outcome = course.outcome
     outcome.curves = summaries.curve("Peak in the test pulse", x, "I / Imax", "", lines)
-    outcome.measures = summaries.crossings("{} half available", outcome.curves, 0.5)
+    outcome.measures = summaries.crossings("{} half available at", outcome.curves, 0.5)
     return outcome
 
 

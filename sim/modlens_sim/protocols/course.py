@@ -92,6 +92,7 @@ def run_course(bench: Bench, plan: Plan) -> Course:
     ]
     command = _command(plan, traces.t, experiment.dt)
     moving = [each for each in watched if recorded[each].varies]
+    moving = [each for each in moving if each.is_range] or moving  # the rest is mostly scratch
     outcome = Outcome(
         x=Axis("t", "ms", traces.t),
         series=[recorded[each] for each in series],
@@ -134,7 +135,7 @@ def _watched(bench: Bench, plan: Plan) -> list[Quantity]:
         for each in bench.catalogue.owned
         if each.part is main and each.role == "assigned" and each.symbol and not each.symbol.size
     ]
-    assigned.sort(key=lambda each: not (each.symbol and "RANGE" in each.symbol.listed))
+    assigned.sort(key=lambda each: not each.is_range)
     return assigned[:_MOST_WATCHED]
 
 
@@ -151,7 +152,7 @@ def _elsewhere(bench: Bench) -> dict[str, Variable]:
 def _experiment(bench: Bench, plan: Plan, recordings: tuple[Variable, ...]) -> Experiment:
     options, points = bench.options, [p for p in bench.subject.parts if not p.is_density]
     detectors = [SpikeDetector(part.name) for part in points if part.emits_events]
-    if not plan.is_clamped and not bench.subject.is_artificial:
+    if not (plan.is_clamped or bench.subject.is_artificial or bench.subject.is_point_neuron):
         detectors.insert(0, SpikeDetector(bench.recorded, SPIKE_THRESHOLD))
     connections = [
         Connection(None, part.name, (options.weight,), times=tuple(sorted(options.events)))

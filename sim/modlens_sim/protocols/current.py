@@ -23,12 +23,6 @@ def has_membrane(subject: Subject) -> bool:
     return not subject.is_artificial
 
 
-def is_point_neuron(subject: Subject) -> bool:
-    """Whether the mechanism fires by a rule of its own, as integrate-and-fire cells do."""
-    main = subject.main
-    return not subject.is_artificial and main.emits_events and bool(main.currents)
-
-
 def _plain_defaults(subject: Subject, options: Options) -> Options:
     options = options.with_defaults(levels=(-0.02, 0.02, 0.1), weight=typical_weight(subject))
     return options.with_defaults(tstop=options.delay + options.duration + 20)
@@ -47,7 +41,7 @@ def _firing_defaults(subject: Subject, options: Options) -> Options:
 
 
 def _missing_for_spikes(subject: Subject) -> tuple[str, ...]:
-    if is_point_neuron(subject):
+    if subject.is_point_neuron:
         return ()
     gated = [part for part in subject.parts if part.is_voltage_gated]
     if not {"ina", "ik"} <= {s.name for part in gated for s in part.written(IonRole.CURRENT)}:

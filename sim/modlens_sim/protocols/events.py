@@ -5,16 +5,16 @@ from __future__ import annotations
 import re
 
 from modlens_analyzer.mechanism.model import Symbol
+from modlens_sim.preview.options import first_that_fits
 from modlens_sim.preview.subject import Part, Subject, plain_units
 
-_MICROSIEMENS = re.compile(r"(u|micro)(s|mho|siemens)", re.IGNORECASE)
 _PARTNER_VOLTAGE = re.compile(r"gap|other|couple|nb|neigh|post", re.IGNORECASE)
 
 
 def typical_weight(subject: Subject) -> float:
     if subject.is_artificial:
         return 0.5
-    return 0.001 if _MICROSIEMENS.fullmatch(subject.weight_unit) else 1.0
+    return first_that_fits(("1 nS", "0.1 nA"), subject.weight_unit, subject.main.mechanism) or 1.0
 
 
 def presynaptic_pointers(part: Part) -> dict[Symbol, tuple[float, float]]:

@@ -36,7 +36,7 @@ def family_of(subject: Subject) -> Family:
     part = next((part for part in subject.parts if part.currents), subject.main)
     titles = (item.title for item in part.mechanism.items if isinstance(item, nodes.Title))
     if (
-        any(current.name.lower() in _INWARD_CURRENTS for current in part.currents)
+        (len(part.currents) == 1 and part.currents[0].name.lower() in _INWARD_CURRENTS)
         or _INWARD_NAME.search(part.name)
         or any(_INWARD_TITLE.search(title) for title in titles)
     ):

@@ -183,6 +183,7 @@ def _run(bench: Bench) -> Outcome:
         raise SimulationError(f"no STATE of {part.name} settles by itself, so it has no gates")
     picked = {name: values[:: max(shape[1] // 10, 1)] for name, values in lanes.items()}
     relaxing = _held_at(alone, picked, bench.options.v_init)
+    recordings = tuple(each.at(place) for each in states)
     return Outcome(
         x=x,
         series=[*limits, *taus, *asked],
@@ -196,8 +197,8 @@ def _run(bench: Bench) -> Outcome:
         sweep_unit=levels.unit,
         measures=_midpoints(x, limits) if shape[0] == 1 and len(groups) == len(states) else [],
         notes=list(probe.notes),
-        problems=_problems(experiment, x, limits),
-        experiment=replace(relaxing, recordings=tuple(each.at(place) for each in states)),
+        problems=_problems(replace(experiment, recordings=recordings), x, limits),
+        experiment=replace(relaxing, recordings=recordings),
     )
 
 

@@ -11,7 +11,7 @@ from modlens_sim.preview.subject import Subject
 from modlens_sim.preview.variables import VOLTAGE, Quantity
 
 _MOST_SHOWN = 4
-_MOST_OF_A_ROLE = {"current": 2, "ion": 2, "state": 3, "assigned": 3}
+_MOST_OF_A_ROLE = {"current": 2, "ion": 2, "state": 2, "assigned": 3}
 _MOST_IN_A_PLOT = 8
 #: Beside a trace this many times larger, a trace would lie flat on the axis.
 _DWARFED = 30.0

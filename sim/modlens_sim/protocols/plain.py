@@ -33,9 +33,9 @@ def _run(bench: Bench) -> Outcome:
     shows_assigned = not main.mechanism.states or bench.subject.is_artificial
     outcome = run_course(bench, Plan(shows_assigned=shows_assigned)).outcome
     outcome.measures = [
-        Measure(f"events from {train.name}", len(train.times), "")
+        Measure("events emitted", len(train.times), "")
         for train in outcome.spikes
-        if train.name != "v"
+        if train.name == main.name
     ]
     return outcome
 

@@ -6,7 +6,7 @@ from modlens_sim.errors import SimulationError
 from modlens_sim.preview.options import Options, did_you_mean
 from modlens_sim.preview.subject import CONCENTRATIONS, Subject
 from modlens_sim.protocols.clamps import ACTIVATION, DEACTIVATION, INACTIVATION, VCLAMP
-from modlens_sim.protocols.current import FIRING, ICLAMP, is_point_neuron
+from modlens_sim.protocols.current import FIRING, ICLAMP
 from modlens_sim.protocols.gates import GATES
 from modlens_sim.protocols.impedance import IMPEDANCE
 from modlens_sim.protocols.ions import DOSE, PULSE
@@ -59,7 +59,7 @@ def _by_kind(subject: Subject) -> tuple[Protocol, ...]:
     main = subject.main
     if subject.is_artificial:
         return (SPIKES,)
-    if is_point_neuron(subject):
+    if subject.is_point_neuron:
         return FIRING, SPIKES
     if main.is_electrode:
         return RUN, SPIKES, VCLAMP

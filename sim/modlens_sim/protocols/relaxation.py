@@ -42,11 +42,11 @@ def relax(rates: Rates, start: Array) -> tuple[Array, list[Group]]:
         for iteration in range(_MOST_ITERATIONS):
             step = _newton_step(jacobian, rates(states) / scale, bases)
             unsettled = np.abs(step) > _TOLERANCE * (1 + np.abs(states / scale))
-            if not unsettled.any():
-                break
             moved = states + np.nan_to_num(step, posinf=0, neginf=0) * scale
             # What starts positive and is not a voltage seldom has a negative steady state.
             states = np.where((states > 0) & (moved < 0) & (iteration > 0), states / 10, moved)
+            if not unsettled.any():
+                break
             jacobian = _jacobian(rates, states, scale)
         groups = [Group(members, _modes(jacobian, members, basis)) for members, basis in bases]
     return np.where(unsettled | ~np.isfinite(step), np.nan, states), groups

@@ -1,0 +1,62 @@
+"""The examples: sound in ModLens and in modlunit, and previewed as NEURON runs them."""
+
+from dataclasses import replace
+
+import pytest
+
+from modlens_analyzer.findings import Severity
+from tests.conformance import oracles
+from tests.conformance.neuron_runner_experiments import assert_matches_neuron
+from tests.conformance.traces import disagreements
+from tests.sim.preview.helpers import run
+from tests.support import EXAMPLES, findings_of, fixed_by
+
+pytestmark = pytest.mark.oracle
+
+FAULTY = EXAMPLES / "kdr_missing_factor.mod"
+ALL = sorted(EXAMPLES.glob("*.mod"))
+each_example = pytest.mark.parametrize("path", ALL, ids=lambda path: path.stem)
+
+
+def serious_findings(text):
+    return [each for each in findings_of(text) if each.severity is not Severity.HINT]
+
+
+@each_example
+def test_only_the_faulty_example_has_a_finding(path):
+    codes = [each.code for each in serious_findings(path.read_text("utf-8"))]
+    assert codes == (["unit-missing-factor"] if path == FAULTY else [])
+    assert oracles.modlunit(path).accepted == (path != FAULTY)
+
+
+def test_the_fix_mends_the_faulty_example(tmp_path):
+    text = FAULTY.read_text("utf-8")
+    (finding,) = serious_findings(text)
+    fixed = fixed_by(text, finding.fixes[0])
+    (tmp_path / "fixed.mod").write_text(fixed, "utf-8")
+    assert "(0.0001)*" in fixed
+    assert oracles.modlunit(tmp_path / "fixed.mod").accepted
+    assert not serious_findings(fixed)
+
+
+@each_example
+def test_both_clamps_give_neurons_traces(path):
+    assert list(disagreements([path])) == []
+
+
+@pytest.mark.parametrize(
+    ("files", "options"),
+    [
+        *(([path.stem], {}) for path in ALL),
+        (["calcium_channel", "calcium_shells", "calcium_activated_potassium"], {"levels": [0]}),
+        (["depressing_synapse"], {"protocol": "train", "levels": [-70]}),
+        (["kdr"], {"protocol": "spike"}),
+        (["kdr"], {"protocol": "gates"}),
+        (["kdr"], {"protocol": "firing", "dendrite": "200,2,5", "levels": [0.5]}),
+    ],
+    ids=lambda value: "+".join(map(str, value if isinstance(value, list) else value.values())),
+)
+def test_a_previews_experiment_gives_neurons_traces(files, options, tmp_path):
+    experiment = run(*files, **options).outcome.experiment
+    visible = [each for each in experiment.recordings if each.name != "updated"]  # not RANGE
+    assert_matches_neuron(replace(experiment, recordings=tuple(visible)), tmp_path)
