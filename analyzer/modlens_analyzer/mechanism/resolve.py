@@ -31,6 +31,8 @@ class _Resolver:
         # A file-level LOCAL counts from its line on, and hides a declared name from there.
         self.file_locals: dict[str, Symbol] = {}
         self.unbound: list[nodes.Name] = []
+        # Names in a declaration that did not parse: nothing is known of them, their units least.
+        self.half_declared: set[str] = set()
 
     def run(self) -> None:
         items = self.mechanism.items
@@ -55,6 +57,8 @@ class _Resolver:
             for entry in item.entries:
                 if isinstance(entry, nodes.Declaration):
                     self._declare_variable(entry, kind)
+                else:
+                    self.half_declared.update(name.id for name in entry.names)
         elif isinstance(item, nodes.UnitsBlock):
             for constant in item.find(nodes.UnitConstant):
                 self._bind_constants(constant.value)
@@ -177,10 +181,12 @@ class _Resolver:
         mechanism.block_symbols[block] = names.symbols
         mechanism.bindings.update(names.bindings)
         mechanism.redeclared += names.redeclared
+        locals_are_unknown = any(each.text.startswith("LOCAL") for each in block.find(nodes.Broken))
         for word, mentions in names.free.items():
-            if symbol := self._lookup(word):
+            symbol = self._lookup(word)
+            if symbol and (symbol.declaration or symbol.block or word not in self.half_declared):
                 self._bind(mentions, symbol)
-            else:
+            elif not locals_are_unknown:
                 self.unbound += mentions
         for symbol in names.outermost:
             symbol.hides = self.file_locals.get(symbol.name) or self.symbols.get(symbol.name)

@@ -84,7 +84,8 @@ class Builder:
     def number(self, parts: Parts) -> nodes.Number:
         token = parts[0]
         units = parts[1] if len(parts) > 1 else None
-        value = float(self.defined_values[token.text] if token.type == "DEFINED" else token.text)
+        is_defined = token.type == "DEFINED"
+        value = float(self.defined_values.get(token.text, 0) if is_defined else token.text)
         end = units.relative_end if units else token.end
         return nodes.Number(self.anchor, token.start, end, value, token.text, units)
 

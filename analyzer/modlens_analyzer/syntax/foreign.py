@@ -34,7 +34,7 @@ def foreign_format(source: Source) -> str | None:
     text = source.text.replace("\r", "\n")
     if _NMODL.search(text):
         return None
-    if text.startswith("\x00\x05\x16\x07"):
+    if source.encoding.encode(text[:4]).startswith(b"\x00\x05\x16\x07"):
         return MACOS_METADATA
     if _CONTROL.search(text[:8192]):
         return "a binary file"

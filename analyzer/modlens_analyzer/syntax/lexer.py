@@ -60,6 +60,7 @@ _TOKEN = re.compile(
 _UNIT = re.compile(r"\([^)\r\n]*\)")
 _OPEN_UNIT = re.compile(r"\([^\s}]*")
 _OPENS_PARENTHESIS = re.compile(r"[ \t]*\(")
+_OPENS_UNIT = re.compile(r"(?:\s|[:?][^\r\n]*+)*+\(")
 _REST_OF_LINE = re.compile(r"[ \t]*([^\r\n]*)")
 # NEURON skips the character after TITLE, so a bare TITLE takes the next line.
 _TITLE = re.compile(r"(?:\r\n|.)?[^\r\n]*", re.DOTALL)
@@ -132,8 +133,8 @@ class _Lexer:
                     token.type = "DEFINED"
             elif kind == "punctuation":
                 token.type = PUNCTUATION[written]
-                if written in "({}~":
-                    position = self._bracket_or_tilde(token, previous)
+                if written in "(){}~=":
+                    position = self._punctuation(token, previous)
             elif kind == "REMARK":
                 continue
             previous = token
@@ -176,9 +177,12 @@ class _Lexer:
             return rest.end()
         return end
 
-    def _bracket_or_tilde(self, token: Token, previous: Token) -> int:
-        if token.text == "{":
+    def _punctuation(self, token: Token, previous: Token) -> int:
+        if token.text in "{=":
             self.header_parentheses = None
+        elif token.text == ")":
+            if self.header_parentheses and not _OPENS_UNIT.match(self.text, token.end):
+                self.header_parentheses = None
         elif token.text == "}":
             self.in_declarations = False
         elif token.text == "~":
@@ -188,6 +192,8 @@ class _Lexer:
         elif self.header_parentheses or self.in_declarations or previous.type in _NUMBERS:
             if unit := _UNIT.match(self.text, token.start):
                 self._extend(token, "UNIT", unit.end())
+                if previous.type == "RPAR":  # a FUNCTION's own units end its header
+                    self.header_parentheses = None
             elif unit := _OPEN_UNIT.match(self.text, token.start):
                 self._extend(token, "OPEN_UNIT", unit.end())
         return token.end

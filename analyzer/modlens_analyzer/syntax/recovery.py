@@ -15,6 +15,7 @@ from modlens_analyzer.syntax.slips import Slip
 from modlens_analyzer.syntax.source import Source
 
 _BRACES = ("LBRACE", "RBRACE")
+_LINES_BACK = 4
 
 
 def recover(text: str, tokens: list[Token]) -> tuple[list[Token], list[Slip]]:
@@ -28,6 +29,7 @@ class _Stumble:
 
     index: int
     statement: int
+    previous_statement: int
     #: The parser's stack before each token from `statement` to `index`.
     stacks: dict[int, Stack]
 
@@ -47,23 +49,31 @@ class _Recovery:
         if stumble and self.braces_are_known and self._mend_one_token(stumble):
             stumble = None
         while stumble:
-            self._set_aside(stumble)
-            stumble = self._find_stumble(stumble.statement, stumble.stacks[stumble.statement])
+            first = self._set_aside(stumble)
+            stumble = self._find_stumble(first, stumble.stacks[first])
         return self.tokens[:-1], self.slips
 
     def _find_stumble(self, first: int, stack: Stack) -> _Stumble | None:
-        statement, stacks = first, {}
+        statement = previous_statement = first
+        stacks = {}
         for index in range(first, len(self.tokens)):
             stacks[index] = stack
             following = self.grammar.step(stack, self.tokens[index].type)
-            if (boundary := self.grammar.step(stack, "BROKEN")) and (
-                following[:-1] == boundary[:-1] if following else self._stands_apart(index)
-            ):
-                statement = index
+            if self._begins_statement(index, stack, following):
+                previous_statement, statement = statement, index
             if following is None:
-                return _Stumble(index, statement, stacks)
+                return _Stumble(index, statement, previous_statement, stacks)
             stack = following
         return None
+
+    def _begins_statement(self, index: int, stack: Stack, following: Stack | None) -> bool:
+        """An `else` counts, so that a slip in it spares the branches above."""
+        boundary = self.grammar.step(stack, "BROKEN")
+        if boundary is None:
+            return False
+        if following is None:
+            return self._stands_apart(index)
+        return following[:-1] == boundary[:-1] or self.tokens[index].type == "ELSE"
 
     # One brace, parenthesis or comma too few or too many
 
@@ -86,7 +96,7 @@ class _Recovery:
         if surplus == 1:
             for opening, place in self._places_to_close(index):
                 yield place, 0, "}", self._unclosed(opening, place)
-        if index == 0 or self._known_slip(index):
+        if index == 0:
             return
         previous = self.tokens[index - 1]
         if surplus == -1:
@@ -95,6 +105,8 @@ class _Recovery:
                 if types[stray] == "RBRACE":
                     place_ = self.tokens[stray].start, self.tokens[stray].end
                     yield stray, 1, "", Slip(*place_, "This `}` has no `{` to close", (*place_, ""))
+        if self._known_slip(index):
+            return
         if "LBRACE" not in types[:index]:
             yield index, 0, ")", _missing(previous, ")", ")")
         listing = self.block == "NEURON" or "LBRACE" not in types[:index]
@@ -139,25 +151,48 @@ class _Recovery:
 
     # Any other slip: the statement becomes one BROKEN token
 
-    def _set_aside(self, stumble: _Stumble) -> None:
+    def _set_aside(self, stumble: _Stumble) -> int:
+        """Returns the index of the first token that changed."""
         first, stack = stumble.statement, stumble.stacks[stumble.statement]
         if self.tokens[first].type == END:
             self._close_braces()
-            return
+            return first
         after_broken = self.grammar.step(stack, "BROKEN") or stack
-        line_start = self._line_start(stumble.index, first)
         if len(self.slips) >= MAX_SYNTAX_ERRORS:
             end, self.braces_are_known = len(self.tokens) - 1, False
-        elif line_start > first and self._can_resume(after_broken, line_start, stumble.index):
-            end = line_start
+        elif swallowed := self._swallowed_line(stumble, after_broken):
+            end = swallowed
             self.slips.append(self._explain(stumble, end, ends_early=True))
         else:
             end = self._find_resumption(after_broken, max(stumble.index, first + 1), first)
-            if not self._follows_from_earlier_slip(first):
+            if not self._follows_from_earlier_slip(stumble):
                 ends_early = end == stumble.index and self.tokens[end].type in (*_BRACES, END)
                 self.slips.append(self._explain(stumble, stumble.index, ends_early=ends_early))
+        if self._lacks_operator(stumble):
+            first = stumble.previous_statement
         start, stop = self.tokens[first].start, self.tokens[end - 1].end
         self.tokens[first:end] = [Token("BROKEN", self.source.text[start:stop], start, stop)]
+        return first
+
+    def _swallowed_line(self, stumble: _Stumble, after_broken: Stack) -> int | None:
+        """The sound line that the parser took for the rest of an unfinished one."""
+        indices = range(stumble.statement + 1, stumble.index + 1)
+        starts = [index for index in indices if self._starts_line(index)][-_LINES_BACK:]
+        for index in starts:
+            is_level = self._indentation(index) <= self._indentation(stumble.statement)
+            if (is_level or index == starts[-1]) and self._can_resume(
+                after_broken, index, stumble.index
+            ):
+                return index
+        return None
+
+    def _lacks_operator(self, stumble: _Stumble) -> bool:
+        """As in `a = 2 b`, where `b` seemed to begin a statement."""
+        first = stumble.statement
+        if self.tokens[first].type != "NAME" or stumble.index > first + 1:
+            return False
+        is_inline = not self._stands_apart(first)
+        return is_inline and self.grammar.step(stumble.stacks[first], "STAR") is not None
 
     def _explain(self, stumble: _Stumble, index: int, *, ends_early: bool) -> Slip:
         first, token = self.tokens[stumble.statement], self.tokens[index]
@@ -169,8 +204,8 @@ class _Recovery:
             at_first = self.grammar.expected(stumble.stacks[stumble.statement])
             if slip := slips.misspelt_keyword(first, at_first, self.block):
                 return slip
-            if "STAR" in at_first and not self._starts_line(stumble.statement):
-                return Slip(first.start, first.end, f"Expected an operator before `{first.text}`")
+        if self._lacks_operator(stumble):
+            return Slip(first.start, first.end, f"Expected an operator before `{first.text}`")
         if ends_early and previous:
             return slips.ends_early(previous, expected, self.block)
         return slips.unexpected(token, previous, expected, self.block)
@@ -202,9 +237,11 @@ class _Recovery:
             end += 1
         return bool(self.grammar.run(stack, (token.type for token in self.tokens[start:end])))
 
-    def _follows_from_earlier_slip(self, index: int) -> bool:
+    def _follows_from_earlier_slip(self, stumble: _Stumble) -> bool:
         """An `else` whose `if` was set aside, or a `}` whose `{` was."""
-        return bool(self.slips) and self.tokens[index].type in ("ELSE", "RBRACE")
+        index = stumble.index
+        is_stray = self.tokens[index].type in ("ELSE", "RBRACE") and index == stumble.statement
+        return is_stray and bool(self.slips)
 
     def _close_braces(self) -> None:
         end = self.tokens[-1].start
@@ -232,11 +269,6 @@ class _Recovery:
         if self._starts_line(index) or self.tokens[index].type == END:
             return True
         return self.tokens[index - 1].type in (*_BRACES, "BROKEN")
-
-    def _line_start(self, index: int, limit: int) -> int:
-        while index > limit and not self._starts_line(index):
-            index -= 1
-        return index
 
     def _indentation(self, index: int) -> int:
         return len(self.source.indentation(self.tokens[index].start).expandtabs())

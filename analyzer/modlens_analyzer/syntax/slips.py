@@ -71,13 +71,15 @@ def describe_expected(expected: set[str], block: str) -> str:
         )
     elif "AT" in expected and "EQUAL" in expected:
         return "`=`"
+    if {"LBRACE", "UNIT"} <= expected:
+        return "`{`"
     if "REAL" in expected:
         expected = expected - {"INTEGER"}
     if "METHOD_NAME" in expected:
         expected = expected - {"NAME"}
     words = [word for terminal, word in _TERMINALS.items() if terminal in expected][:2]
     if "STAR" in expected:
-        words.append("an operator")
+        words = [*words[:1], "an operator"]
     return " or ".join(words) or "something else"
 
 

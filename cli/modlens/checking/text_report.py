@@ -97,7 +97,7 @@ def _lines_written(fix: FixRecord) -> list[str]:
     for place, _ in fix.edits:
         old |= {(place.path, place.line + index): line for index, line in enumerate(place.lines)}
     new = dict(old)
-    for place, text in reversed(sorted(fix.edits, key=lambda edit: edit[0][:5])):
+    for place, text in sorted(fix.edits, key=lambda edit: edit[0][:5])[::-1]:
         tail = new[place.path, place.end_line][place.end_column - 1 :]
         head = new[place.path, place.line][: place.column - 1]
         new |= {(place.path, line): "" for line in range(place.line, place.end_line + 1)}

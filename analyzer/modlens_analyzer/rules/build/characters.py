@@ -22,8 +22,8 @@ WRONG_CHARACTER = Rule(
     Severity.ERROR,
     "A character that NEURON cannot read",
     "NEURON reads plain ASCII, even in a `:` comment or the TITLE. Only a COMMENT block between "
-    "other blocks may hold anything else. A minus sign, a no-break space or a µ pasted from a paper "
-    "looks right and is refused; ModLens reads each as it was meant, and checks on.",
+    "other blocks may hold anything else. A minus sign, a no-break space or a µ pasted from a "
+    "paper looks right and is refused; ModLens reads each as it was meant, and checks on.",
     wrong=density(": depth in µm"),
     right=density(": depth in um"),
 )
@@ -31,9 +31,9 @@ WRONG_ENCODING = Rule(
     "wrong-encoding",
     Severity.ERROR,
     "A file saved in a form that NEURON cannot read",
-    "NEURON refuses UTF-16, which Notepad calls Unicode, and UTF-8 with a byte-order mark. Save the "
-    "file as plain UTF-8. A file whose name begins `._` is not a mechanism: macOS makes it when it "
-    "copies to another kind of disk, and it can be deleted.",
+    "NEURON refuses UTF-16, which Notepad calls Unicode, and UTF-8 with a byte-order mark. Save "
+    "the file as plain UTF-8. A file whose name begins `._` is not a mechanism: macOS makes it "
+    "when it copies to another kind of disk, and it can be deleted.",
     wrong=None,
     right=None,
 )

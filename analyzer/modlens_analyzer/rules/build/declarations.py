@@ -15,8 +15,8 @@ WRONG_DECLARATION = Rule(
     "wrong-declaration",
     Severity.ERROR,
     "A declaration with a part that it cannot have",
-    "Values, limits and array lengths in a declaration are plain numbers or DEFINEs. An array has at "
-    "least one element. Only a STATE has START or a tolerance.",
+    "Values, limits and array lengths in a declaration are plain numbers or DEFINEs. An array has "
+    "at least one element. Only a STATE has START or a tolerance.",
     wrong=density("PARAMETER { a = 1  b = a }"),
     right=density("PARAMETER { a = 1  b = 1 }"),
 )
@@ -24,8 +24,8 @@ WRONG_LISTING = Rule(
     "wrong-listing",
     Severity.ERROR,
     "A variable that cannot be RANGE or GLOBAL",
-    "Each segment has its own STATEs, so none can be GLOBAL. `diam` and `area` belong to the segment "
-    "and `celsius` to the whole model, not to a mechanism.",
+    "Each segment has its own STATEs, so none can be GLOBAL. `diam` and `area` belong to the "
+    "segment and `celsius` to the whole model, not to a mechanism.",
     wrong=density("STATE { x }", neuron="GLOBAL x"),
     right=density("STATE { x }"),
 )

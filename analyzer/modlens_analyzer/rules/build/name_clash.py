@@ -25,17 +25,20 @@ RESERVED = Rule(
     "reserved-name",
     Severity.ERROR,
     "A name that NEURON or its C++ already uses",
-    "NMODL reserves `t` and the names of its built-in functions, `step` and `threshold` among them. "
-    "Each STATE `x` also takes `x0` for its start value and `Dx` for its derivative, so a STATE `y` "
-    "collides with the Bessel function `y0` of C. Constants keep their names in the C++, where "
-    "`gamma` or `index` are taken. Rename the variable.",
+    "NMODL reserves `t` and the names of its built-in functions, `step` and `threshold` among "
+    "them. Each STATE `x` also takes `x0` for its start value and `Dx` for its derivative, so a "
+    "STATE `y` collides with the Bessel function `y0` of C. Constants keep their names in the "
+    "C++, where `gamma` or `index` are taken. Rename the variable.",
     wrong=density("PARAMETER { threshold = 1 }"),
     right=density("PARAMETER { thresh = 1 }"),
 )
 RULES = (DUPLICATE, RESERVED)
 
 _CONSTANTS = (Kind.CONSTANT, Kind.UNIT_CONSTANT)
-_VARIABLES = (Kind.PARAMETER, Kind.ASSIGNED, Kind.STATE)
+_TAKEN_IN_CPP = {
+    **dict.fromkeys(_CONSTANTS, builtins.CPP_GLOBAL_NAMES),
+    **dict.fromkeys((Kind.PARAMETER, Kind.ASSIGNED, Kind.STATE), builtins.CPP_NAMES),
+}
 _VARIABLE_LISTS = {"RANGE", "GLOBAL", "POINTER", "BBCOREPOINTER", "EXTERNAL", "NONSPECIFIC_CURRENT"}
 
 
@@ -47,10 +50,9 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     for symbol in mechanism.symbols.values():
         if symbol.listed:
             yield from _wrongly_listed(mechanism, symbol)
-        if symbol.definition and symbol.kind not in (Kind.LISTED, Kind.FILE_LOCAL):
-            if reason := _why_reserved(mechanism, symbol):
-                fixes = _renaming(mechanism, symbol)
-                yield RESERVED.finding(symbol.definition.span, reason, fixes=fixes)
+        if symbol.definition and (reason := _why_reserved(mechanism, symbol)):
+            fixes = _renaming(mechanism, symbol)
+            yield RESERVED.finding(symbol.definition.span, reason, fixes=fixes)
         if symbol.derivative_of:
             yield from _derivative_mentions(mechanism, symbol, symbol.derivative_of)
     for own in mechanism.block_symbols.values():
@@ -96,6 +98,8 @@ def _wrongly_listed(mechanism: Mechanism, symbol: Symbol) -> Iterator[Finding]:
 
 def _why_reserved(mechanism: Mechanism, symbol: Symbol) -> str | None:
     name, kind = symbol.name, symbol.kind
+    if kind in (Kind.LISTED, Kind.FILE_LOCAL):
+        return None
     if name in builtins.NMODL_FUNCTIONS or name in builtins.RESERVED_VARIABLES:
         return f"`{name}` is built into NMODL, and cannot be declared"
     if name == "t" and kind is not Kind.INDEPENDENT:
@@ -106,9 +110,8 @@ def _why_reserved(mechanism: Mechanism, symbol: Symbol) -> str | None:
         return "`v` is NEURON's membrane potential, and cannot name a block"
     if kind in _CONSTANTS and symbol.is_neurons:
         return f"NEURON sets `{name}`, so it cannot be a constant: declare it in ASSIGNED"
-    if name in (builtins.CPP_GLOBAL_NAMES if kind in _CONSTANTS else builtins.CPP_NAMES):
-        if kind in (*_CONSTANTS, *_VARIABLES):
-            return f"`{name}` is taken in the C++ that NEURON makes of this file"
+    if name in _TAKEN_IN_CPP.get(kind, ()):
+        return f"`{name}` is taken in the C++ that NEURON makes of this file"
     if symbol.start_of and kind is not Kind.PARAMETER:
         return f"`{name}` is the start value of STATE `{name[:-1]}`, and can only be a PARAMETER"
     return _why_state_is_reserved(mechanism, name) if kind is Kind.STATE else None

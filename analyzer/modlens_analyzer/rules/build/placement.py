@@ -15,8 +15,8 @@ MISPLACED = Rule(
     Severity.ERROR,
     "A statement in a block that cannot hold it",
     "CONSERVE and COMPARTMENT belong in KINETIC, `~` equations in LINEAR or NONLINEAR, TABLE in a "
-    "FUNCTION or PROCEDURE. WATCH, `net_event` and `net_move` belong in NET_RECEIVE itself, not in a "
-    "PROCEDURE that it calls; `net_send` may also stand in INITIAL.",
+    "FUNCTION or PROCEDURE. WATCH, `net_event` and `net_move` belong in NET_RECEIVE itself, not "
+    "in a PROCEDURE that it calls; `net_send` may also stand in INITIAL.",
     wrong=point_process("BREAKPOINT { net_send(0, 1) }", "NET_RECEIVE (w) { }"),
     right=point_process("INITIAL { net_send(0, 1) }", "NET_RECEIVE (w) { }"),
 )
@@ -24,9 +24,9 @@ WRONG_NET_RECEIVE = Rule(
     "wrong-net-receive",
     Severity.ERROR,
     "Event handling that NEURON cannot build",
-    "A POINT_PROCESS or ARTIFICIAL_CELL has at most one NET_RECEIVE, with at least one argument and "
-    "at most one INITIAL. FOR_NETCONS has as many arguments. A WATCH is tested outside NET_RECEIVE, "
-    "so it cannot use the arguments or LOCALs.",
+    "A POINT_PROCESS or ARTIFICIAL_CELL has at most one NET_RECEIVE, with at least one argument "
+    "and at most one INITIAL. FOR_NETCONS has as many arguments. A WATCH is tested outside "
+    "NET_RECEIVE, so it cannot use the arguments or LOCALs.",
     wrong=density("NET_RECEIVE (w) { }"),
     right=point_process("NET_RECEIVE (w) { }"),
 )
@@ -129,8 +129,8 @@ def _check_receiver(mechanism: Mechanism, block: nodes.CodeBlock) -> Iterator[Fi
         hidden = (Kind.LOCAL, Kind.ARGUMENT) if type(part) is nodes.Watch else (Kind.LOCAL,)
         for name in (node for node in part.walk() if isinstance(node, nodes.Name)):
             symbol = mechanism.bindings.get(name)
-            if symbol and symbol.kind in hidden and symbol.definition:
-                if not part.span.contains(symbol.definition.span):
-                    message = f"This {_first_word(part).text} cannot see the local `{name.id}`"
-                    yield WRONG_NET_RECEIVE.finding(name.span, message)
-                    break
+            declared = symbol.definition if symbol and symbol.kind in hidden else None
+            if declared and not part.span.contains(declared.span):
+                message = f"This {_first_word(part).text} cannot see the local `{name.id}`"
+                yield WRONG_NET_RECEIVE.finding(name.span, message)
+                break

@@ -17,8 +17,8 @@ WRONG_SOLVE = Rule(
     Severity.ERROR,
     "A SOLVE that does not fit its block",
     "DERIVATIVE is solved by cnexp, derivimplicit, euler or runge, and KINETIC by sparse; a "
-    "PROCEDURE, LINEAR or NONLINEAR block needs no METHOD. A SOLVE stands above the DERIVATIVE that "
-    "it names, and NEURON 9 reads `cnexp` only once in a file.",
+    "PROCEDURE, LINEAR or NONLINEAR block needs no METHOD. A SOLVE stands above the DERIVATIVE "
+    "that it names, and NEURON 9 reads `cnexp` only once in a file.",
     wrong=density("STATE { C O }", "BREAKPOINT { SOLVE scheme METHOD cnexp }", _SCHEME),
     right=density("STATE { C O }", "BREAKPOINT { SOLVE scheme METHOD sparse }", _SCHEME),
 )
@@ -28,8 +28,8 @@ WITHOUT_EQUATION = Rule(
     "A variable that NEURON needs an equation for",
     "To prepare for variable time steps, NEURON needs a differential equation or a reaction for "
     "each STATE that NET_RECEIVE assigns, and for each concentration that is written and a STATE. "
-    "A written concentration that is not a STATE must be assigned in a solved block or a PROCEDURE. "
-    "A variable with no equation belongs in ASSIGNED.",
+    "A written concentration that is not a STATE must be assigned in a solved block or a "
+    "PROCEDURE. A variable with no equation belongs in ASSIGNED.",
     wrong=point_process("STATE { count }", "NET_RECEIVE (w) { count = count + 1 }"),
     right=point_process("ASSIGNED { count }", "NET_RECEIVE (w) { count = count + 1 }"),
 )
@@ -63,14 +63,15 @@ def _check_solve(
     mechanism: Mechanism, place: nodes.CodeBlock, solve: nodes.Solve
 ) -> Iterator[Finding]:
     name, target = solve.target, mechanism.block_named(solve.target)
-    if name not in mechanism.bindings or method_of(solve) not in (None, *METHODS):
+    is_in_doubt = any(each.id == name.id for each in mechanism.redeclared)
+    if is_in_doubt or name not in mechanism.bindings or method_of(solve) not in (None, *METHODS):
         return
     if target is None or target.keyword not in _METHODS:
         message = f"`{name.id}` is not a DERIVATIVE, KINETIC, LINEAR, NONLINEAR or PROCEDURE"
         yield WRONG_SOLVE.finding(name.span, message)
         return
     related = [Related((target.name or target).span, "the block that is solved")]
-    allowed = _METHODS[target.keyword]
+    allowed, order = _METHODS[target.keyword], mechanism.code_blocks.index
     if solve.steady_state:
         allowed = tuple(each for each in allowed if each not in ("euler", "runge"))
     if method_of(solve) not in allowed:
@@ -78,10 +79,9 @@ def _check_solve(
     elif target.arguments:
         message = f"`{name.id}` has arguments, and SOLVE passes none"
         yield WRONG_SOLVE.finding(name.span, message, related=related)
-    elif target.keyword == "DERIVATIVE":
-        if mechanism.code_blocks.index(target) < mechanism.code_blocks.index(place):
-            message = f"This SOLVE must stand above DERIVATIVE {name.id}: move {place.keyword} up"
-            yield WRONG_SOLVE.finding(solve.span, message, related=related)
+    elif target.keyword == "DERIVATIVE" and order(target) < order(place):
+        message = f"This SOLVE must stand above DERIVATIVE {name.id}: move {place.keyword} up"
+        yield WRONG_SOLVE.finding(solve.span, message, related=related)
 
 
 def _wrong_method(

@@ -136,6 +136,8 @@ def _only_listed(mechanism: Mechanism, symbol: Symbol) -> Finding | None:
         symbol.listed & {"GLOBAL", "POINTER", "BBCOREPOINTER", *_CURRENT_LISTS}, default=""
     )
     place = symbol.mentions[:1]
+    if keyword == "GLOBAL" and mechanism.threadsafe and _is_set(mechanism, place[0]):
+        return None  # NEURON gives each thread a copy, declared or not
     if not keyword and mechanism.may_declare_unseen(symbol.name) and not symbol.ion:
         return None
     if symbol.ion:

@@ -45,8 +45,8 @@ READ_ONLY = Rule(
     "assigns-read-only",
     Severity.ERROR,
     "An assignment to something that a mechanism cannot set",
-    "NEURON owns `t`, `dt`, `celsius`, `diam` and `area`: set them from hoc or Python. A DEFINE and "
-    "the counter of a FROM loop cannot be assigned either.",
+    "NEURON owns `t`, `dt`, `celsius`, `diam` and `area`: set them from hoc or Python. A DEFINE "
+    "and the counter of a FROM loop cannot be assigned either.",
     wrong=density("ASSIGNED { celsius (degC) }", "INITIAL { celsius = 37 }"),
     right=density("ASSIGNED { celsius (degC) }"),
 )
@@ -70,12 +70,23 @@ def check(analysis: Analysis) -> Iterator[Finding]:
             yield from _check_call(mechanism, call)
         for variable in block.find(nodes.Variable):
             symbol = mechanism.bindings.get(variable.name)
-            if symbol and (problem := _misuse(variable, symbol)) and variable not in passed_by_name:
+            problem = symbol and _misuse(variable, symbol)
+            if (
+                symbol
+                and problem
+                and variable not in passed_by_name
+                and _is_sure(mechanism, symbol)
+            ):
                 yield WRONG_USE.finding(variable.span, problem, related=_declared(symbol))
         for assignment in block.find(nodes.Assignment):
             symbol = mechanism.bindings.get(assignment.target.name)
             if symbol and (reason := _why_read_only(symbol)):
                 yield READ_ONLY.finding(assignment.target.span, reason)
+
+
+def _is_sure(mechanism: Mechanism, symbol: Symbol) -> bool:
+    """The declaration of an ion's variable may be in a line that did not parse."""
+    return symbol.definition is not None or mechanism.is_whole
 
 
 def _declared(symbol: Symbol) -> list[Related]:

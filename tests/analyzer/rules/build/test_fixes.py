@@ -1,0 +1,61 @@
+import pytest
+
+from tests.support import findings_of, fixed_by
+
+HEAD = "NEURON { SUFFIX m }\n"
+ODE = "STATE { x }\nBREAKPOINT { SOLVE s METHOD %s }\nDERIVATIVE s { x' = %s }\n"
+
+
+@pytest.mark.parametrize(
+    ("code", "before", "after"),
+    [
+        (
+            "undeclared-name",
+            HEAD + "ASSIGNED { minf a }\nINITIAL { a = mnif  a = mnif + 1 }",
+            HEAD + "ASSIGNED { minf a }\nINITIAL { a = minf  a = minf + 1 }",
+        ),
+        (
+            "undeclared-name",
+            HEAD + "ASSIGNED { a }\nINITIAL { a = ln(2) }",
+            HEAD + "ASSIGNED { a }\nINITIAL { a = log(2) }",
+        ),
+        (
+            "undeclared-name",
+            HEAD + "ASSIGNED {\n\ta\n}\nINITIAL { weight = 2 }",
+            HEAD + "ASSIGNED {\n\ta\n\tweight\n}\nINITIAL { weight = 2 }",
+        ),
+        (
+            "duplicate-name",
+            "NEURON { SUFFIX m RANGE a, f }\nASSIGNED { a }\nFUNCTION f() { f = 1 }",
+            "NEURON { SUFFIX m RANGE a }\nASSIGNED { a }\nFUNCTION f() { f = 1 }",
+        ),
+        (
+            "operator-in-equation",
+            HEAD + ODE % ("cnexp", "2^3"),
+            HEAD + ODE % ("cnexp", "pow(2, 3)"),
+        ),
+        ("wrong-solve", HEAD + ODE % ("sparse", "-x"), HEAD + ODE % ("derivimplicit", "-x")),
+        (
+            "reserved-name",
+            HEAD + "STATE { y }\nINITIAL { y = 1 }",
+            HEAD + "STATE { y_ }\nINITIAL { y_ = 1 }",
+        ),
+        ("wrong-character", HEAD + ": 5 µm, café, τ", HEAD + ": 5 um, cafe, tau"),
+        ("wrong-character", HEAD + "PARAMETER { a = \u22125 }", HEAD + "PARAMETER { a = -5 }"),
+        ("syntax-error", "NEURON { SUFFIX m THREADSAFE a, b }", "NEURON { SUFFIX m THREADSAFE }"),
+    ],
+)
+def test_the_preferred_fix_mends_the_error(code, before, after):
+    [finding] = findings_of(before, code)
+    assert fixed_by(before, finding.fixes[0]) == after
+    assert [each for each in findings_of(after) if each.severity == "error"] == []
+
+
+@pytest.mark.parametrize("line", [": " + "word " * 150, "INITIAL { a = 1" + " + 1" * 200 + " }"])
+def test_a_long_line_is_broken(line):
+    text = f"{HEAD}ASSIGNED {{ a }}\n{line}\n"
+    [finding] = findings_of(text, "line-too-long")
+    mended = fixed_by(text, finding.fixes[0])
+    assert finding.span.line == 3
+    assert findings_of(mended, "line-too-long", "syntax-error") == []
+    assert mended.replace(":", "").split() == text.replace(":", "").split()

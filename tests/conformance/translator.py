@@ -1,0 +1,56 @@
+"""Hold ModLens's errors against nocmodl and the C++ compiler. Nothing compiled here is run."""
+
+import tempfile
+from pathlib import Path
+
+from modlens.checking.inputs import Input
+from modlens.checking.job import Job
+from modlens_analyzer.settings import Settings
+from tests.conformance import neuron_runner, oracles
+
+
+def refusal(path, *, compile_too=True):
+    """Why NEURON 9 cannot build the file, or None if it can."""
+    with tempfile.TemporaryDirectory() as folder:
+        verdict = oracles.nocmodl(path, folder)
+        if not verdict.accepted:
+            return f"nocmodl refuses it: {' '.join(verdict.output.split())[-200:]}"
+        if compile_too:
+            return _compiler_error(next(Path(folder).glob("*.cpp")), path.parent)
+    return None
+
+
+def _compiler_error(cpp, folder):
+    code = cpp.read_text("latin-1")
+    header = Path(neuron_runner._precompiled(neuron_runner._HEADERS.search(code)[0]).name) / "nrn.h"
+    cpp.write_text(neuron_runner._HEADERS.sub("", code, 1), "latin-1")
+    try:
+        neuron_runner._compile("-include", header, f"-I{folder}", "-fsyntax-only", cpp)
+    except neuron_runner.NeuronError as error:
+        return str(error)
+    return None
+
+
+def errors_of(path):
+    outcome = Job()(Input(path, Settings()))
+    if outcome.failure:
+        raise RuntimeError(outcome.failure)
+    return [record for record in outcome.records if record.severity == "error"]
+
+
+def disagreements(paths):
+    """The compiler is slow, so it is asked only to confirm an error that nocmodl does not."""
+    for path in paths:
+        errors = errors_of(path)
+        reason = refusal(path, compile_too=bool(errors))
+        if reason and not errors:
+            yield f"{path}: no error, but {reason}"
+        elif errors and not reason:
+            yield f"{path}:{errors[0].place.line}: NEURON builds it, but: {errors[0].message}"
+        elif reason and "syntax error" in reason and not any(map(_is_about_form, errors)):
+            yield f"{path}: no syntax error, but {reason}"
+
+
+def _is_about_form(record):
+    """What nocmodl calls a syntax error, and ModLens may name more closely."""
+    return record.code in ("syntax-error", "wrong-character", "wrong-use", "wrong-equations")
