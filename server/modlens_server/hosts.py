@@ -1,11 +1,13 @@
 """Find the mechanisms that INCLUDE a file. Alone, such a file is full of undeclared names."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from pathlib import Path, PureWindowsPath
 
+from modlens_analyzer.ide.mentions import companions
 from modlens_analyzer.ide.view import View
+from modlens_analyzer.mechanism.model import Mechanism, Symbol
 from modlens_analyzer.syntax.source import Source
 from modlens_server import disk
 from modlens_server.documents import Documents
@@ -24,10 +26,7 @@ def may_be_included(source: Source) -> bool:
 def views_from_hosts(
     documents: Documents, source: Source, folders: Iterable[Path] = ()
 ) -> Iterator[View]:
-    """The file as each main file that includes it sees it: open ones, siblings, then in `folders`.
-
-    Use each view before taking the next: only so many analyses are kept.
-    """
+    """The file as each main file includes it: the open ones, siblings, then any in `folders`."""
     if source.path is None:
         return
     key = disk.key_of(source.path)
@@ -39,6 +38,30 @@ def views_from_hosts(
             if tree.source.path and disk.key_of(tree.source.path) == key:
                 yield View(analysis, tree.source)
                 break
+
+
+def same_symbol_everywhere(
+    documents: Documents, mechanism: Mechanism, symbol: Symbol, folders: Sequence[Path]
+) -> list[tuple[Mechanism, Symbol]]:
+    """The symbol, and the same in each mechanism that shares a file in which it is mentioned."""
+    found = [(mechanism, symbol)]
+    name = next((key for key, each in mechanism.symbols.items() if each is symbol), None)
+    if name is None or symbol.definition is None:
+        return found
+    mains, searched = {mechanism.source.path}, set[Source]()
+    for known, own in found:  # it grows as we go
+        family = (own, *companions(known, own))
+        sources = {mention.source for each in family for mention in each.mentions} - searched
+        searched |= sources
+        for source in sources:
+            if source is known.source and not may_be_included(source):
+                continue
+            for view in views_from_hosts(documents, source, folders):
+                path, other = view.mechanism.source.path, view.mechanism.symbols.get(name)
+                if other and path not in mains:
+                    mains.add(path)
+                    found.append((view.mechanism, other))
+    return found
 
 
 def _candidates(

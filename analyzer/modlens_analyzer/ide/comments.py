@@ -30,7 +30,8 @@ def _comments_above(source: Source, line: int) -> str:
     found: list[str] = []
     for above in range(line - 1, max(line - 1 - _MOST_LINES_ABOVE, -1), -1):
         remark = _REMARK.match(source.line_span(above).text.lstrip())
-        if remark is None or _CODE.match(remark[1]):
+        # Old files mark their sections with `?`, as in `? states`.
+        if remark is None or remark[0].startswith("?") or _CODE.match(remark[1]):
             break
         if any(character.isalpha() for character in remark[1]):  # not a ruled line
             found.insert(0, _DIRECTIVE.sub("", remark[1]).strip())

@@ -31,7 +31,7 @@ def parameters(mechanism: Mechanism) -> list[Parameter]:
     ]
 
 
-def limits_of(mechanism: Mechanism, declaration: nodes.Declaration) -> tuple[float, float] | None:
+def _limits(mechanism: Mechanism, declaration: nodes.Declaration) -> tuple[float, float] | None:
     low, high = (_finite(mechanism.constant(each)) for each in (declaration.low, declaration.high))
     return None if low is None or high is None else (low, high)
 
@@ -41,7 +41,7 @@ def _parameter(mechanism: Mechanism, symbol: Symbol, declaration: nodes.Declarat
         symbol.name,
         _finite(symbol.value),
         symbol.units.written.strip() if symbol.units else "",
-        limits_of(mechanism, declaration),
+        _limits(mechanism, declaration),
         comment_on(symbol),
         declaration.value.span if declaration.value else declaration.name.span.after,
     )

@@ -44,18 +44,20 @@ def _is_wanted(kind: str, context: types.CodeActionContext) -> bool:
 def _selected(
     server: Server, view: View, shown: list[Shown], params: types.CodeActionParams
 ) -> list[Shown]:
-    """The findings that the selection touches, and those that the client names."""
+    """The findings that the client names, then the others that the selection touches."""
     selection = server.positions.span(view.source, params.range)
     named = {
-        (each.code, server.positions.span(view.source, each.range))
+        (each.code, each.message, server.positions.span(view.source, each.range))
         for each in params.context.diagnostics
     }
-    return [
-        each
-        for each in shown
-        if (each.here.span.start <= selection.end and selection.start <= each.here.span.end)
-        or (each.here.code, each.here.span) in named
-    ]
+    first, then = [], []
+    for each in shown:
+        here = each.here
+        if (here.code, here.message, here.span) in named:
+            first.append(each)
+        elif here.span.start <= selection.end and selection.start <= here.span.end:
+            then.append(each)
+    return first + then
 
 
 def _quick_fixes(server: Server, selected: list[Shown]) -> list[types.CodeAction]:

@@ -1,0 +1,22 @@
+"""The "Preview" lens above the NEURON block."""
+
+from lsprotocol import types
+
+from modlens_analyzer.syntax import nodes
+from modlens_server.server import Server
+
+
+def register(server: Server) -> None:
+    @server.feature(types.TEXT_DOCUMENT_CODE_LENS)
+    def code_lenses(params: types.CodeLensParams) -> list[types.CodeLens]:
+        uri = params.text_document.uri
+        view = server.view(uri)
+        if view is None or view.mechanism.name == "nothing":
+            return []
+        blocks = [item for item in view.tree.items if isinstance(item, nodes.NeuronBlock)]
+        # A mechanism may have its NEURON block in an INCLUDE.
+        places = blocks or (view.tree.items if view.mechanism.name else ())
+        command = types.Command("Preview", "modlens.preview", arguments=[uri])
+        return [
+            types.CodeLens(server.positions.range(each.span.before), command) for each in places[:1]
+        ]
