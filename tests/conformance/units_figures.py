@@ -66,7 +66,7 @@ def arithmetic(path):
         if not oracles.nocmodl(path, folder).accepted:
             return None
         code = next(Path(folder).glob("*.cpp")).read_text(encoding="latin-1")
-    code = code.split("const char* nmodl_file_text")[0]
+    code = code.split("const char* nmodl_filename")[0]
     # nocmodl puts spaces round every token that it takes from the file.
     lines = [line for line in code.splitlines() if re.search(r" [-+*/=<>(] .*(;|{)\s*$", line)]
     lines = [line for line in lines if not re.search(r"_ppvar|_prop|_nrn_|_slist|prop_ion", line)]

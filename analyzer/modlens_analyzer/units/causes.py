@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
 
+from modlens_analyzer.units.inference import Solution
 from modlens_analyzer.units.terms import (
     Equation,
     Need,
@@ -17,7 +18,7 @@ from modlens_analyzer.units.terms import (
     decades,
     unit_of,
 )
-from modlens_analyzer.units.unit import Unit
+from modlens_analyzer.units.unit import ONE, Unit
 from modlens_analyzer.units.wording import Wording
 
 _Suspect = Term | Quantity
@@ -54,18 +55,35 @@ def find_causes(
     broken: list[Equation],
     equations: list[Equation],
     shared: Iterable[Term],
-    values: Values,
+    solution: Solution,
     wording: Wording,
 ) -> list[Cause]:
     """`equations` are all that a mend must respect, and `shared` the terms that several use."""
-    return _Search(equations, shared, values, wording).run(broken) if broken else []
+    return _Search(equations, shared, solution, wording).run(broken) if broken else []
+
+
+def _is_one_slip(label: Quantity, mended: list[Equation], correction: Unit) -> bool:
+    """Whether several conflicts are better told as one wrong declaration.
+
+    A wrong scale wants a factor in each place, unless the errors of setting and using it cancel.
+    """
+    hard = [each for each in mended if not each.is_soft]
+    if correction.dimension:
+        return len({each.statement for each in hard}) > 1
+    is_set = {each.need is Need.ASSIGNMENT and label in each.place.powers for each in hard}
+    return len(is_set) == 2
 
 
 class _Search:
     def __init__(
-        self, equations: list[Equation], shared: Iterable[Term], values: Values, wording: Wording
+        self,
+        equations: list[Equation],
+        shared: Iterable[Term],
+        solution: Solution,
+        wording: Wording,
     ) -> None:
-        self.values, self.wording = values, wording
+        self.solution, self.wording = solution, wording
+        self.values: Values = solution.values
         self.shared = set(shared)
         self.sites = self.shared | {each.term for each in equations}
         self.sites.update(each.place for each in equations if each.need in _BETWEEN_EQUALS)
@@ -98,9 +116,10 @@ class _Search:
         found: dict[_Suspect, float] = dict(self._sites_in(equation.term).items())
         for site, power in self._sites_in(equation.place).items():
             found[site] = found.get(site, 0) - power
-        found.update(
-            {each: power for each, power in equation.powers.items() if each.role is Role.WRITTEN}
-        )
+        # Where something is inferred, it would follow a changed declaration.
+        powers = self.solution.unbalanced.get(equation, equation.powers)
+        if equation in self.solution.unbalanced or self.solution.values.keys().isdisjoint(powers):
+            found.update({each: n for each, n in powers.items() if each.role is Role.WRITTEN})
         return {suspect: power for suspect, power in found.items() if abs(power) > 1e-9}
 
     def _sites_in(self, term: Term) -> _Exposures:
@@ -153,12 +172,10 @@ class _Search:
         merit = sum(0.6 if each.need is Need.MODLUNIT else 1 for each in mended)
         correction = self._correction(suspect, equation)
         if isinstance(suspect, Quantity):
-            # A wrong scale is mended by a factor in each place; a wrong dimension is one mistake.
-            statements = {each.statement for each in mended if not each.is_soft}
             is_likely = self.wording.familiar(suspect.unit.times(correction))
             return (
                 merit + 0.4 + 0.05 * bool(is_likely)
-                if correction.dimension and len(statements) > 1
+                if _is_one_slip(suspect, mended, correction)
                 else 0
             )
         return merit + self._plausibility(suspect, correction, equation) + 0.01 * is_own_term
@@ -214,14 +231,16 @@ class _Search:
         correction = self._correction(suspect, equation)
         if isinstance(suspect, Term):
             self.mended[suspect] = correction
-        else:
-            self.values = {**self.values, suspect: suspect.unit.times(correction)}
         upset = []
         for other in self.involving[suspect]:
+            if isinstance(suspect, Quantity):
+                # Its other conflicts are best judged once the declaration is mended.
+                self._excess[other] = ONE
+                continue
             if other.place is suspect and other.need is Need.SUM and not self._is_broken(other):
                 upset.append(other)
             self._excess[other] = self.excess(other).times(
                 correction.power(self.suspects[other][suspect])
             )
-        self._excess[equation] = Unit()
+        self._excess[equation] = ONE
         return upset

@@ -235,4 +235,4 @@ class UnitReport:
             or not (each.is_soft or each in unbalanced)
         ]
         shared = (term for out in self.blocks.values() for term in out.shared)
-        return find_causes(real, respected, shared, self.solution.values, self.wording)
+        return find_causes(real, respected, shared, self.solution, self.wording)

@@ -20,6 +20,7 @@ from modlens_analyzer.units.terms import (
 from modlens_analyzer.units.unit import same_scale
 
 _LONGEST_CHAIN = 30
+_BEYOND_MODLUNIT = (Need.BRANCH, Need.UNCHECKED)
 
 
 @dataclass
@@ -37,24 +38,30 @@ def sort_conflicts(equations: list[Equation], solution: Solution) -> Conflicts:
     hard = set(solution.conflicts)
     definitions = _definitions(equations, hard) if hard else {}
     for equation in equations:
-        if equation not in hard:
-            if equation.need in (Need.BRANCH, Need.UNCHECKED) and is_plain_conflict(
-                equation, values
-            ):
-                found.real.append(equation)
-            continue
-        term, place = unit_of(equation.term.powers, values), unit_of(equation.place.powers, values)
-        if term.has_whole_powers != place.has_whole_powers:
-            continue  # k*c^n: it depends on the exponent, which is not known
-        if term.dimension == place.dimension:
-            found.real.append(equation)
-        elif _lacks_a_unit_number(equation, solution):
-            found.implied.append(equation)
-        elif loose := equation.defines or _loosest(equation.powers, definitions, values):
-            found.ambiguous[loose].append(equation)
-        else:
+        if equation in hard:
+            _sort(equation, solution, definitions, found)
+        elif equation.need in _BEYOND_MODLUNIT and is_plain_conflict(equation, values):
             found.real.append(equation)
     return found
+
+
+def _sort(
+    equation: Equation, solution: Solution, definitions: dict[Quantity, Powers], found: Conflicts
+) -> None:
+    values = solution.values
+    term, place = unit_of(equation.term.powers, values), unit_of(equation.place.powers, values)
+    if term.has_whole_powers != place.has_whole_powers:
+        return  # k*c^n: it depends on the exponent, which is not known
+    if any(each.role is Role.UNKNOWN and each in values for each in equation.powers):
+        return  # what is unknown has a finding of its own
+    if term.dimension == place.dimension:
+        found.real.append(equation)
+    elif _lacks_a_unit_number(equation, solution):
+        found.implied.append(equation)
+    elif (loose := equation.defines or _loosest(equation.powers, definitions, values)) is None:
+        found.real.append(equation)
+    elif loose.role is not Role.UNKNOWN:
+        found.ambiguous[loose].append(equation)
 
 
 def is_plain_conflict(equation: Equation, values: Values) -> bool:
@@ -77,13 +84,11 @@ def is_plain_conflict(equation: Equation, values: Values) -> bool:
 
 
 def _lacks_a_unit_number(equation: Equation, solution: Solution) -> bool:
+    """Whether nothing that the author wrote stands against the units of one side."""
     if len(sources(solution.unbalanced[equation])) < 2:
         return True
-    for side, other in ((equation.term, equation.place), (equation.place, equation.term)):
-        says_so = any(each.unit.is_plain for each in sources(side.powers))
-        if not says_so and len(other.powers) == 1 and balances(side.powers, solution.values):
-            return side is equation.term
-    return False
+    term = equation.term.powers
+    return not sources(term) and balances(term, solution.values) and len(equation.place.powers) == 1
 
 
 def _definitions(equations: list[Equation], conflicts: set[Equation]) -> dict[Quantity, Powers]:
@@ -109,8 +114,9 @@ def _loosest(
         powers = multiplied(rest, definitions[defined], powers[defined])
     loose = [
         each
-        for each in powers
-        if each.role in (Role.VARIABLE, Role.NUMBER, Role.UNKNOWN)
+        for each, power in powers.items()
+        if power == int(power)
+        and each.role in (Role.VARIABLE, Role.NUMBER, Role.UNKNOWN)
         and not (each.is_state and each not in values)
         and (each.role is not Role.NUMBER or each in values or len(powers) <= 2)
     ]

@@ -14,6 +14,7 @@ from modlens_analyzer.units.quantities import Names, Signature
 from modlens_analyzer.units.signatures import FUNCTIONS
 from modlens_analyzer.units.table import UnitTable
 from modlens_analyzer.units.terms import (
+    ADVISORY_NEEDS,
     PLAIN,
     Equation,
     Need,
@@ -76,9 +77,8 @@ class ExpressionReader:
         if not term.only_numbers:
             equation = Equation(need, term, place, self.statement, label)
             (out.equations if out.on else out.switched_off).append(equation)
-        elif out.on and need not in (Need.BRANCH, Need.UNCHECKED, Need.GUESS):
-            if any(each.role is Role.FACTOR for each in term.powers):
-                out.lone_factors.append((term, place))
+        elif out.on and need not in ADVISORY_NEEDS and Role.FACTOR in (q.role for q in term.powers):
+            out.lone_factors.append((term, place))
 
     def agree(self, need: Need, terms: list[Term]) -> Term:
         """Require all to have the same units, and give the one that the others are held to."""

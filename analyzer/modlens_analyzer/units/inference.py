@@ -16,17 +16,18 @@ from modlens_analyzer.units.elimination import System
 from modlens_analyzer.units.everyday import everyday_unit
 from modlens_analyzer.units.quantities import physical_unit
 from modlens_analyzer.units.terms import (
+    ADVISORY_NEEDS,
     SOFT_NEEDS,
     Equation,
-    Need,
     Powers,
     Quantity,
     Role,
+    Values,
     balances,
     decades,
     unit_of,
 )
-from modlens_analyzer.units.unit import ONE, Unit, same_scale
+from modlens_analyzer.units.unit import BASE_UNITS, ONE, Unit, same_scale
 from modlens_analyzer.units.wording import Wording
 
 _MOST_ROUNDS = 8
@@ -44,6 +45,8 @@ class Solution:
     unbalanced: dict[Equation, Powers] = field(default_factory=dict)
     #: Numbers that were given units only to show what scale is missing beside them.
     assumed: set[Quantity] = field(default_factory=set)
+    #: Quantities whose units follow from a declaration that is in conflict with another.
+    doubtful: set[Quantity] = field(default_factory=set)
 
     @property
     def conflicts(self) -> list[Equation]:
@@ -57,6 +60,7 @@ def infer(equations: list[Equation], wording: Wording) -> Solution:
         whole.values.update(solution.values)
         whole.unbalanced.update(solution.unbalanced)
         whole.assumed |= solution.assumed
+        whole.doubtful |= solution.doubtful
     return whole
 
 
@@ -67,11 +71,7 @@ def sources(powers: Powers) -> list[Quantity]:
 
 def _groups_to_solve(equations: list[Equation]) -> Iterator[list[Equation]]:
     """The equations that modlunit finds false, with all that share a free quantity with them."""
-    false = [
-        each
-        for each in equations
-        if not each.holds and (not each.is_soft or each.need is Need.MODLUNIT)
-    ]
+    false = [each for each in equations if not each.holds and each.need not in ADVISORY_NEEDS]
     if not false:
         return
     position = {equation: index for index, equation in enumerate(equations)}
@@ -98,32 +98,41 @@ def _groups_to_solve(equations: list[Equation]) -> Iterator[list[Equation]]:
 def _order(equation: Equation) -> int:
     """An equation that cannot hold is one that comes late, so uses come after definitions."""
     if equation.is_soft:
-        return 4 + SOFT_NEEDS.index(equation.need)
+        return 3 + SOFT_NEEDS.index(equation.need)
     if equation.defines:
-        # In `tau = exp(x)` the units are missing here, and not where tau is used.
-        return 1 if equation.term.powers else 3
+        return 1
     return 2 if any(each.role is Role.VARIABLE for each in equation.powers) else 0
 
 
 def _best_solution(group: list[Equation], wording: Wording) -> Solution:
-    false = [each for each in group if not each.holds and each.need is not Need.GUESS]
-    lacks_dimensions = any(
-        unit_of(each.powers).dimension for each in false if each.need not in SOFT_NEEDS[1:]
-    )
+    false = [each for each in group if not each.holds and each.need not in ADVISORY_NEEDS]
+    lacks_dimensions = any(unit_of(each.powers).dimension for each in false)
     if not lacks_dimensions:
         # Nothing calls for new units, so guesses could only add noise.
-        group = [each for each in group if not each.is_soft or each.need is Need.MODLUNIT]
+        group = [each for each in group if each.need not in ADVISORY_NEEDS]
     quantities = {each: None for equation in group for each in equation.powers if each.willingness}
     likely = {each: unit for each in quantities if (unit := _likely_unit(each, lacks_dimensions))}
     start = likely if lacks_dimensions else {}
     best = _Attempt(group, wording, start).solve()
-    if best.conflicts and likely and not lacks_dimensions:
+    if not best.conflicts:
+        return best
+    if late := _definitions_without_units(group, best):
+        group = sorted(group, key=lambda each: 2 if each.is_soft else each in late)
+        best = _Attempt(group, wording, start).solve()
+    if likely and not lacks_dimensions:
         best = min(best, _Attempt(group, wording, likely).solve(), key=lambda s: len(s.conflicts))
-    if len(best.conflicts) > 1 and (scaled := _in_several(best.conflicts)):
+    if scaled := _in_several(best.conflicts):
         other = _Attempt(group, wording, start, scaled).solve()
         if len(other.conflicts) <= len(best.conflicts) - 2:
             return other
     return best
+
+
+def _definitions_without_units(group: list[Equation], solution: Solution) -> set[Equation]:
+    """With `tau = exp(x)`, the units are missing there, and not where tau is used."""
+    unopposed = [each for each in solution.conflicts if len(sources(solution.unbalanced[each])) < 2]
+    names = {quantity for equation in unopposed for quantity in equation.powers}
+    return {e for e in group if e.defines in names and balances(e.term.powers, solution.values)}
 
 
 def _likely_unit(quantity: Quantity, with_dimensions: bool) -> Unit | None:
@@ -153,7 +162,7 @@ def _gates(group: Iterable[Equation]) -> Iterator[Quantity]:
 
 
 class _Attempt:
-    """`start` has the units that free quantities take; `scaled` may be pure numbers with a scale."""
+    """Free quantities take the units in `start`. Those in `scaled` may have a bare scale."""
 
     def __init__(
         self,
@@ -164,7 +173,8 @@ class _Attempt:
     ) -> None:
         self.group, self.wording, self.scaled = group, wording, scaled
         self.free = dict(start)
-        self.pinned = set(_gates(group))
+        self.gates = set(_gates(group))
+        self.pinned: set[Quantity] = set()
         self.assumed: set[Quantity] = set()
         self.system = System(self.pinned)
 
@@ -185,7 +195,25 @@ class _Attempt:
             for equation in self.group
             if not balances(equation.powers, values)
         }
-        return Solution(values, unbalanced, self.assumed)
+        return Solution(values, unbalanced, self.assumed, self._doubtful(values, unbalanced))
+
+    def _doubtful(self, values: Values, unbalanced: dict[Equation, Powers]) -> set[Quantity]:
+        """A wrong scale leaves the declarations in less doubt than a wrong dimension does."""
+        in_dimension: set[Quantity] = set()
+        in_scale: set[Quantity] = set()
+        for equation, row in unbalanced.items():
+            if not equation.is_soft and len(sources(row)) > 1:
+                disputed = in_dimension if unit_of(row, values).dimension else in_scale
+                disputed.update(each for each in row if each.role is Role.WRITTEN)
+        return {
+            each
+            for each, row in self.system.rows.items()
+            if each in values
+            and (
+                not in_dimension.isdisjoint(row)
+                or not (in_scale.isdisjoint(row) or self.wording.familiar(values[each]))
+            )
+        }
 
     def _value(self, settled: Quantity) -> Unit:
         row = self.system.rows[settled]
@@ -203,9 +231,16 @@ class _Attempt:
                 # Any of the others would only hide the same scale in its turn.
                 self.pinned.update(self.system.rows[quantity])
             elif quantity.role is Role.NUMBER and unit.has_whole_powers:
-                self.free[quantity] = self.wording.natural(unit)
-                self.assumed.add(quantity)
+                self._pin_number(quantity, self.wording.natural(unit))
         return bool(dishonest)
+
+    def _pin_number(self, number: Quantity, natural: Unit) -> None:
+        if self.wording.familiar(natural):
+            self.free[number] = natural
+            self.assumed.add(number)
+        else:
+            row = self.system.rows[number]
+            self.pinned.update(each for each in row if each.role is Role.NUMBER)
 
     def _is_honest(self, quantity: Quantity) -> bool:
         unit, role = self._value(quantity), quantity.role
@@ -220,7 +255,7 @@ class _Attempt:
         if role is Role.CALCULATION or self.wording.text(unit) is None:
             return False
         if role is Role.VARIABLE:
-            return True
+            return not (quantity in self.gates and _is_electrical(unit))
         hidden = unit.over(self.wording.natural(unit))
         return hidden.is_plain or _converts(quantity, hidden.scale)
 
@@ -276,6 +311,11 @@ class _Attempt:
         return settled.role is Role.VARIABLE and bool(
             unit.dimension and self.wording.familiar(unit)
         )
+
+
+def _is_electrical(unit: Unit) -> bool:
+    """Of the units in mechanisms, only volts, siemens and the like have a kilogram in them."""
+    return bool(unit.exponents[BASE_UNITS.index("kg")])
 
 
 def _converts(quantity: Quantity, scale: float) -> bool:

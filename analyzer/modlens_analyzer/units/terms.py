@@ -75,7 +75,9 @@ class Need(Enum):
     GUESS = auto()  # worth following if nothing speaks against it
 
 
-SOFT_NEEDS = (Need.MODLUNIT, Need.BRANCH, Need.UNCHECKED, Need.GUESS)
+#: Those that modlunit knows nothing of.
+ADVISORY_NEEDS = (Need.BRANCH, Need.UNCHECKED, Need.GUESS)
+SOFT_NEEDS = (Need.MODLUNIT, *ADVISORY_NEEDS)
 
 
 @dataclass(eq=False, slots=True)

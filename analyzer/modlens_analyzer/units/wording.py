@@ -57,7 +57,7 @@ class Wording:
     def _authors(self) -> dict[_Key, str]:
         found: dict[_Key, str] = {}
         for text in sorted({each.strip() for each in self._written}, key=lambda t: (len(t), t)):
-            if unit := _unambiguous(self._table, text):
+            if text.count("/") < 2 and (unit := _unambiguous(self._table, text)):
                 found.setdefault(_key(unit), text)
         return found
 
@@ -77,8 +77,9 @@ class Wording:
 
     def respelt(self, unit: Unit) -> str | None:
         """As `text`, but keeping to the unit's own names where NMODL can."""
-        keeps_names = unit.over(self._product(unit.words)).is_plain
-        return (self._spelt(unit) if keeps_names else None) or self.text(unit)
+        text = _joined(unit.words, "-") or "1"
+        meant = self._table.read_defining(text)
+        return text if meant and meant.matches(unit) else self.text(unit)
 
     def shown(self, unit: Unit) -> str:
         """For a message: the names that it was made of, such as `pS·mV/um2`."""
@@ -192,6 +193,8 @@ def _joined(words: Words, times: str) -> str:
         return times.join(name + _power_text(power) for name, power in powers)
 
     above, below = side(1), side(-1)
+    if times == "·" and "·" in below:
+        below = f"({below})"
     return f"{above}/{below}" if below else above
 
 

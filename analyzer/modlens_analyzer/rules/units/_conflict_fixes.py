@@ -1,6 +1,7 @@
-"""Fixes for a term in the wrong units. None is safe: each changes results or what the author wrote."""
+"""Fixes for a term in the wrong units. Each changes results, or what the author wrote."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from modlens_analyzer.findings import Edit, Fix
 from modlens_analyzer.mechanism.model import Kind, Symbol
@@ -10,11 +11,13 @@ from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units import edits
 from modlens_analyzer.units.causes import Cause
 from modlens_analyzer.units.checker import UnitReport
-from modlens_analyzer.units.terms import Quantity, Role
+from modlens_analyzer.units.reader import names_in
+from modlens_analyzer.units.terms import Quantity, Role, decades
 from modlens_analyzer.units.unit import Unit, same_scale
 from modlens_analyzer.units.wording import number_text
 
 _MOST_RELABELLINGS = 3
+_MOST_NAMES = 3
 
 
 def own_numbers(cause: Cause, role: Role) -> list[Quantity]:
@@ -49,63 +52,72 @@ def correct(node: nodes.Node, value: float) -> Fix:
     return changing(f"Correct {node.text} to {text}", Edit(node.span, text))
 
 
-def split_off(cause: Cause, factor: float) -> Iterator[Fix]:
-    """For a number such as 2e-3, which may be the factor and a quantity in one."""
+def number_holding(cause: Cause, factor: float) -> Quantity | None:
+    """A number such as 2e-3, which is probably the factor (0.001) and a quantity in one."""
+    if 1e-2 < factor < 1e2:
+        return None
     for number in own_numbers(cause, Role.NUMBER):
-        assert number.node and number.value
-        rest = number.value / factor
-        if cause.term.powers[number] == 1 and 0.1 <= rest < 10 and not 0.1 <= number.value < 10:
-            text = f"({number_text(factor)})*{rest:.15g}"
-            title = f"{number.node.text} holds the factor already: write `{text}`, changes results by rounding at most"
-            yield Fix(title, False, (Edit(number.node.span, text),))
+        if number.value and cause.term.powers[number] == 1 and 0.2 <= number.value / factor < 10:
+            return number if decades(number.value) is None else None
+    return None
 
 
-def likely_labels(report: UnitReport, cause: Cause) -> list[tuple[Quantity, str, Unit]]:
-    """Declarations that may be what is wrong, the likeliest first, each with its right text."""
+def split_off(number: Quantity, factor: float) -> Fix:
+    assert number.node and number.value
+    text = f"({number_text(factor)})*{number.value / factor:.15g}"
+    title = f"Write {number.node.text} as {text}: changes results by rounding at most"
+    return Fix(title, False, (Edit(number.node.span, text),))
+
+
+class Label(NamedTuple):
+    """A declaration, or a number's units, with what would mend the conflict."""
+
+    quantity: Quantity
+    symbol: Symbol | None
+    written: nodes.Units
+    unit: Unit
+    text: str
+
+    @property
+    def has_value(self) -> bool:
+        return self.symbol is None or self.symbol.kind in (Kind.PARAMETER, Kind.CONSTANT)
+
+    @property
+    def name(self) -> str:
+        return f"`{self.symbol.name}`" if self.symbol else quoted(self.quantity.node)
+
+
+def likely_labels(report: UnitReport, cause: Cause) -> list[Label]:
+    """Declarations that may be what is wrong, the likeliest first."""
     found = []
     for quantity, unit in cause.relabellings:
-        symbol, wording = report.names.symbols.get(quantity), report.wording
-        if (
-            symbol
-            and isinstance(symbol.declaration, nodes.UnitConstant)
-            and symbol.declaration.conversion
-        ):
+        symbol = report.names.symbols.get(quantity)
+        written = symbol.units if symbol else getattr(quantity.node, "units", None)
+        entry = symbol and symbol.declaration
+        is_computed = isinstance(entry, nodes.UnitConstant) and entry.quantity
+        # The value of `F = (faraday) (coul)` follows its units, which must stay a charge.
+        if is_computed and (not cause.factor or getattr(entry, "conversion", False)):
             continue
-        text = wording.familiar(unit) or (
-            wording.text(unit) if cause.is_label or len(unit.words) <= 2 else None
+        text = report.wording.familiar(unit) or report.wording.text(unit)
+        is_simple = (
+            text and len(names_in(text)) <= _MOST_NAMES and (text == "1" or not text[0].isdigit())
         )
-        if text and not (cause.factor and text[0].isdigit() and text != "1"):
-            found.append((quantity, text, unit))
-    found.sort(key=lambda each: not _is_chosen_by_author(report, each[0]))
+        if written and text and (is_simple or cause.is_label):
+            found.append(Label(quantity, symbol, written, unit, text))
+    found.sort(key=lambda each: (not report.wording.familiar(each.unit), not each.has_value))
     return found[:_MOST_RELABELLINGS]
 
 
-def _is_chosen_by_author(report: UnitReport, quantity: Quantity) -> bool:
-    symbol = report.names.symbols.get(quantity)
-    return symbol is None or symbol.kind in (Kind.PARAMETER, Kind.CONSTANT)
-
-
-def name_of(report: UnitReport, quantity: Quantity) -> str:
-    symbol = report.names.symbols.get(quantity)
-    return f"`{symbol.name}`" if symbol else quoted(quantity.node)
-
-
 def relabel(report: UnitReport, cause: Cause) -> Iterator[Fix]:
-    for quantity, text, unit in likely_labels(report, cause):
-        symbol = report.names.symbols.get(quantity)
-        node = quantity.node
-        units = symbol.units if symbol else getattr(node, "units", None)
-        if units is None:
-            continue
-        entry = symbol.declaration if symbol else None
+    for label in likely_labels(report, cause):
+        entry = label.symbol and label.symbol.declaration
         is_computed = isinstance(entry, nodes.UnitConstant) and entry.quantity is not None
-        if is_computed and not cause.factor:
-            continue
         effect = "changes results" if is_computed else "changes a unit you wrote"
-        title = f"Declare {name_of(report, quantity)} in ({text}) instead: {effect}"
-        yield writing(report, title, False, text, edits.relabel(units, text))
-        if symbol and cause.factor:
-            yield from _rescale(report, symbol, quantity.unit.over(unit).scale, text)
+        title = f"Declare {label.name} in ({label.text}) instead: {effect}"
+        yield writing(report, title, False, label.text, edits.relabel(label.written, label.text))
+        if label.symbol and cause.factor and not cause.is_label:
+            ratio = label.quantity.unit.over(label.unit).scale
+            yield from _rescale(report, label.symbol, ratio, label.text)
 
 
 def _rescale(report: UnitReport, symbol: Symbol, ratio: float, text: str) -> Iterator[Fix]:

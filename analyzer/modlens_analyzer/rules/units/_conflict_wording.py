@@ -1,7 +1,7 @@
 """Say what is wrong with a term, in the author's units."""
 
-from modlens_analyzer.mechanism.model import Kind
-from modlens_analyzer.rules.units._common import capitalised, listed, quoted
+from modlens_analyzer.mechanism.model import Symbol
+from modlens_analyzer.rules.units._common import capitalised, quoted
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units.causes import Cause
 from modlens_analyzer.units.checker import UnitReport
@@ -9,29 +9,34 @@ from modlens_analyzer.units.dimensions import measures
 from modlens_analyzer.units.terms import Equation, Need, Term
 from modlens_analyzer.units.unit import Unit
 
-_MOST_CANDIDATES = 3
+_MOST_CANDIDATES = 2
+# What a formula may well have lost. That one lacks "an inductance" helps nobody.
+_SIMPLE_KINDS = frozenset({
+    "a voltage", "a time", "a concentration", "a length", "an area", "a conductance",
+    "a conductance density", "a resistance", "a current", "a capacitance", "a charge",
+    "a temperature",
+})  # fmt: skip
 
 
 def in_units(report: UnitReport, unit: Unit, *, briefly: bool = False) -> str:
     """`in mV`, or `a plain number`."""
     if unit.is_plain:
         return "a plain number"
-    wording = report.wording
-    if briefly and len(unit.words) > 1:
-        return f"in {wording.familiar(unit) or wording.shown(unit)}"
-    return f"in {wording.explained(unit)}"
+    familiar = briefly and len(unit.words) > 1 and report.wording.familiar(unit)
+    return f"in {familiar or report.wording.shown(unit)}"
 
 
 def disagreement(report: UnitReport, cause: Cause, found: Unit | None = None) -> str:
     """Such as "`ik` is in mA/cm2, but this is in pS·mV/um2"."""
-    equation = cause.equations[0]
-    wanted = in_units(report, cause.wanted, briefly=True)
-    actual = in_units(report, found or cause.found)
+    equation, found = cause.equations[0], found or cause.found
+    wanted, actual = in_units(report, cause.wanted, briefly=True), in_units(report, found)
+    if cause.factor and not found.is_plain:
+        actual = f"in {report.wording.explained(found)}"
+    if any(name == "rad" for name, _ in (*found.words, *cause.wanted.words)):
+        actual += " (NEURON's rad is a dose of radiation)"
     if not _is_whole_of(cause.term, equation.term):
-        is_volume = isinstance(equation.statement, nodes.Reaction | nodes.Conserve) and not (
-            cause.term.node and equation.statement.span.contains(cause.term.node.span)
-        )
-        what = "this" if is_volume else "this term"
+        is_here = cause.term.node and equation.statement.span.contains(cause.term.node.span)
+        what = "this term" if is_here else "this"
         return f"{capitalised(_beneficiary(equation))} needs {what} {wanted}, but it is {actual}"
     if equation.need is Need.REACTANT:
         first, second = _amount(equation.place), _amount(equation.term)
@@ -82,33 +87,43 @@ def _demand(equation: Equation) -> str:
     return f"{label or capitalised(quoted(place, 'the other term'))} is"
 
 
-def what_is_missing(report: UnitReport, cause: Cause) -> tuple[str, list[str]]:
-    """Such as "it lacks a resistance", and the names of the file that would supply it."""
+def what_is_missing(report: UnitReport, cause: Cause) -> tuple[str, list[Symbol]]:
+    """Such as "it lacks a resistance", and the names in the file that would supply it."""
+    equation = cause.equations[0]
+    if equation.need is Need.REACTANT:
+        has_volume = {bool(each.parts[-1][0].node) for each in (equation.term, equation.place)}
+        return "only one of them has a COMPARTMENT" if len(has_volume) == 2 else "", []
     missing = cause.wanted.over(cause.found)
-    options = []
-    for unit, phrase in (
-        (missing, "it lacks {}"),
-        (missing.power(-1), "it lacks a division by {}"),
-    ):
-        if kind := measures(unit):
-            options.append((phrase.format(kind), _candidates(report, cause, unit)))
-    surplus = [
-        name.name
+    surplus = missing.power(-1)
+    alike = [
+        each
         for each, power in cause.term.powers.items()
-        if power == 1 and each.unit.dimension == -missing.dimension and len(cause.term.powers) > 1
-        if (name := report.names.symbols.get(each))
+        if power == 1 and each.unit.dimension == surplus.dimension
     ]
-    if surplus and not (options and options[0][1]) and (kind := measures(missing.power(-1))):
-        return f"it has {kind} too many, {listed((f'`{name}`' for name in surplus), 'or')}", []
+    if len(alike) > 1 and measures(surplus) in _SIMPLE_KINDS:
+        return f"it has {measures(surplus)} too many", []
+    options = [
+        (f"it lacks {phrase}{kind}", _candidates(report, cause, unit))
+        for unit, phrase in ((missing, ""), (surplus, "a division by "))
+        if (kind := measures(unit)) in _SIMPLE_KINDS
+    ]
     return max(options, key=lambda option: bool(option[1]), default=("", []))
 
 
-def _candidates(report: UnitReport, cause: Cause, unit: Unit) -> list[str]:
-    used = cause.equations[0].powers
+def is_unused(symbol: Symbol) -> bool:
+    return len(symbol.mentions) <= 1 + len(symbol.listed) + bool(symbol.ion)
+
+
+def _candidates(report: UnitReport, cause: Cause, unit: Unit) -> list[Symbol]:
+    """None if there are too many to be a help."""
+    statement = cause.equations[0].statement.span
     symbols = [
         symbol
         for quantity, symbol in report.names.symbols.items()
-        if quantity.unit.dimension == unit.dimension and quantity not in used
-        if symbol.block is None and symbol.name not in ("t", "dt") and symbol.kind is not Kind.BLOCK
+        if quantity.unit.dimension == unit.dimension and symbol.block is None
+        if symbol.name not in ("t", "dt")
+        and not any(statement.contains(mention.span) for mention in symbol.mentions)
     ]
-    return [f"`{symbol.name}`" for symbol in symbols[:_MOST_CANDIDATES]]
+    if len(symbols) > _MOST_CANDIDATES:
+        symbols = list(filter(is_unused, symbols))
+    return symbols if len(symbols) <= _MOST_CANDIDATES else []

@@ -8,14 +8,21 @@ from modlens_analyzer.findings import Finding, Fix, Related, Severity
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.rules.units import _conflict_fixes as fixes
 from modlens_analyzer.rules.units._common import declarations, example, listed, quoted
-from modlens_analyzer.rules.units._conflict_wording import disagreement, in_units, what_is_missing
+from modlens_analyzer.rules.units._conflict_wording import (
+    disagreement,
+    in_units,
+    is_unused,
+    what_is_missing,
+)
+from modlens_analyzer.rules.units.parentheses import BARE_FACTOR
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units import edits
 from modlens_analyzer.units.causes import Cause
 from modlens_analyzer.units.checker import UnitReport
 from modlens_analyzer.units.dimensions import measures
-from modlens_analyzer.units.terms import Quantity, Role, decades
-from modlens_analyzer.units.unit import same_scale
+from modlens_analyzer.units.everyday import everyday_unit
+from modlens_analyzer.units.terms import Need, Quantity, Role, decades
+from modlens_analyzer.units.unit import Unit, raised, same_scale
 from modlens_analyzer.units.wording import number_text
 
 _OHMS_LAW = "ASSIGNED {{ u (volt)  i (milliamp)  r (ohm) }}\nINITIAL {{ u = {} }}"
@@ -45,7 +52,23 @@ MISMATCH = Rule(
     wrong=example(_OHMS_LAW.format("i"), units=""),
     right=example(_OHMS_LAW.format("(0.001)*i*r"), units=""),
 )
-_PATHS = "ASSIGNED {{ v (mV)  a (ms)  b (ms) }}\nINITIAL {{ LOCAL h  if (v > 0) {{ h = {} }} else {{ h = b }}  a = h }}"
+_SLOPE = (
+    "PARAMETER {{ k = 5 ({}) }}\nASSIGNED {{ v (mV)  a  b }}\n"
+    "INITIAL {{ a = exp(v/k)  b = exp(-v/k) }}"
+)
+WRONG_DECLARATION = Rule(
+    "unit-wrong-declaration",
+    Severity.WARNING,
+    "A declaration that its uses contradict",
+    "Several statements agree on other units for one name. The results may well be right, but "
+    "whoever sets or reads the value by its declared units is misled.",
+    wrong=example(_SLOPE.format("ms")),
+    right=example(_SLOPE.format("mV")),
+)
+_PATHS = (
+    "ASSIGNED {{ v (mV)  a (ms)  b (ms) }}\n"
+    "INITIAL {{ LOCAL h  if (v > 0) {{ h = {} }} else {{ h = b }}  a = h }}"
+)
 HIDDEN = Rule(
     "hidden-unit-mismatch",
     Severity.WARNING,
@@ -56,110 +79,163 @@ HIDDEN = Rule(
     wrong=example(_PATHS.format("v")),
     right=example(_PATHS.format("2*b")),
 )
-RULES = (MISSING_FACTOR, WRONG_FACTOR, MISMATCH, HIDDEN)
+RULES = (MISSING_FACTOR, WRONG_FACTOR, MISMATCH, WRONG_DECLARATION, HIDDEN, BARE_FACTOR)
+
+_MOST_RELATED = 5
 
 
 def check(analysis: Analysis) -> Iterator[Finding]:
     report = analysis.units
-    for cause in report.causes:
-        finding = _scale(report, cause, cause.factor) if cause.factor else _dimension(report, cause)
+    for cause in _without_consequences(report.causes):
+        finding = _explain(report, cause)
         is_hidden = not report.modlunit_refuses or all(each.is_soft for each in cause.equations)
         yield replace(finding, code=HIDDEN.code) if is_hidden else finding
     for entry in report.unconvertible:
-        yield from _unconvertible(report, entry)
+        yield _unconvertible(report, entry)
     yield from _connections(report)
+
+
+def _without_consequences(causes: list[Cause]) -> Iterator[Cause]:
+    """A reaction's rates follow from its reactants, and a TABLE's two bounds err together."""
+    settled = set()
+    for cause in causes:
+        first = cause.equations[0]
+        is_consequence = first.need in (Need.RATE, Need.FLUX, Need.TOTAL, Need.UNCHECKED)
+        if not (is_consequence and first.statement in settled):
+            yield cause
+        if first.need in (Need.REACTANT, Need.UNCHECKED):
+            settled.add(first.statement)
+
+
+def _explain(report: UnitReport, cause: Cause) -> Finding:
+    if cause.is_label and (labels := fixes.likely_labels(report, cause)):
+        return _wrong_declaration(report, cause, labels[0])
+    if cause.factor is None:
+        return _mismatch(report, cause)
+    if _is_about_moles(cause.factor):
+        message = f"{disagreement(report, cause)}. To NEURON a mole is the number 6.02e23, and "
+        message += "mM is milli/liter: leave `mole` out of the units, or define (mol) = (1)"
+        return _finding(report, MISMATCH, cause, message, list(fixes.relabel(report, cause)))
+    if named := _named_factor(report, cause, cause.factor):
+        return named
+    values = report.solution.values
+    marked = fixes.own_numbers(cause, Role.FACTOR)
+    if marked := [each for each in marked if not values.get(each, each.unit).dimension]:
+        return _wrong_factor(report, cause, cause.factor, marked)
+    return _missing_factor(report, cause, cause.factor)
+
+
+def _named_factor(report: UnitReport, cause: Cause, factor: float) -> Finding | None:
+    """With `drive = 10000 (1)` in the term, a second factor would break the model."""
+    for quantity, power in cause.term.powers.items():
+        symbol = report.names.symbols.get(quantity)
+        if not (symbol and symbol.units and symbol.value and quantity.unit.is_plain):
+            continue
+        text = report.wording.text(Unit(1 / abs(symbol.value)))
+        if text and same_scale(raised(abs(symbol.value), power), factor):
+            title = f"Declare `{symbol.name}` in ({text}): changes a unit you wrote"
+            return BARE_FACTOR.finding(
+                (cause.term.node or symbol.units).span,
+                f"`{symbol.name}` is the right conversion factor, but {symbol.units.text} says it is a quantity",
+                fixes=[Fix(title, False, (edits.relabel(symbol.units, text),))],
+                related=declarations(report, [quantity]),
+            )
+    return None
+
+
+def _is_about_moles(factor: float) -> bool:
+    mole = everyday_unit("mole").scale
+    return decades(factor * mole) is not None or decades(factor / mole) is not None
 
 
 def _finding(
     report: UnitReport, rule: Rule, cause: Cause, message: str, offered: list[Fix]
 ) -> Finding:
     first = cause.equations[0]
-    node = cause.term.node or first.statement
-    elsewhere = dict.fromkeys(each.statement for each in cause.equations)
-    related = [
-        Related(each.span, "The units disagree here")
-        for each in elsewhere
-        if not each.span.contains(node.span)
-    ]
-    related = related[:5] + declarations(report, {**first.place.powers, **cause.term.powers})
-    return rule.finding(node.span, message, fixes=offered, related=related)
+    span = (cause.term.node or first.statement).span
+    statements = dict.fromkeys(each.statement for each in cause.equations)
+    elsewhere = [each.span for each in statements if not each.span.contains(span)]
+    related = [Related(each, "The units disagree here") for each in elsewhere[:_MOST_RELATED]]
+    involved = [*(each for each, _ in cause.relabellings), *first.place.powers, *cause.term.powers]
+    related += declarations(report, dict.fromkeys(involved))
+    return rule.finding(span, message, fixes=offered, related=related)
 
 
-def _scale(report: UnitReport, cause: Cause, factor: float) -> Finding:
-    others = list(fixes.relabel(report, cause))
-    if marked := fixes.own_numbers(cause, Role.FACTOR):
-        return _wrong_factor(report, cause, factor, marked, others)
+def _missing_factor(report: UnitReport, cause: Cause, factor: float) -> Finding:
     message = f"{disagreement(report, cause)}: multiply by ({number_text(factor)})"
+    offered = fixes.multiply(cause, factor)
     if assumed := [each for each in cause.term.powers if each in report.solution.assumed]:
         unit = report.text(report.solution.values[assumed[0]])
         message += f", if {quoted(assumed[0].node)} is in ({unit})"
-    offered = [*fixes.multiply(cause, factor), *fixes.split_off(cause, factor), *others]
-    return _finding(report, MISSING_FACTOR, cause, message, offered)
+    elif holder := fixes.number_holding(cause, factor):
+        message += f", unless {quoted(holder.node)} holds that factor already"
+        offered.insert(0, fixes.split_off(holder, factor))
+    return _finding(
+        report, MISSING_FACTOR, cause, message, [*offered, *fixes.relabel(report, cause)]
+    )
 
 
 def _wrong_factor(
-    report: UnitReport, cause: Cause, factor: float, marked: list[Quantity], others: list[Fix]
+    report: UnitReport, cause: Cause, factor: float, marked: list[Quantity]
 ) -> Finding:
+    def as_read(number: Quantity) -> Unit:
+        return report.solution.values.get(number, number.unit)
+
     def right_value(number: Quantity) -> float:
-        as_read = 1 / report.solution.values.get(number, number.unit).scale
-        return float(as_read * factor ** cause.term.powers[number])
+        return raised(factor, cause.term.powers[number]) / as_read(number).scale
 
     number = min(marked, key=lambda each: not same_scale(right_value(each), 1))
     node, value, power = number.node, right_value(number), cause.term.powers[number]
     assert isinstance(node, nodes.Parenthesised) and number.value
-    unit = report.solution.values.get(number, number.unit)
-    if unit.dimension:
-        message = f"{disagreement(report, cause)}: multiply by ({number_text(factor)})"
-        return _finding(
-            report, MISSING_FACTOR, cause, message, [*fixes.multiply(cause, factor), *others]
-        )
-    message = disagreement(report, cause, cause.found.over(unit.power(power)))
+    message = disagreement(report, cause, cause.found.over(as_read(number).power(power)))
+    offered = [fixes.correct(node, value)]
+    unmarked = edits.without_parentheses(node)
     if same_scale(value, 1):
         message = f"The units agree without {node.text}, which reads as a conversion factor"
-        title = (
-            f"Keep {node.inner.text} as a plain number: changes no result, if that is what it is"
-        )
-        offered = [
-            fixes.correct(node, value),
-            Fix(title, False, (edits.without_parentheses(node),)),
-        ]
+        title = f"Keep {node.inner.text} as a quantity: changes no result, and ends the check"
+        offered.append(Fix(title, False, (unmarked,)))
     elif decades(value / number.value) is not None:
         message += f": the factor must be ({number_text(value)}), not {node.text}"
-        offered = [fixes.correct(node, value)]
     else:
-        needed = value**power
-        message += f": multiply by ({number_text(needed)}). {node.text} reads as a conversion factor, not as a quantity"
-        as_quantity = fixes.multiply(cause, needed, edits.without_parentheses(node))
-        offered = [*as_quantity, fixes.correct(node, value)]
-    return _finding(report, WRONG_FACTOR, cause, message, [*offered, *others])
+        needed = raised(value, power)
+        message += f": multiply by ({number_text(needed)}). "
+        message += f"{node.text} reads as a conversion factor, not as a quantity"
+        offered = [*fixes.multiply(cause, needed, unmarked), *offered]
+    return _finding(report, WRONG_FACTOR, cause, message, [*offered, *fixes.relabel(report, cause)])
 
 
-def _dimension(report: UnitReport, cause: Cause) -> Finding:
-    labels = fixes.likely_labels(report, cause)
-    offered = list(fixes.relabel(report, cause))
-    if cause.is_label and labels:
-        quantity, text, _ = labels[0]
-        count = len({each.statement for each in cause.equations})
-        message = (
-            f"{fixes.name_of(report, quantity)} is declared {in_units(report, quantity.unit)}, "
-            f"but {count} statements use it as ({text})"
-        )
-        return _finding(report, MISMATCH, cause, message, offered)
+def _wrong_declaration(report: UnitReport, cause: Cause, label: fixes.Label) -> Finding:
+    count = len({each.statement for each in cause.equations})
+    message = (
+        f"{label.name} is declared {in_units(report, label.quantity.unit)}, "
+        f"but {count} statements use it as ({label.text})"
+    )
+    uses = dict.fromkeys(each.statement for each in cause.equations)
+    return WRONG_DECLARATION.finding(
+        label.written.span,
+        message,
+        fixes=fixes.relabel(report, cause),
+        related=[Related(each.span, f"Used as ({label.text})") for each in uses][:_MOST_RELATED],
+    )
+
+
+def _mismatch(report: UnitReport, cause: Cause) -> Finding:
     message = disagreement(report, cause)
     missing, candidates = what_is_missing(report, cause)
-    if candidates:
-        message += f": {missing}: {listed(candidates, 'or')}?"
-    elif missing:
+    labels = fixes.likely_labels(report, cause)
+    if labels and labels[0].has_value:
+        candidates = list(filter(is_unused, candidates))
+    if missing:
         message += f": {missing}"
+    if candidates:
+        message += f": {listed((f'`{each.name}`' for each in candidates), 'or')}?"
     if labels:
-        quantity, text, _ = labels[0]
-        message += (
-            f"{' Or is' if candidates else '. Is'} {fixes.name_of(report, quantity)} in ({text})?"
-        )
-    return _finding(report, MISMATCH, cause, message, [] if candidates and not labels else offered)
+        guesses = listed((f"{each.name} in ({each.text})" for each in labels[:2]), "or")
+        message += f"{' Or is' if candidates else '. Is'} {guesses}?"
+    return _finding(report, MISMATCH, cause, message, list(fixes.relabel(report, cause)))
 
 
-def _unconvertible(report: UnitReport, entry: nodes.UnitConstant) -> Iterator[Finding]:
+def _unconvertible(report: UnitReport, entry: nodes.UnitConstant) -> Finding:
     assert entry.quantity
     given, wanted = (report.table.read(each.written) for each in (entry.quantity, entry.units))
     assert given and wanted
@@ -168,7 +244,7 @@ def _unconvertible(report: UnitReport, entry: nodes.UnitConstant) -> Iterator[Fi
     message = (
         f"{message.rstrip(',')}. NEURON makes `{entry.name.id}` {given.over(wanted).scale:.6g}"
     )
-    yield MISMATCH.finding(entry.quantity.span.through(entry.units.span), message)
+    return MISMATCH.finding(entry.quantity.span.through(entry.units.span), message)
 
 
 def _connections(report: UnitReport) -> Iterator[Finding]:

@@ -30,7 +30,10 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     if not report.modlunit_refuses:
         return
     values = report.solution.values
+    in_conflict = {equation.statement for equation in report.conflicts.real}
     for equation in report.conflicts.implied:
+        if equation.statement in in_conflict:
+            continue
         found, wanted = (unit_of(each.powers, values) for each in (equation.term, equation.place))
         cause = Cause(equation.term, found, wanted, (equation,), ())
         message, fixes = disagreement(report, cause), []

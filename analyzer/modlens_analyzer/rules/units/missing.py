@@ -104,7 +104,7 @@ def _declare(report: UnitReport, undeclared: list[Requirement]) -> Fix:
 def _inferred(report: UnitReport) -> Iterator[Finding]:
     solution, ambiguous = report.solution, report.conflicts.ambiguous
     for quantity, unit in solution.values.items():
-        if quantity in ambiguous or quantity in solution.assumed:
+        if quantity in ambiguous or quantity in solution.assumed or quantity in solution.doubtful:
             continue
         if quantity.role is Role.VARIABLE:
             if text := report.wording.text(unit):

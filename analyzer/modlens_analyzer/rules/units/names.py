@@ -13,8 +13,8 @@ from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.source import Span
 from modlens_analyzer.units import edits
 from modlens_analyzer.units.checker import UnitReport
-from modlens_analyzer.units.everyday import EVERYDAY
-from modlens_analyzer.units.reader import names_in, without_prefixes
+from modlens_analyzer.units.everyday import EVERYDAY, corrected
+from modlens_analyzer.units.reader import look_up, names_in, without_prefixes
 from modlens_analyzer.units.table import EntryProblem, UnitTable
 
 UNDEFINED = Rule(
@@ -64,6 +64,12 @@ BAD_TABLE = Rule(
 )
 RULES = (UNDEFINED, MISSPELT, ODD_SPELLING, BAD_ENTRY, BAD_TABLE)
 
+# Worth suggesting, unlike most of the table.
+_LONG_NAMES = (
+    "ms", "sec", "cm", "micron", "liter", "volt", "millivolt", "amp", "milliamp", "nanoamp",
+    "siemens", "mho", "ohm", "megohm", "farad", "coulomb", "joule", "faraday", "degC", "kelvin",
+)  # fmt: skip
+
 
 def check(analysis: Analysis) -> Iterator[Finding]:
     report = analysis.units
@@ -85,7 +91,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     for text, places in by_text.items():
         if respelt := _respelling(report, text):
             yield _misspelt(report, places, respelt)
-        elif report.table.read(text) is None:
+        if report.table.read(text) is None and (not respelt or report.table.read_defining(text)):
             for name in _unknown_names(text, report.table):
                 if name not in explained:
                     undefined[name] += places
@@ -105,7 +111,10 @@ def _stem(word: str, table: UnitTable) -> str:
 def _unknown_names(text: str, table: UnitTable) -> list[str]:
     """Leaves out those whose own definition has a finding."""
     stems = (_stem(word, table) for word in names_in(text) if table.read(word) is None)
-    return [stem for stem in dict.fromkeys(stems) if stem not in table.definitions]
+    names = [stem for stem in dict.fromkeys(stems) if stem not in table.definitions]
+    # (Gas constant) is one mistake.
+    strangers = [name for name in names if name not in EVERYDAY]
+    return [name for name in names if name not in strangers[1:]]
 
 
 def _undefined(
@@ -120,7 +129,7 @@ def _undefined(
         message = f"NEURON does not know `{name}` until UNITS defines it: {edits.unit_entry(name)}"
         return UNDEFINED.finding(first.span, message, fixes=[fix], related=related)
     message = f"`{name}` is not a unit that NEURON knows, and UNITS does not define it"
-    if likely := closest(name, report.known_names()):
+    if likely := closest(name, [*EVERYDAY, *report.table.definitions, *_LONG_NAMES]):
         message += f". Did you mean `{likely}`?"
     return UNDEFINED.finding(first.span, message, related=related)
 
@@ -148,12 +157,23 @@ def _misspelt(report: UnitReport, places: list[nodes.Units], text: str) -> Findi
     else:
         rule = MISSPELT if report.modlunit_refuses else ODD_SPELLING
         problem = f"NEURON reads {first.text} as {report.wording.shown(read)}"
-    if rule is ODD_SPELLING and report.table.read(first.written) is None:
-        rule = MISSPELT
     changes = [edits.relabel(each, text) for each in places]
     fix = writing(report, f"Respell as ({text}): changes a unit you wrote", False, text, *changes)
     related = [Related(each.span, "Also used here") for each in others[:5]]
-    return rule.finding(first.span, f"{problem}: write ({text})", fixes=[fix], related=related)
+    fixes = [fix, *_define_as_spelt(report, first.written)]
+    return rule.finding(first.span, f"{problem}: write ({text})", fixes=fixes, related=related)
+
+
+def _define_as_spelt(report: UnitReport, text: str) -> Iterator[Fix]:
+    """A slip of case, such as `mv`, can also be made a name of its own."""
+    table = report.table
+    slips = [word for word in dict.fromkeys(names_in(text)) if table.read_defining(word) is None]
+    meanings = {word: corrected(word, table.names) for word in slips if word.isalpha()}
+    if slips and all(meanings.get(word, word) != word for word in slips):
+        lines = [f"({word}) = ({EVERYDAY.get(name, name)})" for word, name in meanings.items()]
+        if all(name in EVERYDAY or look_up(name, table.standard) for name in meanings.values()):
+            edit = edits.add_entries(report.mechanism, "UNITS", lines)
+            yield Fix(f"Define {listed(lines)} in UNITS", True, (edit,))
 
 
 def _unknown_in_entry(report: UnitReport, problem: EntryProblem) -> Finding:

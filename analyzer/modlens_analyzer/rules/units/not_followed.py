@@ -138,10 +138,8 @@ def _reason(report: UnitReport, statement: nodes.Node) -> tuple[nodes.Node, str]
         )
     for variable in variables:
         name, symbol = variable.name.id, mechanism.bindings.get(variable.name)
-        if (
-            symbol is None
-            or (symbol.declaration is None
-            and symbol.kind in (Kind.IMPLICIT, Kind.LISTED))
+        if symbol is None or (
+            symbol.declaration is None and symbol.kind in (Kind.IMPLICIT, Kind.LISTED)
         ):
             if name not in ("t", "f_flux", "b_flux") and not (symbol and symbol.start_of):
                 return (

@@ -1,0 +1,87 @@
+"""Values whose size betrays that their declared units are wrong."""
+
+from collections.abc import Iterator
+
+from modlens_analyzer.analysis import Analysis
+from modlens_analyzer.findings import Finding, Fix, Severity
+from modlens_analyzer.mechanism.model import Kind, Symbol
+from modlens_analyzer.rules.rule import Rule
+from modlens_analyzer.rules.units._common import example, writing
+from modlens_analyzer.units import edits
+from modlens_analyzer.units.checker import UnitReport
+from modlens_analyzer.units.everyday import everyday_unit
+from modlens_analyzer.units.terms import decades
+from modlens_analyzer.units.unit import Unit
+
+IMPLAUSIBLE = Rule(
+    "implausible-magnitude",
+    Severity.WARNING,
+    "A value that is far too large for its declared units",
+    "The densest channels, at nodes of Ranvier, reach a few S/cm2, and no membrane holds a volt. "
+    "A value such as 120 S/cm2 was most likely published in mS/cm2.",
+    wrong=example("PARAMETER { gbar = 120 (siemens/cm2) }", units=""),
+    right=example("PARAMETER { gbar = 0.12 (siemens/cm2) }", units=""),
+)
+MISLABELLED = Rule(
+    "constant-mislabelled",
+    Severity.WARNING,
+    "Faraday's constant or the gas constant, off by a power of ten from its units",
+    "modlunit trusts the label, so it asks for factors that are off by the same power of ten. "
+    "`F = (faraday) (coulomb)` and `R = (k-mole) (joule/degC)` cannot go wrong in this way.",
+    wrong=example("", units="F = 96.485 (coulomb)"),
+    right=example("", units="F = 96.485 (kilocoulomb)"),
+)
+RULES = (IMPLAUSIBLE, MISLABELLED)
+
+# Each with the most that is believable, and the units that a larger value was probably meant in.
+_CEILINGS = (("S/cm2", 30.0, ("mS/cm2", "pS/um2")), ("volt", 5.0, ("mV",)))
+_CONSTANTS = (("faraday", "Faraday's constant"), ("gasconstant", "the gas constant"))
+_CONSTANT_TOLERANCE = 2e-3
+
+
+def check(analysis: Analysis) -> Iterator[Finding]:
+    report = analysis.units
+    for symbol in analysis.mechanism.symbols.values():
+        has_value = symbol.kind in (Kind.PARAMETER, Kind.CONSTANT, Kind.UNIT_CONSTANT)
+        if has_value and symbol.value and symbol.units and not (symbol.is_neurons or symbol.ion):
+            unit = report.table.meant(symbol.units.written)
+            if unit and unit.dimension:
+                yield from _too_large(report, symbol, unit, abs(symbol.value))
+                yield from _mislabelled(report, symbol, unit, abs(symbol.value))
+
+
+def _too_large(report: UnitReport, symbol: Symbol, unit: Unit, value: float) -> Iterator[Finding]:
+    assert symbol.units and symbol.declaration
+    for text, ceiling, guesses in _CEILINGS:
+        usual = everyday_unit(text)
+        if unit.dimension != usual.dimension or value * unit.over(usual).scale <= ceiling:
+            continue
+        # A value that suits no usual unit, such as a slope of 1e12 mV, is meant to be huge.
+        for guess in map(everyday_unit, guesses):
+            if value * guess.over(usual).scale <= ceiling:
+                message = f"{symbol.value:g} {symbol.units.text} is more than any membrane has"
+                message += f": is it in {report.text(guess)}?"
+                fix = _relabel(report, symbol, guess)
+                yield IMPLAUSIBLE.finding(symbol.declaration.span, message, fixes=[fix])
+                break
+
+
+def _mislabelled(report: UnitReport, symbol: Symbol, unit: Unit, value: float) -> Iterator[Finding]:
+    assert symbol.units and symbol.declaration
+    for text, title in _CONSTANTS:
+        constant = everyday_unit(text)
+        if unit.dimension != constant.dimension:
+            continue
+        right_value = constant.over(unit).scale
+        ratio = float(f"{right_value / value:.0e}")
+        if decades(ratio) and abs(right_value / value / ratio - 1) < _CONSTANT_TOLERANCE:
+            message = f"In {symbol.units.text} {title} is {right_value:.6g}, not {value:g}"
+            fix = _relabel(report, symbol, unit.scaled(ratio))
+            yield MISLABELLED.finding(symbol.declaration.span, message, fixes=[fix])
+
+
+def _relabel(report: UnitReport, symbol: Symbol, unit: Unit) -> Fix:
+    assert symbol.units
+    text = report.text(unit)
+    title = f"Declare `{symbol.name}` in ({text}): changes a unit you wrote"
+    return writing(report, title, False, text, edits.relabel(symbol.units, text))
