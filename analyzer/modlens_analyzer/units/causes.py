@@ -40,6 +40,8 @@ class Cause:
     relabellings: tuple[tuple[Quantity, Unit], ...]
     #: Whether the first of those is what the equations have in common.
     is_label: bool = False
+    #: What only modlunit minds, and would be mended too.
+    side_effects: tuple[Equation, ...] = ()
 
     @property
     def factor(self) -> float | None:
@@ -181,20 +183,20 @@ class _Search:
         return merit + self._plausibility(suspect, correction, equation) + 0.01 * is_own_term
 
     def _plausibility(self, site: Term, correction: Unit, equation: Equation) -> float:
-        unit = self._unit(site)
-        if (
-            not correction.dimension
-            and site in self.shared
-            and equation.need in (Need.REACTANT, Need.SECTION)
-        ):
-            return 0.3
-        if equation.need in _BETWEEN_EQUALS and [each.role for each in site.powers] == [
-            Role.SUPPLIED
-        ]:
+        """Decides between sites that mend as many equations."""
+        unit, familiar = self._unit(site), self.wording.familiar
+        is_neurons = [each.role for each in site.powers] == [Role.SUPPLIED]
+        if is_neurons and equation.need in _BETWEEN_EQUALS:
             return -0.1
-        familiar = self.wording.familiar
-        is_round = not correction.dimension and decades(correction.scale) is not None
-        return 0.15 * is_round + 0.1 * bool(not familiar(unit) and familiar(unit.times(correction)))
+        merit = 0.1 if not familiar(unit) and familiar(unit.times(correction)) else 0
+        if correction.dimension:
+            return merit
+        if site in self.shared and equation.need in (Need.REACTANT, Need.SECTION):
+            return 0.3
+        # A factor belongs where two scales first meet, as in mm3/cm2.
+        if site in self.shared and not self.wording.natural(unit).matches(unit):
+            merit += 0.02
+        return merit + 0.15 * (decades(correction.scale) is not None)
 
     def _unit(self, term: Term) -> Unit:
         unit = unit_of(term.powers, self.values)
@@ -204,11 +206,9 @@ class _Search:
         return unit
 
     def _cause(self, suspect: _Suspect, equation: Equation) -> Cause:
-        mended = [
-            each
-            for each in self._mends(suspect, equation) or [equation]
-            if each.need is not Need.MODLUNIT
-        ]
+        everything = self._mends(suspect, equation) or [equation]
+        mended = [each for each in everything if each.need is not Need.MODLUNIT] or [equation]
+        side_effects = tuple(each for each in everything if each.need is Need.MODLUNIT)
         labels = [suspect] if isinstance(suspect, Quantity) else self.suspects[equation]
         relabellings = tuple(
             (each, each.unit.times(self._correction(each, equation)))
@@ -222,9 +222,8 @@ class _Search:
             mended.sort(key=lambda each: (each.need in _BETWEEN_EQUALS, each.term is not term))
         found = self._unit(term)
         wanted = found.times(self._correction(term, equation))
-        return Cause(
-            term, found, wanted, tuple(mended or [equation]), relabellings, term is not suspect
-        )
+        is_label = term is not suspect
+        return Cause(term, found, wanted, tuple(mended), relabellings, is_label, side_effects)
 
     def _mend(self, suspect: _Suspect, equation: Equation) -> list[Equation]:
         """Go on as if the suspect were right. Gives the equations that this newly breaks."""

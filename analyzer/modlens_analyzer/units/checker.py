@@ -24,7 +24,7 @@ from modlens_analyzer.units.signatures import Requirement, requirements
 from modlens_analyzer.units.standard import UnitTableError, builtin_names
 from modlens_analyzer.units.statements import lower
 from modlens_analyzer.units.table import EntryProblem, entry_problems, table_of, unit_entries
-from modlens_analyzer.units.terms import Equation, Need, Role, Term, unit_of
+from modlens_analyzer.units.terms import Equation, Need, Role, Term, balances, unit_of
 from modlens_analyzer.units.unit import Unit
 from modlens_analyzer.units.wording import Wording, in_base_units
 
@@ -217,8 +217,10 @@ class UnitReport:
 
     @cached_property
     def reported(self) -> set[Equation]:
+        """The equations that are false for a reason that has a finding."""
         found = self.conflicts
-        return {*found.real, *found.implied, *chain.from_iterable(found.ambiguous.values())}
+        explained = (*found.ambiguous.values(), *(cause.side_effects for cause in self.causes))
+        return {*found.real, *found.implied, *chain.from_iterable(explained)}
 
     @cached_property
     def causes(self) -> list[Cause]:
@@ -226,13 +228,13 @@ class UnitReport:
         real = self.conflicts.real
         if not real:
             return []
-        broken, unbalanced = set(real), self.solution.unbalanced
+        broken, values = set(real), self.solution.values
         respected = [
             each
             for each in self.equations
             if each in broken
             or each.need is Need.MODLUNIT
-            or not (each.is_soft or each in unbalanced)
+            or (each.need not in (Need.UNCHECKED, Need.GUESS) and balances(each.powers, values))
         ]
         shared = (term for out in self.blocks.values() for term in out.shared)
         return find_causes(real, respected, shared, self.solution, self.wording)

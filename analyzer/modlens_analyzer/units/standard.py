@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import cache, lru_cache
 from pathlib import Path
 
-from modlens_analyzer.files import cache_folder
+from modlens_analyzer.files import cache_folder, write_atomically
 from modlens_analyzer.units.reader import UnitError, read_unit
 from modlens_analyzer.units.unit import BASE_UNITS, Unit
 
@@ -38,24 +38,33 @@ def builtin_names() -> Mapping[str, Unit]:
     return cached_definitions(cache_folder())
 
 
-def cached_definitions(folder: Path) -> dict[str, Unit]:
+def cached_definitions(folder: Path | None) -> dict[str, Unit]:
     """Our table. Pint resolves it once, and the folder keeps the result if it can."""
     version = zlib.crc32(Path(__file__).with_name("definitions.txt").read_bytes())
-    path = folder / f"units-{_CACHE_FORMAT}-{version:08x}.json"
-    with suppress(OSError, ValueError, TypeError):
-        checksum, _, body = path.read_bytes().partition(b"\n")
-        if int(checksum) == zlib.crc32(body):
-            return {name: Unit(scale, dimension) for name, scale, dimension in json.loads(body)}
+    path = folder and folder / f"units-{_CACHE_FORMAT}-{version:08x}.json"
+    if path and (table := _read_cache(path)):
+        return table
 
     from modlens_analyzer.units.registry import resolve_definitions
 
     table = resolve_definitions()
-    body = json.dumps([(name, unit.scale, unit.dimension) for name, unit in table.items()]).encode()
-    # A reader that meets a half-written file sees the wrong checksum, and asks Pint too.
-    with suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(b"%d\n%s" % (zlib.crc32(body), body))
+    if path:
+        _write_cache(path, table)
     return table
+
+
+def _read_cache(path: Path) -> dict[str, Unit] | None:
+    with suppress(OSError, ValueError, TypeError):
+        checksum, _, body = path.read_bytes().partition(b"\n")
+        if int(checksum) == zlib.crc32(body):
+            return {name: Unit(scale, dimension) for name, scale, dimension in json.loads(body)}
+    return None
+
+
+def _write_cache(path: Path, table: dict[str, Unit]) -> None:
+    body = json.dumps([(name, unit.scale, unit.dimension) for name, unit in table.items()]).encode()
+    with suppress(OSError):
+        write_atomically(path, b"%d\n%s" % (zlib.crc32(body), body))
 
 
 @lru_cache(maxsize=2)

@@ -13,7 +13,7 @@ from modlens_analyzer.units.causes import Cause
 from modlens_analyzer.units.checker import UnitReport
 from modlens_analyzer.units.reader import names_in
 from modlens_analyzer.units.terms import Quantity, Role, decades
-from modlens_analyzer.units.unit import Unit, same_scale
+from modlens_analyzer.units.unit import Unit, raised, same_scale
 from modlens_analyzer.units.wording import number_text
 
 _MOST_RELABELLINGS = 3
@@ -59,6 +59,17 @@ def number_holding(cause: Cause, factor: float) -> Quantity | None:
     for number in own_numbers(cause, Role.NUMBER):
         if number.value and cause.term.powers[number] == 1 and 0.2 <= number.value / factor < 10:
             return number if decades(number.value) is None else None
+    return None
+
+
+def named_factor(report: UnitReport, cause: Cause) -> Symbol | None:
+    """A name such as `drive = 10000 (1)`, whose value is the factor that the term seems to lack."""
+    for quantity, power in cause.term.powers.items():
+        symbol = report.names.symbols.get(quantity)
+        if symbol and symbol.units and symbol.value and quantity.unit.is_plain:
+            converts = raised(abs(symbol.value), power)
+            if cause.factor and same_scale(converts, cause.factor):
+                return symbol
     return None
 
 

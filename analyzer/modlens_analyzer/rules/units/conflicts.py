@@ -14,7 +14,6 @@ from modlens_analyzer.rules.units._conflict_wording import (
     is_unused,
     what_is_missing,
 )
-from modlens_analyzer.rules.units.parentheses import BARE_FACTOR
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units import edits
 from modlens_analyzer.units.causes import Cause
@@ -79,7 +78,7 @@ HIDDEN = Rule(
     wrong=example(_PATHS.format("v")),
     right=example(_PATHS.format("2*b")),
 )
-RULES = (MISSING_FACTOR, WRONG_FACTOR, MISMATCH, WRONG_DECLARATION, HIDDEN, BARE_FACTOR)
+RULES = (MISSING_FACTOR, WRONG_FACTOR, MISMATCH, WRONG_DECLARATION, HIDDEN)
 
 _MOST_RELATED = 5
 
@@ -87,6 +86,8 @@ _MOST_RELATED = 5
 def check(analysis: Analysis) -> Iterator[Finding]:
     report = analysis.units
     for cause in _without_consequences(report.causes):
+        if fixes.named_factor(report, cause):
+            continue  # the arithmetic is right
         finding = _explain(report, cause)
         is_hidden = not report.modlunit_refuses or all(each.is_soft for each in cause.equations)
         yield replace(finding, code=HIDDEN.code) if is_hidden else finding
@@ -116,31 +117,11 @@ def _explain(report: UnitReport, cause: Cause) -> Finding:
         message = f"{disagreement(report, cause)}. To NEURON a mole is the number 6.02e23, and "
         message += "mM is milli/liter: leave `mole` out of the units, or define (mol) = (1)"
         return _finding(report, MISMATCH, cause, message, list(fixes.relabel(report, cause)))
-    if named := _named_factor(report, cause, cause.factor):
-        return named
     values = report.solution.values
     marked = fixes.own_numbers(cause, Role.FACTOR)
     if marked := [each for each in marked if not values.get(each, each.unit).dimension]:
         return _wrong_factor(report, cause, cause.factor, marked)
     return _missing_factor(report, cause, cause.factor)
-
-
-def _named_factor(report: UnitReport, cause: Cause, factor: float) -> Finding | None:
-    """With `drive = 10000 (1)` in the term, a second factor would break the model."""
-    for quantity, power in cause.term.powers.items():
-        symbol = report.names.symbols.get(quantity)
-        if not (symbol and symbol.units and symbol.value and quantity.unit.is_plain):
-            continue
-        text = report.wording.text(Unit(1 / abs(symbol.value)))
-        if text and same_scale(raised(abs(symbol.value), power), factor):
-            title = f"Declare `{symbol.name}` in ({text}): changes a unit you wrote"
-            return BARE_FACTOR.finding(
-                (cause.term.node or symbol.units).span,
-                f"`{symbol.name}` is the right conversion factor, but {symbol.units.text} says it is a quantity",
-                fixes=[Fix(title, False, (edits.relabel(symbol.units, text),))],
-                related=declarations(report, [quantity]),
-            )
-    return None
 
 
 def _is_about_moles(factor: float) -> bool:

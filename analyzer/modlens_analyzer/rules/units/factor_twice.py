@@ -37,7 +37,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
         for number, factor in dict(pair for term in terms for pair in _twice_in(term)).items():
             yield FACTOR_TWICE.finding(
                 number.span,
-                f"{factor.text} converts the units of this term, and {number.text} seems to do so again",
+                f"{factor.text} converts this term, and {number.text} seems to do so again",
                 fixes=[changing(f"Remove the bare {number.text}", edits.without_factor(number))],
             )
 

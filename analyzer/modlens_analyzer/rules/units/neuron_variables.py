@@ -82,7 +82,7 @@ def _misdeclared(
 def _misdefinition(
     report: UnitReport, each: Requirement, unit: Unit
 ) -> nodes.UnitDefinition | None:
-    """The entry in UNITS that gives an everyday name another meaning, if that is all that is wrong."""
+    """The entry in UNITS that gives an everyday name another meaning, if that is the cause."""
     table = report.table
     if not all(name in EVERYDAY or name in table.standard for name, _ in unit.words):
         return None
@@ -103,7 +103,8 @@ def _misdefined(
 ) -> Finding:
     assert each.written
     name = entry.defined.written
-    message = f"This makes `{each.name}` {each.written.text} differ from the {each.text} that NEURON keeps it in"
+    message = f"This is not the usual {name}, so `{each.name}` {each.written.text} "
+    message += "is not in the units that NEURON keeps it in"
     if "mole" in entry.meaning.written:
         message += ": to NEURON a mole is the number 6.02e23"
     title = f"Define {name} as ({EVERYDAY[name]}): changes a unit you wrote"

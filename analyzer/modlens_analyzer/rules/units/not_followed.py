@@ -55,7 +55,7 @@ def _is_explained(analysis: Analysis) -> bool:
 
 def _functions(report: UnitReport) -> Iterator[Finding]:
     solution = report.solution
-    done = {equation.statement for equation in solution.conflicts if equation in report.reported}
+    done = {equation.statement for equation in report.reported}
     for equation in solution.unbalanced:
         if equation.need is Need.MODLUNIT and equation.statement not in done and equation.term.node:
             done.add(equation.statement)
@@ -74,7 +74,7 @@ def _limit(equation: Equation) -> str:
 def _read_currents(report: UnitReport) -> Iterator[Finding]:
     for each in report.unmet:
         if each.checked and not each.sound:
-            message = f"A point process reads `{each.name}` in mA/cm2, but modlunit wants it declared in nA"
+            message = f"A point process reads `{each.name}` in mA/cm2, but modlunit wants nA"
             span = each.declaration.span if each.declaration else report.first_mention(each.name)
             yield NOT_FOLLOWED.finding(span, message)
 
@@ -153,7 +153,7 @@ def _reason(report: UnitReport, statement: nodes.Node) -> tuple[nodes.Node, str]
         if symbol and symbol.kind in (Kind.LOCAL, Kind.FILE_LOCAL, Kind.ARGUMENT):
             return (
                 head,
-                "modlunit gives a LOCAL the units of its last assignment in the text, and refuses this",
+                "modlunit gives a LOCAL the units of its last assignment, and refuses this",
             )
     return head, "modlunit refuses the units here, though nothing in them conflicts"
 

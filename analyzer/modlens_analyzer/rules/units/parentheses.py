@@ -4,12 +4,15 @@ from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Fix, Severity
+from modlens_analyzer.mechanism.model import Symbol
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.rules.units._common import example
+from modlens_analyzer.rules.units._conflict_fixes import named_factor
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units import edits
 from modlens_analyzer.units.checker import UnitReport
 from modlens_analyzer.units.terms import Role, unit_of
+from modlens_analyzer.units.unit import Unit
 from modlens_analyzer.units.wording import number_text
 
 BARE_FACTOR = Rule(
@@ -51,6 +54,9 @@ def check(analysis: Analysis) -> Iterator[Finding]:
         elif quantity.role is Role.CALCULATION and quantity.value:
             yield _calculated_factor(node, quantity.value)
     yield from _lone_factors(report)
+    for symbol in dict.fromkeys(named_factor(report, cause) for cause in report.causes):
+        if symbol:
+            yield _named_factor(report, symbol)
 
 
 def _bare_factor(node: nodes.Node) -> Finding:
@@ -65,6 +71,17 @@ def _calculated_factor(node: nodes.Node, value: float) -> Finding:
     message = f"`{node.text}` is the right conversion factor, but only {factor} is read as one"
     fix = Fix(title, False, (Edit(node.span, factor),))
     return BARE_FACTOR.finding(node.span, message, fixes=[fix])
+
+
+def _named_factor(report: UnitReport, symbol: Symbol) -> Finding:
+    assert symbol.units and symbol.value
+    text = report.text(Unit(1 / abs(symbol.value)))
+    title = f"Declare `{symbol.name}` in ({text}): changes a unit you wrote"
+    return BARE_FACTOR.finding(
+        symbol.units.span,
+        f"`{symbol.name}` is used as a conversion factor, which has the units ({text})",
+        fixes=[Fix(title, False, (edits.relabel(symbol.units, text),))],
+    )
 
 
 def _not_a_factor(node: nodes.Parenthesised) -> Finding:

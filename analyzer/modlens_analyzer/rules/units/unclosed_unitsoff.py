@@ -42,7 +42,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
                 title = f"Put UNITSON above {blocks[0].keyword}: changes what is checked"
                 yield UNCLOSED.finding(
                     (equation.term.node or equation.statement).span,
-                    f"{problem}. The UNITSOFF on line {switches[-1].span.line} hides it from modlunit",
+                    f"{problem}. The UNITSOFF on line {switches[-1].span.line} hides it",
                     fixes=[Fix(title, False, (insert_block_before(blocks[0], "UNITSON"),))],
                     related=[Related(switches[-1].span, "No UNITSON follows this")],
                 )
