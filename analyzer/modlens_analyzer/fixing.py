@@ -35,7 +35,8 @@ class Fixed:
 
 def apply_edits(text: str, edits: Iterable[Edit]) -> str:
     """The edits must not overlap. Insertions at one place keep their order."""
-    parts, position = [], 0
+    parts: list[str] = []
+    position = 0
     for edit in sorted(edits, key=lambda each: (each.span.start, each.span.end)):
         parts += text[position : edit.span.start], edit.text
         position = edit.span.end

@@ -50,7 +50,7 @@ def include_candidates(name: str, including: Path | None, main: Path | None) -> 
 
 
 def _identity(path: Path | None) -> str | None:
-    return path and os.path.realpath(path)
+    return os.path.realpath(path) if path else None
 
 
 class _Expander:

@@ -73,6 +73,8 @@ class _Resolver:
                         value=value,
                     )
                 )
+        elif isinstance(item, nodes.Broken):
+            self.half_declared.update(name.id for name in item.names)
         elif isinstance(item, nodes.Define):
             self._add(Symbol(item.name.id, Kind.DEFINE, item.name, item, value=item.value.value))
         elif isinstance(item, nodes.CodeBlock):

@@ -69,6 +69,11 @@ class _Binder:
         elif type(node) is nodes.Call:
             self._leave_to_file([node.name])
             self._visit_all(node.arguments, scope)
+        elif type(node) is nodes.Parenthesised:
+            self._visit(node.inner, scope)
+        elif type(node) is nodes.Assignment:
+            self._visit(node.target, scope)
+            self._visit(node.value, scope)
         elif type(node) is not nodes.Number:
             self._visit_statement(node, scope)
 

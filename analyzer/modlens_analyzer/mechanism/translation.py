@@ -57,7 +57,7 @@ def _needs_one_thread(mechanism: Mechanism, place: nodes.CodeBlock, solve: nodes
 
 def variable_step_blocks(mechanism: Mechanism) -> list[nodes.CodeBlock] | None:
     """The block, if any, that CVODE would integrate; None if the mechanism rules CVODE out."""
-    solved = []
+    solved: list[nodes.CodeBlock] = []
     for place, solve in solves(mechanism):
         target = mechanism.block_named(solve.target)
         if place.keyword == "BREAKPOINT" and target:

@@ -24,10 +24,13 @@ class _Part(NamedTuple):
 
 
 def _end(parts: Parts) -> int:
-    last = next(part for part in reversed(parts) if part is not None)
+    for last in reversed(parts):
+        if last is not None:
+            break
     if type(last) is tuple:
         last = last[-1]
-    return int(last.relative_end if isinstance(last, nodes.Node) else last.end)
+    end: int = last.relative_end if isinstance(last, nodes.Node) else last.end
+    return end
 
 
 class Builder:
@@ -89,29 +92,36 @@ class Builder:
         end = units.relative_end if units else token.end
         return nodes.Number(self.anchor, token.start, end, value, token.text, units)
 
-    def defined(self, parts: Parts) -> nodes.Variable:
-        return self.variable([self.name(parts), None, None, None, None])
-
     def negative(self, parts: Parts) -> nodes.Constant:
         number = parts[1]
         if isinstance(number, nodes.Number):
             return nodes.Number(*self._place(parts), -number.value, f"-{number.written}", None)
         return self.unary(parts)
 
+    def plain_variable(self, parts: Parts) -> nodes.Variable:
+        token = parts[0]
+        anchor, start, end = self.anchor, token.start, token.end
+        name = nodes.Name(anchor, start, end, token.text)
+        return nodes.Variable(anchor, start, end, name, None, 0, False, 0)
+
     def variable(self, parts: Parts) -> nodes.Variable:
-        name, primes, _, index, bracket = parts
-        end = bracket.end if bracket else primes.end if primes else name.relative_end
+        _, primes, _, index, bracket = parts
+        name = self.name(parts)
+        end = (bracket or primes).end
         marks = primes.text if primes else ""
         return nodes.Variable(
             self.anchor, name.relative_start, end, name, index, marks.count("'"), "0" in marks, 0
         )
 
+    def element(self, parts: Parts) -> nodes.Variable:
+        return self.variable([parts[0], None, *parts[1:]])
+
     def earlier_value(self, parts: Parts) -> nodes.Variable:
         steps = int(parts[2].text[:9])
-        return nodes.Variable(*self._place(parts), parts[0], parts[4], 0, False, steps)
+        return nodes.Variable(*self._place(parts), self.name(parts), parts[4], 0, False, steps)
 
     def call(self, parts: Parts) -> nodes.Call:
-        name = parts[0]
+        name = self.name(parts)
         return nodes.Call(self.anchor, name.relative_start, parts[3].end, name, parts[2] or ())
 
     def truncation(self, parts: Parts) -> nodes.Call:
@@ -185,7 +195,7 @@ class Builder:
         return nodes.UseIon(*self._place(parts), ion, reads or (), writes or (), valence)
 
     def valence_by_name(self, parts: Parts) -> nodes.Variable:
-        return self.variable([parts[1], None, None, None, None])
+        return self.plain_variable(parts[1:])
 
     def represents(self, parts: Parts) -> nodes.Represents:
         return nodes.Represents(*self._place(parts), parts[1].text)
@@ -272,9 +282,10 @@ class Builder:
         units: nodes.Units | None = None,
         solve_for: tuple[nodes.Name, ...] | None = None,
     ) -> nodes.CodeBlock:
+        anchor, start, end = self._place(parts)
+        keyword, arguments, solve_for = parts[0].text, arguments or (), solve_for or ()
         return nodes.CodeBlock(
-            *self._place(parts),
-            *(parts[0].text, phase, name, arguments or (), units, solve_for or (), body),
+            anchor, start, end, keyword, phase, name, arguments, units, solve_for, body
         )
 
     # Statements
@@ -286,7 +297,10 @@ class Builder:
         return nodes.Body(self.anchor, parts[0].start, parts[-1].end, self.start(parts))
 
     def assignment(self, parts: Parts) -> nodes.Assignment:
-        return nodes.Assignment(*self._place(parts), parts[1], parts[3], parts[0] is not None)
+        target, _, value = parts[-3:]
+        protected = len(parts) > 3
+        start = parts[0].start if protected else target.relative_start
+        return nodes.Assignment(self.anchor, start, value.relative_end, target, value, protected)
 
     def local(self, parts: Parts) -> nodes.Local:
         return nodes.Local(*self._place(parts), tuple(parts[1::2]))

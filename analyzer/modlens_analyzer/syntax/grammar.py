@@ -1,14 +1,17 @@
-"""Lark's LALR(1) parser for grammar.lark: with the builder attached, and as a bare recogniser."""
+"""Lark's LALR(1) parser for grammar.lark: with the builder attached, and as a bare recogniser.
+
+Lark makes the tables and shapes each rule's parts. The loops over the tables are ours: recovery
+needs to try tokens without building anything, and Lark's own loop takes twice as long.
+"""
 
 import hashlib
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from importlib import resources
-from typing import Any
+from typing import Any, TypeAlias
 
 from lark import Lark
-from lark.exceptions import UnexpectedToken
 from lark.lexer import Lexer
 from lark.parsers.lalr_analysis import Shift
 
@@ -20,11 +23,16 @@ from modlens_analyzer.syntax.slips import Slip
 
 END = "$END"
 #: The parser's stack of states: all that it knows of the tokens so far.
-Stack = tuple[int, ...]
+Stack: TypeAlias = tuple[int, ...]
+#: How many parts, the rule's name, and its builder: None if the rule only passes its part on.
+_Reduction: TypeAlias = tuple[int, str, Callable[[list[Any]], Any] | None]
+#: For each symbol that can come next, the state to go to or the rule to reduce.
+_Row: TypeAlias = dict[str, Any]
+_ACCEPT = -1
 
 
 class _NoLexer(Lexer):
-    """Lark wants a lexer, though it is fed the tokens of lexer.py."""
+    """Lark wants a lexer, though the tokens come from lexer.py."""
 
     def __init__(self, _: object) -> None:
         pass
@@ -35,22 +43,23 @@ class _NoLexer(Lexer):
 
 class Grammar:
     def __init__(self) -> None:
-        text = resources.files(__package__).joinpath("grammar.lark").read_text(encoding="utf-8")
-        folder = cache_folder()
-        digest = hashlib.sha256(text.encode()).hexdigest()[:16]
         self._builder = Builder()
         self._builder_lock = threading.Lock()
-        self._lark = Lark(
-            text,
-            parser="lalr",
-            lexer=_NoLexer,
-            transformer=self._builder,
-            keep_all_tokens=True,
-            cache=str(folder / f"grammar-{digest}.lark") if folder else False,
-        )
-        table = self._lark.parser.parser.parser.parse_table
-        self._actions = table.states
-        self._accepting = table.end_states["start"]
+        parser = _lark(self._builder).parser.parser.parser
+        table = parser.parse_table
+        reductions = {
+            rule: _reduction(rule, build)
+            for rule, build in parser.callbacks.items()
+            if not isinstance(rule, str)
+        }
+        self._rows: list[_Row] = [
+            {
+                str(symbol): target if kind is Shift else reductions[target]
+                for symbol, (kind, target) in table.states[state].items()
+            }
+            for state in range(len(table.states))
+        ]
+        self._rows[table.end_states["start"]][END] = _ACCEPT
         self.start: Stack = (table.start_states["start"],)
 
     def build(
@@ -59,27 +68,43 @@ class Grammar:
         """The items that the tokens spell, with the slips seen in them; None if they spell none."""
         with self._builder_lock:
             self._builder.begin(anchor, defined)
-            feed: Any = self._lark.parse_interactive("").parser_state.feed_token
-            try:
-                for token in tokens:
-                    feed(token)
-                items = feed(Token(END, "", 0, 0), is_end=True)
-            except UnexpectedToken:
+            items = self._parse([*tokens, Token(END, "", 0, 0)])
+            return None if items is None else (items, self._builder.slips)
+
+    def _parse(self, tokens: list[Token]) -> Any:
+        rows = self._rows
+        row = rows[self.start[0]]
+        below: list[_Row] = []
+        values: list[Any] = []
+        for token in tokens:
+            terminal = token.type
+            while type(action := row.get(terminal)) is tuple:
+                size, name, build = action
+                if size == 1:
+                    if build:
+                        values[-1] = build([values[-1]])
+                elif size:
+                    values[-size:] = [build(values[-size:])]
+                    del below[1 - size :]
+                else:
+                    values.append(build([]))
+                    below.append(row)
+                row = rows[below[-1][name]]
+            if action is None:
                 return None
-            return items, self._builder.slips
+            below.append(row)
+            values.append(token)
+            row = rows[action]
+        return values[0]
 
     def step(self, stack: Stack, terminal: str) -> Stack | None:
         """The stack after one more token, or None if that token cannot come next."""
         states = list(stack)
-        while action := self._actions[states[-1]].get(terminal):
-            kind, argument = action
-            if kind is Shift:
-                return (*states, argument)
-            del states[len(states) - len(argument.expansion) :]
-            states.append(self._actions[states[-1]][argument.origin.name][1])
-            if terminal == END and states[-1] == self._accepting:
-                return tuple(states)
-        return None
+        while type(action := self._rows[states[-1]].get(terminal)) is tuple:
+            size, name, _ = action
+            del states[len(states) - size :]
+            states.append(self._rows[states[-1]][name])
+        return None if action is None else (*states, action)
 
     def run(self, stack: Stack, terminals: Iterable[str]) -> Stack | None:
         for terminal in terminals:
@@ -91,8 +116,26 @@ class Grammar:
 
     def expected(self, stack: Stack) -> set[str]:
         """The terminals that can come next."""
-        candidates = (name for name in self._actions[stack[-1]] if name.isupper())
-        return {str(name) for name in candidates if self.step(stack, name)}
+        return {name for name in self._rows[stack[-1]] if name.isupper() and self.step(stack, name)}
+
+
+def _lark(builder: Builder) -> Any:
+    text = resources.files(__package__).joinpath("grammar.lark").read_text(encoding="utf-8")
+    folder = cache_folder()
+    digest = hashlib.sha256(text.encode()).hexdigest()[:16]
+    return Lark(
+        text,
+        parser="lalr",
+        lexer=_NoLexer,
+        transformer=builder,
+        keep_all_tokens=True,
+        cache=str(folder / f"grammar-{digest}.lark") if folder else False,
+    )
+
+
+def _reduction(rule: Any, build: Callable[[list[Any]], Any]) -> _Reduction:
+    passes_on = rule.options.expand1 and not rule.alias and len(rule.expansion) == 1
+    return len(rule.expansion), str(rule.origin.name), None if passes_on else build
 
 
 @cache

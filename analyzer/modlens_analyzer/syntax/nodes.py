@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields
-from functools import cache
-from typing import Any, Literal, TypeAlias, TypeVar, dataclass_transform
+from typing import Any, Literal, TypeAlias, TypeVar, cast, dataclass_transform
 
 from modlens_analyzer.syntax.source import Source, Span
 
 _T = TypeVar("_T")
+_CHILD_FIELDS: dict[type, list[str]] = {}
 
 
 @dataclass(slots=True, eq=False)
@@ -23,7 +23,10 @@ class Anchor:
 
 @dataclass_transform(eq_default=False, field_specifiers=(field,))
 def _node(cls: type[_T]) -> type[_T]:
-    return dataclass(slots=True, eq=False, repr=False, match_args=False)(cls)
+    made: Any = dataclass(slots=True, eq=False, repr=False, match_args=False)(cls)
+    plain = ("Anchor", "int", "str", "float", "bool", "Literal", "dict")
+    _CHILD_FIELDS[made] = [f.name for f in fields(made) if not str(f.type).startswith(plain)]
+    return cast(type[_T], made)
 
 
 @_node
@@ -56,7 +59,7 @@ class Node:
     def children(self) -> list[Node]:
         """The nodes directly inside, in the order of the text."""
         found: list[Node] = []
-        for name in _child_fields(type(self)):
+        for name in _CHILD_FIELDS[type(self)]:
             value = getattr(self, name)
             if type(value) is tuple:
                 found += value
@@ -76,10 +79,20 @@ class Node:
         return f"{type(self).__name__}({self.text[:40]!r})"
 
 
-@cache
-def _child_fields(cls: Any) -> tuple[str, ...]:
-    plain = ("Anchor", "int", "str", "float", "bool", "Literal", "dict")
-    return tuple(each.name for each in fields(cls) if not str(each.type).startswith(plain))
+def _add_to_index(node: Any, index: dict[type, list[Node]]) -> None:
+    """As `walk` would, but most nodes are of three kinds, and every block is indexed."""
+    kind = type(node)
+    index[kind].append(node)
+    if kind is Binary:
+        _add_to_index(node.left, index)
+        _add_to_index(node.right, index)
+    elif kind is Variable:
+        index[Name].append(node.name)
+        if node.index:
+            _add_to_index(node.index, index)
+    elif kind is not Name:
+        for child in node.children():
+            _add_to_index(child, index)
 
 
 # Leaves and expressions
@@ -192,7 +205,12 @@ class Declaration(Node):
     tolerance: Constant | None = None
 
     def children(self) -> list[Node]:
-        return sorted(Node.children(self), key=lambda child: child.relative_start)
+        first = self.name, self.size, self.value
+        limits = self.low, self.high
+        rest = self.start_value, self.units, self.tolerance
+        has_limits_last = self.low and self.units and self.low.start > self.units.start
+        parts = (*first, *rest, *limits) if has_limits_last else (*first, *limits, *rest)
+        return [part for part in parts if part]
 
 
 @_node
@@ -452,8 +470,7 @@ class Block(Node):
         index = self.memo.get(Node)
         if index is None:
             index = self.memo[Node] = defaultdict(list)
-            for node in self.walk():
-                index[type(node)].append(node)
+            _add_to_index(self, index)
         found: Sequence[_T] = index.get(kind, ())
         return found
 

@@ -59,8 +59,8 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     for block in mechanism.code_blocks:
         if block.keyword != "KINETIC" and mechanism.symbols.keys() & {"f_flux", "b_flux"}:
             for name in block.find(nodes.Name):
-                symbol = mechanism.bindings.get(name)
-                if name.id in ("f_flux", "b_flux") and symbol and symbol.kind is Kind.IMPLICIT:
+                bound = mechanism.bindings.get(name)
+                if name.id in ("f_flux", "b_flux") and bound and bound.kind is Kind.IMPLICIT:
                     yield UNDECLARED.finding(name.span, f"`{name.id}` exists only inside KINETIC")
 
 
