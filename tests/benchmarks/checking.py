@@ -1,0 +1,70 @@
+"""`modlens check` from the command line, beside modlunit."""
+
+import statistics
+import subprocess
+import sys
+import time
+import tracemalloc
+from pathlib import Path
+
+from modlens_analyzer.analysis import analyse
+from modlens_analyzer.syntax.source import Source
+from tests.benchmarks.editing import Row, many_gates
+from tests.conformance import oracles
+
+MODLENS = Path(sys.executable).with_name("modlens")
+
+
+def _seconds(action):
+    start = time.perf_counter()
+    action()
+    return time.perf_counter() - start
+
+
+def _check(*paths):
+    done = subprocess.run(
+        [MODLENS, "check", *paths], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+    )
+    assert done.returncode in (0, 1), done.stderr
+
+
+def _one_file():
+    hh = oracles.neuron_modfile("hh.mod")
+    _check(hh)
+    ours = statistics.median(1000 * _seconds(lambda: _check(hh)) for _ in range(9))
+    return Row("modlens check hh.mod (ms)", ours, 700, ours / 700, "<= 1")
+
+
+def _many_files(folders):
+    paths = oracles.distinct_files(folders)
+    ours = _seconds(lambda: _check(*paths))
+    peer = _seconds(lambda: [oracles.modlunit(path) for path in paths])
+    what = f"modlens check on {len(paths):,} files, against modlunit file by file (s)"
+    return Row(what, ours, peer, ours / peer, "<= 1")
+
+
+def _cost(lines):
+    text = many_gates(lines)
+    seconds = min(_seconds(lambda: analyse(Source(text)).findings) for _ in range(3))
+    tracemalloc.start()
+    assert analyse(Source(text)).findings is not None
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return 1000 * seconds, peak / 1e6
+
+
+def _scaling():
+    for name, small, large in zip(
+        ("time (ms)", "memory (MB)"), _cost(400), _cost(4000), strict=True
+    ):
+        yield Row(
+            f"checking 4,000 lines, against 400: {name}", large, small, large / small, "<= 12"
+        )
+
+
+def run(corpus=None):
+    return [
+        _one_file(),
+        _many_files([corpus] if corpus else oracles.packaged_folders()),
+        *_scaling(),
+    ]
