@@ -13,7 +13,8 @@ def _line(row):
     comparison, _, bound = row.target.partition(" ")
     is_missed = bound and not _COMPARISONS[comparison](row.ratio, float(bound))
     figures = " | ".join(f"{value:,.{0 if value >= 100 else 1}f}" for value in (row.ours, row.peer))
-    return f"| {row.what} | {figures} | {row.ratio:.2f} | {row.target}{' (missed)' * bool(is_missed)} |"
+    verdict = f"{row.target} (missed)" if is_missed else row.target
+    return f"| {row.what} | {figures} | {row.ratio:.2f} | {verdict} |"
 
 
 def main():
