@@ -57,8 +57,8 @@ BREAKPOINT {{ {WIDE}  i = g*push(v) }}
 """
 
 FRAGMENT = f"""\
-PARAMETER {{ e = -70 (mV) }}
-FUNCTION push(v (mV)) (mV) {{ {WIDE}  if (g > 0) {{ push = v - e }} else {{ push = 0 }} }}
+PARAMETER {{ erev = -70 (mV) }}
+FUNCTION push(v (mV)) (mV) {{ {WIDE}  if (g > 0) {{ push = v - erev }} else {{ push = 0 }} }}
 """
 
 

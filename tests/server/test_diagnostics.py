@@ -114,13 +114,13 @@ async def test_a_file_past_the_limit_is_refused_in_words(editor):
 
 
 async def test_a_finding_inside_an_include_is_shown_on_its_line_and_can_be_fixed(editor):
-    fragment = editor.save("push.inc", FRAGMENT.replace("push = v - e", "push = v - ee"))
+    fragment = editor.save("push.inc", FRAGMENT.replace("v - erev", "v - erevv"))
     host = await editor.open(HOST)
     [found] = errors(await host.diagnostics())
     assert host.covered(found.range) == 'INCLUDE "push.inc"'
     assert found.message.startswith("push.inc, line 2: ")
     place = found.related_information[0].location
-    assert (place.uri, fragment.covered(place.range)) == (fragment.uri, "ee")
+    assert (place.uri, fragment.covered(place.range)) == (fragment.uri, "erevv")
     assert fragment.edited((await host.actions(found))[0].edit) == FRAGMENT
 
 
