@@ -36,8 +36,12 @@ def difference(ours, theirs, tolerance=TOLERANCE):
     )
 
 
-def _differences(preview, traces, spikes):
-    ours = {(each["name"], each["sweep"]): each["values"] for each in preview["series"]}
+def _differences(preview, mechanism, traces, spikes):
+    ours = {
+        (each["name"], each["sweep"]): each["values"]
+        for each in preview["series"]
+        if each["mechanism"] in (None, mechanism.name)
+    }
     for name, sweeps in traces.items():
         for sweep, theirs in enumerate(sweeps):
             values = ours.get((name, sweep))
@@ -66,7 +70,7 @@ def compare(path, expected):
         except SimulationError as error:
             return f"{protocol} is refused: {error}"
         spikes = expected.spikes[protocol] if expected.spikes else ()
-        for found in _differences(preview, expected.traces[protocol], spikes):
+        for found in _differences(preview, mechanism, expected.traces[protocol], spikes):
             return f"{protocol} {found}"
     return None
 

@@ -81,7 +81,7 @@ class Translated:
         return f"ml_point.{name}" if self.is_point else f"{name}_{self.name}"
 
     def recordings(self):
-        """Each name in the file -> a hoc expression for it."""
+        """Each name in the file -> a hoc variable, which may be followed by ` * ` and a factor."""
         at = "" if self.is_point else "(0.5)"
         found = {} if self.is_artificial else {"v": "v(0.5)"}
         for state in self._range_variables()[2]:
@@ -129,11 +129,12 @@ def _telling_value(name, units):
 
 
 def _script(mechanism, options, level):
-    """One sweep, writing a row of the recordings at each step, and then the spike times."""
+    """One sweep, which writes each recording and then the spike times."""
     lines = [
         "create ml_soma\naccess ml_soma\nL = 20\ndiam = 20",
         "objref ml_point, ml_input, ml_output, ml_electrode, ml_nil, ml_rows, ml_spikes, ml_file",
-        "ml_rows = new Vector()\nml_spikes = new Vector()",
+        "objref ml_trace, ml_traces",
+        "ml_rows = new Vector()\nml_spikes = new Vector()\nml_traces = new List()",
         *(f"insert {name}" for name in options["with"]),
         f"ml_point = new {mechanism.name}(0.5)"
         if mechanism.is_point
@@ -158,15 +159,20 @@ def _script(mechanism, options, level):
         lines.append(f"ml_input.weight = {options['weight']}")
     if mechanism.fires:
         lines.append("ml_output = new NetCon(ml_point, ml_nil)\nml_output.record(ml_spikes)")
-    recorded = "\n".join(f"ml_rows.append({each})" for each in mechanism.recordings().values())
+    recording, writing = [], []
+    for expression in mechanism.recordings().values():
+        variable, _, scale = expression.partition(" * ")
+        recording.append(f"ml_trace = new Vector()\nml_trace.record(&{variable})")
+        recording.append("ml_traces.append(ml_trace)")
+        writing.append(f"ml_rows.append(ml_traces.o({len(writing)}).mul({scale or 1}))")
     return "\n".join(
         [
             *lines,
-            f"proc ml_record() {{\n{recorded}\n}}",
+            *recording,
             f"finitialize({options['v-init']})",
             *(f"ml_input.event({time})" for time in options.get("events", ())),
-            "ml_record()",
-            f"for ml_step = 2, {SAMPLES} {{\n{before_step}\nfadvance()\nml_record()\n}}",
+            f"for ml_step = 2, {SAMPLES} {{\n{before_step}\nfadvance()\n}}",
+            *writing,
             'ml_file = new File("rows.bin")\nml_file.wopen()',
             "if (ml_rows.append(ml_spikes).size()) { ml_rows.fwrite(ml_file) }",
             "ml_file.close()\n",
@@ -180,7 +186,7 @@ def _sweep(mechanism, library, options, level):
         neuron_runner.run_hoc(_script(mechanism, options, level), folder, library)
         numbers = np.fromfile(Path(folder) / "rows.bin")
     count = len(mechanism.recordings())
-    return numbers[: count * SAMPLES].reshape(SAMPLES, count).T, numbers[count * SAMPLES :]
+    return numbers[: count * SAMPLES].reshape(count, SAMPLES), numbers[count * SAMPLES :]
 
 
 def _measure(path, library):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from modlens_analyzer.mechanism.model import IonRole, Kind, Mechanism, MechanismKind, Symbol
 from modlens_analyzer.mechanism.resolve import ion_variables
 from modlens_sim.errors import SimulationError
-from modlens_sim.experiment import Experiment, Place, Variable
+from modlens_sim.experiment import Experiment, Hold, Place, Variable
 from modlens_sim.export import python_text as py
 
 _SCRIPTS_OWN = (
@@ -120,13 +120,14 @@ class Variables:
         return self.within(owner, mechanism, variable.name)
 
     def writers(self, current: str, place: Place) -> int:
-        """How many mechanisms add to an ion's current in the section."""
+        """How many mechanisms and holds add to an ion's current in the section."""
         sections, points = self.experiment.sections, self.experiment.points
         names = [
             name for each in sections if each.name == place.section for name in each.mechanisms
         ]
         names += [p.mechanism for p in points if p.place and p.place.section == place.section]
-        return sum(
+        holds = [each.variable for each in self.experiment.stimuli if isinstance(each, Hold)]
+        return sum(each.name == current for each in holds) + sum(
             any(symbol.name == current for symbol in self.mechanism(name).currents)
             for name in names
         )
