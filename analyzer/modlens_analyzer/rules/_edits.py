@@ -112,8 +112,21 @@ def remove_local(symbol: Symbol) -> Edit:
     return remove_from_list(symbol.declaration, local.declarations, local)
 
 
-def rename(mechanism: Mechanism, symbol: Symbol, name: str) -> Fix:
-    taken = {each.id for each in mechanism.find(nodes.Name)}
+def declare_local(body: nodes.Body, name: str) -> Edit:
+    """nocmodl takes one LOCAL statement a block, and only as its first."""
+    first = body.statements[0]
+    if isinstance(first, nodes.Local):
+        return Edit(first.span.after, f", {name}")
+    return insert_before(first, f"LOCAL {name}")
+
+
+def unused_name(mechanism: Mechanism, name: str) -> str:
+    taken = {each.id for each in mechanism.find(nodes.Name)} | mechanism.symbols.keys()
     while name in taken:
         name += "_"
+    return name
+
+
+def rename(mechanism: Mechanism, symbol: Symbol, name: str) -> Fix:
+    name = unused_name(mechanism, name)
     return changing(f"Rename to `{name}`", *(Edit(each.span, name) for each in symbol.mentions))

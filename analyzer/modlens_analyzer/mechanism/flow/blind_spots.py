@@ -27,10 +27,12 @@ def find_blind_spots(mechanism: Mechanism) -> BlindSpots:
     inside = [each for block in mechanism.code_blocks for each in outline(block).c_code]
     in_c = frozenset[str]().union(*(names_in(each.code) for each in (*outside, *inside)))
     spots = BlindSpots(in_c, in_c)
+    if _has_stray_ion_name(mechanism):
+        spots.hide_blocks = spots.hide_declarations = True
     if mechanism.is_whole:
         return spots
     spots.names |= {name.id for each in mechanism.find(nodes.Broken) for name in each.names}
-    spots.hide_blocks = not all(each.tree for each in mechanism.inclusions)
+    spots.hide_blocks |= not all(each.tree for each in mechanism.inclusions)
     for tree in mechanism.trees:
         for problem in tree.problems:
             item = _item_around(tree, problem.span.start)
@@ -42,6 +44,16 @@ def find_blind_spots(mechanism: Mechanism) -> BlindSpots:
                 spots.hide_blocks = True
     spots.hide_declarations |= spots.hide_blocks
     return spots
+
+
+def _has_stray_ion_name(mechanism: Mechanism) -> bool:
+    """A half-typed `READ ec` parses, and hides the rest of its line just the same."""
+    return any(
+        mechanism.bindings[name].ion is None
+        for ion in mechanism.ions.values()
+        for statement in ion.statements
+        for name in (*statement.reads, *statement.writes)
+    )
 
 
 def _item_around(tree: Tree, offset: int) -> nodes.Item | None:

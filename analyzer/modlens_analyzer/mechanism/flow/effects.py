@@ -8,9 +8,13 @@ from dataclasses import dataclass, field
 from modlens_analyzer.mechanism.flow.blind_spots import BlindSpots
 from modlens_analyzer.mechanism.flow.c_code import names_in
 from modlens_analyzer.mechanism.flow.conditions import covers
-from modlens_analyzer.mechanism.flow.outline import Access, Guard, Use, outline
+from modlens_analyzer.mechanism.flow.outline import Access, Guard, Outline, Use, outline
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
 from modlens_analyzer.syntax import nodes
+
+# Looking a member up in its Enum is slow, and the survey does so for every name in the file.
+_READ, _WRITE, _ADVANCE = Use.READ, Use.WRITE, Use.ADVANCE
+_STARTS_UNSET = (Kind.LOCAL, Kind.RESULT)
 
 
 @dataclass(slots=True, eq=False)
@@ -32,7 +36,6 @@ class Effects:
     inherited: dict[Symbol, Access] = field(default_factory=dict)
     #: False if a syntax error or an undeclared name hides part of what happens.
     is_known: bool = True
-    has_c_code: bool = False
 
     def changes(self, symbol: Symbol) -> bool:
         return symbol in self.writes or symbol in self.advances
@@ -49,7 +52,6 @@ class Effects:
             for symbol, access in others.items():
                 own.setdefault(symbol, access)
         self.is_known &= other.is_known
-        self.has_c_code |= other.has_c_code
 
 
 def in_turn(parts: list[Effects]) -> Effects:
@@ -72,7 +74,10 @@ class Survey:
         self._mechanism = mechanism
         self._blind_spots = blind_spots
         self.effects: dict[nodes.CodeBlock, Effects] = {}
-        self.accesses: dict[Use, dict[Symbol, list[Access]]] = {use: {} for use in Use}
+        self.reads: dict[Symbol, list[Access]] = {}
+        self.writes: dict[Symbol, list[Access]] = {}
+        self.advances: dict[Symbol, list[Access]] = {}
+        self.calls: dict[Symbol, list[Access]] = {}
         self.unset_reads: dict[Symbol, Access] = {}
         for block in self._callees_first():
             self.effects[block] = self._survey(block)
@@ -91,11 +96,11 @@ class Survey:
 
     def _callees(self, block: nodes.CodeBlock) -> list[nodes.CodeBlock]:
         found = outline(block)
-        named = (self._mechanism.block_named(each.name) for each in (*found.calls, *found.solves))
-        return [callee for callee in (*named, *self._called_from_c(block)) if callee]
+        named = (self._mechanism.bindings.get(each.name) for each in (*found.calls, *found.solves))
+        return [*(each.block for each in named if each and each.block), *self._called_from_c(found)]
 
-    def _called_from_c(self, block: nodes.CodeBlock) -> Iterator[nodes.CodeBlock]:
-        for verbatim in outline(block).c_code:
+    def _called_from_c(self, found: Outline) -> Iterator[nodes.CodeBlock]:
+        for verbatim in found.c_code:
             for name in sorted(names_in(verbatim.code) & self._mechanism.symbols.keys()):
                 if callee := self._mechanism.symbols[name].block:
                     yield callee
@@ -104,9 +109,9 @@ class Survey:
         found = outline(block)
         effects = Effects((block,), {block: None})
         effects.is_known = not (self._blind_spots.hide_blocks or block in self._blind_spots.blocks)
-        effects.has_c_code = bool(found.c_code)
+
         written = _Written(block)
-        for callee in self._called_from_c(block):
+        for callee in self._called_from_c(found):
             self._call(effects, callee, (), written)
         bindings = self._mechanism.bindings
         for access in found.accesses:
@@ -115,26 +120,28 @@ class Survey:
                 effects.is_known &= access.name.id in self._blind_spots.names_in_c
                 continue
             use = access.use
-            if use is Use.ADVANCE and symbol.kind is not Kind.STATE:
-                use = Use.READ
-            self.accesses[use].setdefault(symbol, []).append(access)
-            if use is Use.READ:
+            if use is _READ or (use is _ADVANCE and symbol.kind is not Kind.STATE):
                 self._read(effects, symbol, access, written)
-            elif use is Use.WRITE:
+            elif use is _WRITE:
+                self.writes.setdefault(symbol, []).append(access)
                 written.add((symbol,), access.site.guards)
                 if symbol.block is None:
                     effects.writes.setdefault(symbol, access)
-            elif use is Use.ADVANCE:
+            elif use is _ADVANCE:
+                self.advances.setdefault(symbol, []).append(access)
                 effects.advances.setdefault(symbol, access)
-            elif symbol.block and (use is Use.CALL or block.keyword != "BREAKPOINT"):
-                self._call(effects, symbol.block, access.site.guards, written)
+            else:
+                self.calls.setdefault(symbol, []).append(access)
+                if symbol.block and (use is Use.CALL or block.keyword != "BREAKPOINT"):
+                    self._call(effects, symbol.block, access.site.guards, written)
         return effects
 
     def _read(self, effects: Effects, symbol: Symbol, access: Access, written: _Written) -> None:
+        self.reads.setdefault(symbol, []).append(access)
         if symbol.block is None:
             effects.reads.setdefault(symbol, access)
             unset = effects.inherited
-        elif symbol.kind is Kind.LOCAL or symbol.kind is Kind.RESULT:
+        elif symbol.kind in _STARTS_UNSET:
             unset = self.unset_reads
         else:
             return

@@ -1,5 +1,7 @@
 """What traced values come to at one voltage, with the file's defaults, just after INITIAL."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 
@@ -40,10 +42,22 @@ class Evaluation:
         self._given = given or {}
         self._guess = guess
         self._known: dict[Value, float] = {}
+        self._before_change: tuple[Evaluation, Symbol] | None = None
+
+    def with_changed(self, symbol: Symbol, number: float) -> Evaluation:
+        """With one variable changed as the run begins; what it cannot touch is not redone."""
+        changed = Evaluation(
+            self._flow, self._voltage, {**self._given, symbol: number}, self._guess
+        )
+        changed._before_change = (self, symbol)
+        return changed
 
     def of(self, expression: nodes.Expression, step: Step) -> float:
         """The value of a part of the step's statement."""
-        return self.number(Computed(frozenset(), frozenset(), expression, step))
+        try:
+            return self._expression(expression, step)
+        except RecursionError:
+            return UNKNOWN
 
     def number(self, value: Value) -> float:
         try:
@@ -72,6 +86,8 @@ class Evaluation:
         return self._known[value]
 
     def _work_out(self, value: Value) -> float:
+        if self._before_change and self._before_change[1] not in value.influences:
+            return self._before_change[0]._value(value)
         if isinstance(value, Computed):
             return self._expression(value.expression, value.step)
         if isinstance(value, Entry):

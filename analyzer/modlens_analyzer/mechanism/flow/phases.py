@@ -5,9 +5,10 @@ from __future__ import annotations
 from functools import cached_property
 from typing import NamedTuple
 
+from modlens_analyzer.mechanism import translation
 from modlens_analyzer.mechanism.flow.blind_spots import find_blind_spots
 from modlens_analyzer.mechanism.flow.effects import Effects, Survey, in_turn
-from modlens_analyzer.mechanism.flow.outline import Access, Site, Use, outline
+from modlens_analyzer.mechanism.flow.outline import Site, outline
 from modlens_analyzer.mechanism.flow.trace import Trace
 from modlens_analyzer.mechanism.model import Mechanism, Symbol
 from modlens_analyzer.syntax import nodes
@@ -47,10 +48,10 @@ class Flow:
         )
         self._may_lack_blocks = blind_spots.hide_blocks
         #: Every access to each variable or block, LOCALs included.
-        self.reads: dict[Symbol, list[Access]] = survey.accesses[Use.READ]
-        self.writes: dict[Symbol, list[Access]] = survey.accesses[Use.WRITE]
-        self.advances: dict[Symbol, list[Access]] = survey.accesses[Use.ADVANCE]
-        self.calls: dict[Symbol, list[Access]] = survey.accesses[Use.CALL]
+        self.reads = survey.reads
+        self.writes = survey.writes
+        self.advances = survey.advances
+        self.calls = survey.calls
         #: For a LOCAL or a FUNCTION's result, the first read that may come before any assignment.
         self.unset_reads = survey.unset_reads
 
@@ -61,7 +62,7 @@ class Flow:
             if isinstance(access.node, nodes.Solve)
             and (target := mechanism.block_named(access.name))
         ]
-        self.writes_current = bool(mechanism.currents)
+        self.currents = mechanism.currents
         self.initial = self._in_turn(
             [*self._hooks("BEFORE"), *mechanism.blocks("INITIAL"), *self._hooks("AFTER")]
         )
@@ -83,7 +84,7 @@ class Flow:
     def passes(self) -> list[Effects]:
         """After initialisation: each thing that NEURON does to one instance without a break."""
         step = [self.breakpoint, self.solving]
-        if not self.writes_current:
+        if not self.currents:
             step = [in_turn([self.solving, self.breakpoint])]
         hooks = [b for b in self.mechanism.blocks("BEFORE", "AFTER") if b.phase != "INITIAL"]
         return [*step, self.events, *(self.effects[block] for block in hooks)]
@@ -92,6 +93,10 @@ class Flow:
     def runs(self) -> list[Effects]:
         """All that a simulation runs: `initial`, then the passes."""
         return [self.initial, *self.passes]
+
+    @cached_property
+    def is_thread_safe(self) -> bool:
+        return translation.is_thread_safe(self.mechanism)
 
     @property
     def knows_step(self) -> bool:

@@ -67,17 +67,14 @@ class Step:
     def value(self, expression: nodes.Expression) -> Computed:
         """The value of any part of the statement."""
         inside = []
-        end = expression.relative_start
-        for operand in sorted(self.operands, key=_start):
-            if end <= operand.relative_start < expression.relative_end:
-                inside.append(self.operands[operand])
+        start, end = expression.relative_start, expression.relative_end
+        # From right to left, a call comes before its arguments.
+        for operand, value in reversed(self.operands.items()):
+            if start <= operand.relative_start < end:
+                inside.append(value)
                 if type(operand) is nodes.Call:  # its result already tells what it uses
-                    end = operand.relative_end
+                    end = operand.relative_start
         return Computed(*_joined(inside), expression, self)
-
-
-def _start(node: nodes.Node) -> int:
-    return node.relative_start
 
 
 def _joined(values: list[Value]) -> tuple[frozenset[Symbol], frozenset[Symbol]]:

@@ -11,7 +11,7 @@ _AMPERES = re.compile(r"\s*([munp]A|(milli|micro|nano|pico)amps?)\s*(/\s*\w+2\s*
 
 def stray_currents(flow: Flow) -> Iterator[Access]:
     """Assignments that look like a membrane current, to a variable that nothing uses."""
-    currents = flow.mechanism.currents
+    currents = flow.currents
     for symbol, write in flow.breakpoint.writes.items():
         if symbol in currents or symbol in flow.reads or symbol.name in flow.unread_names:
             continue

@@ -2,25 +2,24 @@
 
 import os
 import re
-import time
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 from threading import Lock
+from time import perf_counter
 
 from modlens_analyzer.syntax.reading import read_source
 
-# A folder is looked at again only after this many times as long as the last look took. A small
-# one is then always current, and checking all files of a big one stays linear.
-_PATIENCE = 20
+# A folder with more files than this is looked at again only after many times as long as the last
+# look took, so that checking all its files stays linear. A smaller one is always current.
+_FEW_FILES = 16
+_PATIENCE = 50
 
-_HIDDEN = re.compile(
-    r"[:?][^\r\n]*|\bTITLE\b[^\r\n]*|\bCOMMENT\b.*?(?:ENDCOMMENT|\Z)|\bVERBATIM\b.*?(?:ENDVERBATIM|\Z)",
-    re.DOTALL,
-)
-_NEURON_BLOCK = re.compile(r"NEURON\s*\{([^{}]*)")
+_COMMENT = r"[:?][^\r\n]*+"
+_NEURON_BLOCK = re.compile(rf"NEURON(?=\s*+(?:{_COMMENT}\s*+)*+\{{((?:[^{{}}:?]++|{_COMMENT})*+))")
+_NOT_ENTRIES = re.compile(rf"{_COMMENT}|COMMENT.*?ENDCOMMENT", re.DOTALL)
 _NAME = re.compile(r"\b(?:SUFFIX|POINT_PROCESS|ARTIFICIAL_CELL)\s+(\w+)")
 _CHARGED_ION = re.compile(r"\bUSEION\s+(\w+)(?:(?!USEION)[\w\s,])*?\b(?:VALENCE|CHARGE)\b")
 
@@ -43,14 +42,14 @@ class _Folder:
 
     def refresh(self) -> None:
         with self.lock:
-            started = time.perf_counter()
+            started = perf_counter()
             if started < self.next_look:
                 return
             stamps = _stamps(self.path)
-            patience = _PATIENCE * (time.perf_counter() - started)
+            patience = _PATIENCE * (perf_counter() - started) * (len(stamps) > _FEW_FILES)
             if stamps != {file: each.stamp for file, each in self.files.items()}:
                 self._index(stamps)
-            self.next_look = time.perf_counter() + patience
+            self.next_look = perf_counter() + patience
 
     def _index(self, stamps: dict[str, tuple[int, int]]) -> None:
         known, self.files = self.files, {}
@@ -105,7 +104,17 @@ def _read(path: Path, stamp: tuple[int, int]) -> _Declared:
         text = read_source(path).text
     except OSError:
         text = ""
-    entries = " ".join(_NEURON_BLOCK.findall(_HIDDEN.sub(" ", text)))
+    blocks = (each for each in _NEURON_BLOCK.finditer(text) if _is_code(text, each.start()))
+    entries = " ".join(_NOT_ENTRIES.sub(" ", block[1]) for block in blocks)
     return _Declared(
         stamp, frozenset(_NAME.findall(entries)[-1:]), frozenset(_CHARGED_ION.findall(entries))
     )
+
+
+def _is_code(text: str, offset: int) -> bool:
+    """Whether a place is outside comments. Parsing every sibling would take too long."""
+    line_start = max(text.rfind("\n", 0, offset), text.rfind("\r", 0, offset)) + 1
+    if any(mark in text[line_start:offset] for mark in (":", "?", "TITLE")):
+        return False
+    keyword = text.rfind("COMMENT", 0, offset)
+    return keyword < 0 or text.endswith("END", 0, keyword) or "ENDCOMMENT" not in text[offset:]

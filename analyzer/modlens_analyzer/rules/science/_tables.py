@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from modlens_analyzer.mechanism.flow import Effects, Flow, outline
 from modlens_analyzer.mechanism.model import Kind, Symbol
-from modlens_analyzer.mechanism.translation import is_thread_safe
 from modlens_analyzer.syntax import nodes
 
 _FIXED = (Kind.CONSTANT, Kind.UNIT_CONSTANT, Kind.DEFINE)
@@ -57,4 +56,4 @@ def is_built_on_demand(flow: Flow) -> bool:
 
     Otherwise NEURON checks once for all instances, before INITIAL and before each step.
     """
-    return not is_thread_safe(flow.mechanism)
+    return not flow.is_thread_safe

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Severity
 from modlens_analyzer.mechanism.flow import Effects, Flow
-from modlens_analyzer.mechanism.flow.evaluation import REST, Evaluation
+from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.flow.trace import Step, Value
 from modlens_analyzer.mechanism.model import Kind, MechanismKind, Symbol
 from modlens_analyzer.rules.rule import Rule
@@ -40,6 +40,7 @@ nudge of under 0.01 mV away from a singular point.""",
 RULES = (RULE,)
 
 _NUDGE = 0.0101
+_VOLTAGE = -63.7319  # one that no file sets v to
 
 
 def check(analysis: Analysis) -> Iterator[Finding]:
@@ -62,11 +63,13 @@ def check(analysis: Analysis) -> Iterator[Finding]:
 def _evaluation(flow: Flow) -> Evaluation:
     """A shift counts though its default is 0."""
     shifts = [each for each in flow.mechanism.of_kind(Kind.PARAMETER) if not each.value]
-    return Evaluation(flow, given={each: 1.7 for each in shifts if not each.is_neurons}, guess=1.3)
+    return Evaluation(
+        flow, _VOLTAGE, {each: 1.7 for each in shifts if not each.is_neurons}, guess=1.3
+    )
 
 
 def _is_unaltered(evaluation: Evaluation, value: Value) -> bool:
-    return math.isclose(evaluation.number(value), REST, abs_tol=_NUDGE)
+    return math.isclose(evaluation.number(value), _VOLTAGE, abs_tol=_NUDGE)
 
 
 def _lasting_change(flow: Flow, run: Effects, v: Symbol) -> Step | None:
@@ -103,7 +106,7 @@ def _reaches_a_current(flow: Flow, v: Symbol) -> bool:
     assignments = flow.trace(flow.breakpoint).assignments
     return any(
         flow.mechanism.bindings.get(operand.name) is v and not _is_unaltered(evaluation, value)
-        for current in flow.mechanism.currents
+        for current in flow.currents
         for step, _ in assignments.get(current, ())
         for operand, value in step.operands.items()
     )

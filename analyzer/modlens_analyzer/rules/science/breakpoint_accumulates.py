@@ -32,7 +32,8 @@ A sum or a product built up there advances twice a step, and if it enters the cu
 the slope too. Move the update to a block that BREAKPOINT SOLVEs, which runs once.
 
 BREAKPOINT runs once a step when no current is written. That is not reported, nor is an
-update that allows for the second run: by `if (t > last) { ... last = t }`, `t - last` or `dt/2`.""",
+update that allows for the second run: by `if (t > last) { ... last = t }`, `t - last` or
+`dt/2`.""",
     _EXAMPLE.format(update="elapsed = elapsed + dt"),
     _EXAMPLE.format(update="SOLVE tick") + "PROCEDURE tick() { elapsed = elapsed + dt }\n",
 )
@@ -45,7 +46,7 @@ _SAME_THE_SECOND_TIME = frozenset({"fabs", "floor", "ceil", "fmax", "fmin", "fmo
 def check(analysis: Analysis) -> Iterator[Finding]:
     flow = analysis.flow
     run = flow.breakpoint
-    if not (flow.writes_current and run.is_known):
+    if not (flow.currents and run.is_known):
         return
     for symbol in run.inherited:
         if symbol not in run.writes or symbol.is_neurons or symbol.name in flow.unread_names:

@@ -77,7 +77,7 @@ def _carrier_from_breakpoint(flow: Flow, rate: Rate) -> Operand | None:
     derivation = _equations.derivations(flow.mechanism, rate.step.site.block)[rate.equation]
     if derivation is None or derivation.slope is not None or not flow.breakpoint.is_known:
         return None
-    currents = flow.mechanism.currents
+    currents = flow.currents
     for operand, value in rate.step.operands.items():
         if isinstance(value, Entry) and value.symbol in flow.breakpoint.writes:
             computed = flow.trace(flow.breakpoint).final.get(value.symbol)

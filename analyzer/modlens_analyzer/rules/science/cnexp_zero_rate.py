@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Severity
 from modlens_analyzer.mechanism.flow import Flow, per_block
-from modlens_analyzer.mechanism.flow.arithmetic import literal
+from modlens_analyzer.mechanism.flow.arithmetic import literal, unwrapped
 from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.rules._edits import use_method
@@ -61,10 +61,21 @@ def check(analysis: Analysis) -> Iterator[Finding]:
 def _meets_zero(flow: Flow, block: nodes.CodeBlock) -> bool:
     """A cheap test that spares most files the evaluation."""
     effects = flow.effects[block]
+    derived = _equations.derivations(flow.mechanism, block).values()
+    if not any(each and each.coefficient and _can_vanish(each.coefficient) for each in derived):
+        return False
     return any(map(_assigns_zero, effects.blocks)) or any(
         symbol.value == 0 or (symbol.kind is Kind.ASSIGNED and symbol in flow.writes)
         for symbol in effects.inherited
     )
+
+
+def _can_vanish(coefficient: nodes.Expression) -> bool:
+    """The usual `-1/tau` cannot."""
+    node = unwrapped(coefficient)
+    while isinstance(node, nodes.Binary) and node.operator == "/":
+        node = unwrapped(node.left)
+    return not literal(node)
 
 
 @per_block

@@ -1,6 +1,5 @@
 """A CONSERVE whose sum the reactions do not keep."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from modlens_analyzer.analysis import Analysis
@@ -36,6 +35,8 @@ in the example. List every state that holds the conserved thing, once for each m
 )
 RULES = (RULE,)
 
+_Amounts = dict[str, int]
+
 
 def check(analysis: Analysis) -> Iterator[Finding]:
     mechanism, flow = analysis.mechanism, analysis.flow
@@ -54,23 +55,26 @@ def check(analysis: Analysis) -> Iterator[Finding]:
             yield from _check_sum(mechanism, conserve, exchanges)
 
 
-def _amounts(mechanism: Mechanism, reactants: Iterable[nodes.Reactant]) -> Counter[str]:
+def _amounts(mechanism: Mechanism, reactants: Iterable[nodes.Reactant]) -> _Amounts:
     """How many of each STATE. An index that is not a constant is spelt `?`."""
-    amounts: Counter[str] = Counter()
+    amounts: _Amounts = {}
     for reactant in reactants:
         variable = reactant.variable
         symbol = mechanism.bindings.get(variable.name)
         if symbol and symbol.kind is Kind.STATE:
-            index = mechanism.constant(variable.index)
-            element = "" if variable.index is None else "[?]" if index is None else f"[{index:g}]"
-            amounts[symbol.name + element] += int(mechanism.constant(reactant.coefficient) or 1)
+            state = symbol.name
+            if variable.index:
+                index = mechanism.constant(variable.index)
+                state += "[?]" if index is None else f"[{index:g}]"
+            count = mechanism.constant(reactant.coefficient) if reactant.coefficient else 1
+            amounts[state] = amounts.get(state, 0) + int(count or 1)
     return amounts
 
 
 def _check_sum(
     mechanism: Mechanism,
     conserve: nodes.Conserve,
-    exchanges: dict[nodes.Reaction, tuple[Counter[str], Counter[str]]],
+    exchanges: dict[nodes.Reaction, tuple[_Amounts, _Amounts]],
 ) -> Iterator[Finding]:
     weights = _amounts(mechanism, conserve.terms)
     leaks = [reaction for reaction, sides in exchanges.items() if _change(weights, *sides)]
@@ -95,14 +99,16 @@ def _check_sum(
         yield RULE.finding(conserve.span, message, related=related)
 
 
-def _change(weights: Counter[str], left: Counter[str], right: Counter[str]) -> int:
-    gain, loss = (sum(weights[state] * n for state, n in side.items()) for side in (right, left))
-    return gain - loss
+def _change(weights: _Amounts, left: _Amounts, right: _Amounts) -> int:
+    """By how much one reaction changes the sum."""
+    change = 0
+    for sign, side in ((-1, left), (1, right)):
+        for state, count in side.items():
+            change += sign * count * weights.get(state, 0)
+    return change
 
 
-def _completed(
-    weights: Counter[str], exchanges: list[tuple[Counter[str], Counter[str]]]
-) -> Counter[str]:
+def _completed(weights: _Amounts, exchanges: list[tuple[_Amounts, _Amounts]]) -> _Amounts:
     """The sum with each state added that is the one product of a leaking reaction."""
     completed = weights.copy()
     while True:
@@ -111,6 +117,6 @@ def _completed(
             change = _change(completed, left, right)
             short = right if change < 0 else left
             if abs(change) == 1 and len(short) == 1 and completed.keys().isdisjoint(short):
-                completed.update(short.keys())
+                completed.update(dict.fromkeys(short, 1))
         if len(completed) == size:
             return completed

@@ -38,9 +38,9 @@ RULES = (RULE,)
 
 def check(analysis: Analysis) -> Iterator[Finding]:
     flow = analysis.flow
-    if not (flow.is_complete and flow.knows_declarations and flow.writes_current):
+    if not (flow.is_complete and flow.knows_declarations and flow.currents):
         return
-    currents = analysis.mechanism.currents
+    currents = flow.currents
     idle = [current for current in currents if _is_idle(flow, current)]
     for current in idle:
         stray = next(stray_currents(flow), None)

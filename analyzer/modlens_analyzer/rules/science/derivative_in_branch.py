@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Fix, Severity
-from modlens_analyzer.mechanism.flow import Access, Flow, outline
+from modlens_analyzer.mechanism.flow import Access, Flow
 from modlens_analyzer.mechanism.flow.conditions import covers
 from modlens_analyzer.mechanism.flow.phases import Solved
 from modlens_analyzer.mechanism.model import Symbol
-from modlens_analyzer.rules._edits import changing
+from modlens_analyzer.rules._edits import changing, declare_local, unused_name
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.rules.science import _equations
 from modlens_analyzer.rules.science._instances import origins
@@ -21,7 +21,7 @@ STATE {{ x }}
 INITIAL {{ x = 0 }}
 BREAKPOINT {{ SOLVE states METHOD derivimplicit }}
 DERIVATIVE states {{
-    if (x < 0.5) {{ x' = k }}{otherwise}
+    {statements}
 }}
 """
 
@@ -32,9 +32,14 @@ RULE = Rule(
     """\
 `x' = ...` stores the slope in a variable. When the `if` skips the equation, that variable keeps
 its last value, and the state goes on rising or falling. Only cnexp with a fixed step holds the
-state still; with CVODE it too keeps the slope. Say what the slope is in every branch.""",
-    _EXAMPLE.format(otherwise=""),
-    _EXAMPLE.format(otherwise=" else { x' = 0 }"),
+state still; with CVODE it too keeps the slope. Compute the slope in every branch, and write the
+equation once below them: derivimplicit refuses a second equation for one state.""",
+    _EXAMPLE.format(statements="if (x < 0.5) { x' = k }"),
+    _EXAMPLE.format(
+        statements="""LOCAL slope
+    if (x < 0.5) { slope = k } else { slope = 0 (/ms) }
+    x' = slope"""
+    ),
 )
 RULES = (RULE,)
 
@@ -67,25 +72,37 @@ def _can_switch(flow: Flow, state: Symbol) -> bool:
 
 
 def _finding(flow: Flow, solved: Solved, state: Symbol, equations: list[Access]) -> Finding:
-    when = "with CVODE, " if solved in _equations.solved_by_cnexp(flow) else ""
+    is_cnexp = solved in _equations.solved_by_cnexp(flow)
+    branch = _lone_branch(solved.block, equations)
+    fixes = []
+    if branch and is_cnexp:
+        text = f"else {{ {equations[0].node.text} = 0 }}"
+        fixes = [changing(f"Add `{text}`", Edit(branch.span.after, f" {text}"))]
+    elif branch:
+        fixes = [_through_a_local(flow, branch, equations[0])]
     return RULE.finding(
         equations[0].site.statement.span,
-        f"Where the `if` skips this equation, {when}`{state.name}` keeps its last slope instead "
-        "of stopping: give it an equation in every branch",
-        fixes=_add_else(solved.block, equations) if len(equations) == 1 else [],
+        f"Where the `if` skips this equation, {'with CVODE, ' if is_cnexp else ''}`{state.name}` "
+        "keeps its last slope instead of stopping: give it a slope in every branch",
+        fixes=fixes,
     )
 
 
-def _add_else(block: nodes.CodeBlock, equations: list[Access]) -> list[Fix]:
-    site, target = equations[0].site, equations[0].node
-    if len(site.guards) > 1 or site.loops:
-        return []
-    branch = next(
-        each
-        for each in outline(block).sites
-        if isinstance(each, nodes.If) and each.condition is site.guards[0].condition
+def _lone_branch(block: nodes.CodeBlock, equations: list[Access]) -> nodes.If | None:
+    """The `if` around the only equation, if it stands in the block itself and has no `else`."""
+    site = equations[0].site
+    if len(equations) > 1 or len(site.guards) > 1 or site.loops:
+        return None
+    branches = (each for each in block.body.statements if isinstance(each, nodes.If))
+    condition = site.guards[0].condition
+    return next((b for b in branches if b.condition is condition and not b.otherwise), None)
+
+
+def _through_a_local(flow: Flow, branch: nodes.If, equation: Access) -> Fix:
+    slope = unused_name(flow.mechanism, f"{equation.name.id}_slope")
+    return changing(
+        "Make the slope 0 where the test fails",
+        declare_local(equation.site.block.body, slope),
+        Edit(equation.node.span, slope),
+        Edit(branch.span.after, f" else {{ {slope} = 0 }}  {equation.node.text} = {slope}"),
     )
-    if branch.otherwise:
-        return []
-    text = f"else {{ {target.text} = 0 }}"
-    return [changing(f"Add `{text}`", Edit(branch.span.after, f" {text}"))]

@@ -43,7 +43,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
         if not (state and state in flow.advances and symbol.definition):
             continue
         # Below the STATE block the name is reserved, which another rule reports.
-        if not _is_named_above(mechanism, symbol, state):
+        if symbol.kind is Kind.STATE or not _is_named_above(mechanism, symbol, state):
             continue
         if _is_refused(flow, symbol, state):
             severity, outcome = Severity.ERROR, "so NEURON cannot build the file"
@@ -61,9 +61,10 @@ def check(analysis: Analysis) -> Iterator[Finding]:
 
 
 def _is_named_above(mechanism: Mechanism, symbol: Symbol, state: Symbol) -> bool:
-    mentions = {*symbol.mentions, state.definition}
-    names = (each for each in mechanism.find(nodes.Name) if each in mentions)
-    return next(names, state.definition) is not state.definition
+    assert state.definition
+    order = {item.anchor: place for place, item in enumerate(mechanism.items)}
+    declared_at = (order[state.definition.anchor], state.definition.start)
+    return any((order[name.anchor], name.start) < declared_at for name in symbol.mentions)
 
 
 def _is_refused(flow: Flow, symbol: Symbol, state: Symbol) -> bool:

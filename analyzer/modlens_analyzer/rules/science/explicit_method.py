@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Related, Severity
 from modlens_analyzer.mechanism.flow import Flow
-from modlens_analyzer.mechanism.flow.evaluation import DEFAULT_DT, Evaluation
+from modlens_analyzer.mechanism.flow.evaluation import DEFAULT_DT, REST, Evaluation
 from modlens_analyzer.mechanism.flow.phases import Solved
 from modlens_analyzer.rules._edits import use_method
 from modlens_analyzer.rules.rule import Rule
@@ -38,7 +38,7 @@ RULES = (RULE,)
 
 #: The largest dt/tau at which each method is stable.
 _STABLE_UP_TO = {"euler": 2.0, "runge": 2.785}
-_VOLTAGES = (-90.0, -65.0, -40.0, -15.0, 20.0, 50.0)
+_VOLTAGES = (-90.0, REST, -40.0, -15.0, 20.0, 50.0)
 
 
 def check(analysis: Analysis) -> Iterator[Finding]:
@@ -50,7 +50,12 @@ def check(analysis: Analysis) -> Iterator[Finding]:
 
 def _finding(flow: Flow, solved: Solved, method: str) -> Finding:
     rates = list(_equations.rates(flow, solved.block))
-    speeds = [(_speed(flow, rate, v), v, rate) for rate in rates for v in _VOLTAGES]
+    at = {voltage: Evaluation(flow, voltage) for voltage in _VOLTAGES}
+    speeds = [
+        (_speed(rate, at[voltage]), voltage, rate)
+        for rate in rates
+        for voltage in (_VOLTAGES if _follows_voltage(flow, rate) else (REST,))
+    ]
     limit = _STABLE_UP_TO[method] / DEFAULT_DT * (1 - 1e-6)
     unstable = [each for each in speeds if each[0] >= limit]
     if not unstable:
@@ -61,7 +66,9 @@ def _finding(flow: Flow, solved: Solved, method: str) -> Finding:
             severity=Severity.HINT,
         )
     speed, voltage, rate = max(unstable, key=lambda each: each[0])
-    is_constant = all(math.isclose(s, speed) for s, _, other in speeds if other is rate)
+    is_constant = all(
+        math.isclose(s, speed, rel_tol=1e-3) for s, _, other in speeds if other is rate
+    )
     where = "" if is_constant else f" at {voltage:g} mV"
     return RULE.finding(
         solved.statement.span,
@@ -74,15 +81,19 @@ def _finding(flow: Flow, solved: Solved, method: str) -> Finding:
     )
 
 
-def _speed(flow: Flow, rate: Rate, voltage: float) -> float:
+def _follows_voltage(flow: Flow, rate: Rate) -> bool:
+    inputs = rate.step.value(rate.equation.value).influences
+    return any(each.name == "v" or each in flow.breakpoint.writes for each in inputs)
+
+
+def _speed(rate: Rate, there: Evaluation) -> float:
     """1/tau near the state's start value; NaN if that is not known."""
-    start = Evaluation(flow, voltage).at_start(rate.state)
+    start = there.at_start(rate.state)
     nudge = 1e-6 * max(abs(start), 1e-3)
-    here, beside = (
-        Evaluation(flow, voltage, {rate.state: value}).of(rate.equation.value, rate.step)
-        for value in (start, start + nudge)
-    )
-    return (here - beside) / nudge
+    beside = there.with_changed(rate.state, start + nudge)
+    return (
+        there.of(rate.equation.value, rate.step) - beside.of(rate.equation.value, rate.step)
+    ) / nudge
 
 
 def _suits_cnexp(flow: Flow, rates: list[Rate]) -> bool:

@@ -52,7 +52,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
         ):
             continue
         is_used = any(call.node is not call.site.statement for call in calls)
-        if is_used or (writes and not calls):
+        if is_used or (writes and not calls and flow.is_complete):
             yield _finding(block, result, writes)
 
 

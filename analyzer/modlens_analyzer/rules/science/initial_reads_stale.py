@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Fix, Related, Severity
-from modlens_analyzer.mechanism.flow import Access, Flow, outline
+from modlens_analyzer.mechanism.flow import Access, Flow
 from modlens_analyzer.mechanism.model import IonRole, Kind, Symbol
 from modlens_analyzer.rules import _edits
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.science._wording import by_name, names
+from modlens_analyzer.rules.science._wording import names
 from modlens_analyzer.syntax import nodes
 
 _EXAMPLE = """\
@@ -41,24 +41,22 @@ RULES = (RULE,)
 
 def check(analysis: Analysis) -> Iterator[Finding]:
     flow = analysis.flow
-    if not flow.initial.is_known:
+    stale = [symbol for symbol in flow.initial.inherited if _is_stale(flow, symbol)]
+    if not (stale and flow.initial.is_known):
         return
-    reported: set[Symbol] = set()
-    for symbol, read in flow.initial.inherited.items():
-        spoilt = _spoilt_by(flow, symbol) if _is_computed(flow, symbol) else []
-        if not reported.issuperset(spoilt):
-            reported.update(spoilt)
-            write = next(run.writes[symbol] for run in flow.runs if symbol in run.writes)
-            yield RULE.finding(
-                read.node.span,
-                f"INITIAL uses `{symbol.name}` before computing it, so {names(spoilt)} will start "
-                "from what the previous run left, or from 0",
-                fixes=_compute_first(flow, symbol, read),
-                related=[Related(write.node.span, f"`{symbol.name}` is computed here")],
-            )
+    for symbol, spoilt in _spoilt_by(flow, stale).items():
+        read = flow.initial.inherited[symbol]
+        write = next(run.writes[symbol] for run in flow.runs if symbol in run.writes)
+        yield RULE.finding(
+            read.node.span,
+            f"INITIAL uses `{symbol.name}` before computing it, so {names(spoilt)} will start "
+            "from what the previous run left, or from 0",
+            fixes=_compute_first(flow, symbol, read),
+            related=[Related(write.node.span, f"`{symbol.name}` is computed here")],
+        )
 
 
-def _is_computed(flow: Flow, symbol: Symbol) -> bool:
+def _is_stale(flow: Flow, symbol: Symbol) -> bool:
     """Whether the value comes from the file's own statements and from nowhere else."""
     if symbol not in flow.writes or symbol.is_neurons or symbol.is_pointer:
         return False
@@ -72,6 +70,17 @@ def _is_computed(flow: Flow, symbol: Symbol) -> bool:
         and any(symbol in run.writes for run in flow.runs)
         # A CONSTRUCTOR, or a PROCEDURE for scripts to call, sets it before any run.
         and all(_is_run(flow, write.site.block) for write in flow.writes[symbol])
+        and not _is_computed_once(flow, symbol)
+    )
+
+
+def _is_computed_once(flow: Flow, symbol: Symbol) -> bool:
+    """Under `if (done == 0) { done = 1 ... }`: the value is meant to last."""
+    return any(
+        tested in flow.initial.writes
+        for step, _ in flow.trace(flow.initial).assignments.get(symbol, ())
+        for condition, _ in step.conditions
+        for tested in condition.sources
     )
 
 
@@ -79,25 +88,26 @@ def _is_run(flow: Flow, block: nodes.CodeBlock) -> bool:
     return any(block in run.blocks for run in flow.runs)
 
 
-def _spoilt_by(flow: Flow, symbol: Symbol) -> list[Symbol]:
-    """What INITIAL leaves for the run to use that depends on the stale value."""
+def _spoilt_by(flow: Flow, stale: list[Symbol]) -> dict[Symbol, list[Symbol]]:
+    """What INITIAL leaves for the run to use, each under the first stale value that enters it."""
     final = flow.trace(flow.initial).final
-    return by_name(
-        other
-        for other in (*flow.initial.writes, *flow.initial.advances)
-        if other is not symbol
-        and other in final
-        and symbol in final[other].sources
-        and _lasts(flow, other)
-    )
+    order = {symbol: place for place, symbol in enumerate(stale)}
+    spoilt: dict[Symbol, list[Symbol]] = {}
+    for other in flow.initial.writes | flow.initial.advances:
+        sources = final[other].sources if other in final else ()
+        causes = [each for each in sources if each in order and each is not other]
+        if causes and _lasts(flow, other):
+            spoilt.setdefault(min(causes, key=order.__getitem__), []).append(other)
+    return spoilt
 
 
 def _lasts(flow: Flow, symbol: Symbol) -> bool:
-    if symbol.kind is Kind.STATE or not flow.changes_while_running(symbol):
-        return (
-            symbol.kind is Kind.STATE or bool(symbol.listed or symbol.ion) or symbol in flow.reads
-        )
-    is_renewed = flow.writes_current and symbol in flow.breakpoint.writes
+    """Whether the run uses the value that INITIAL leaves, before computing it again."""
+    if symbol.kind is Kind.STATE or not flow.is_complete:
+        return symbol.kind is Kind.STATE
+    if not flow.changes_while_running(symbol):
+        return bool(symbol.listed or symbol.ion) or any(symbol in run.reads for run in flow.passes)
+    is_renewed = bool(flow.currents) and symbol in flow.breakpoint.writes
     readers = [flow.breakpoint] if is_renewed else flow.passes
     return any(symbol in run.inherited for run in readers)
 
@@ -105,16 +115,14 @@ def _lasts(flow: Flow, symbol: Symbol) -> bool:
 def _compute_first(flow: Flow, symbol: Symbol, read: Access) -> list[Fix]:
     """Move up the later statement of INITIAL that computes it, if it is a plain call."""
     block = read.site.block
-    if block.keyword != "INITIAL" or read.site.guards or read.site.loops:
+    writer = flow.writes[symbol][0].site.block
+    if block.keyword != "INITIAL" or read.site.guards or read.site.loops or not writer.name:
         return []
-    for call in outline(block).calls:
-        callee = flow.mechanism.block_named(call.name)
+    for call in flow.calls.get(flow.mechanism.bindings[writer.name], ()):
         is_plain = call.site.statement is call.node and not (call.site.guards or call.site.loops)
-        if callee and is_plain and symbol in flow.effects[callee].writes:
-            edits = (
-                _edits.insert_before(read.site.statement, call.node.text),
-                _edits.remove(call.node),
-            )
-            is_later = call.node.start > read.node.start
-            return [_edits.changing(f"Call `{call.name.id}` first", *edits)] if is_later else []
+        if is_plain and call.site.block is block and call.node.start > read.node.start:
+            first = _edits.insert_before(read.site.statement, call.node.text)
+            return [
+                _edits.changing(f"Call `{call.name.id}` first", first, _edits.remove(call.node))
+            ]
     return []

@@ -58,7 +58,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     flow, mechanism = analysis.flow, analysis.mechanism
     if not (flow.is_complete and flow.knows_declarations):
         return
-    currents = mechanism.currents
+    currents = flow.currents
     if not all(any(run.changes(each) for run in flow.runs) for each in currents):
         return  # current-never-assigned names the cause
     like_ions = ion_names(mechanism)
@@ -94,13 +94,13 @@ def _is_lost_current(flow: Flow, named: IonName) -> bool:
         return False
     # Beside real currents it may be a copy for plotting; then nothing is read for it alone.
     ion = flow.mechanism.ions.get(named.ion)
-    return not flow.writes_current or bool(ion and _only_feeds(flow, named.symbol))
+    return not flow.currents or bool(ion and _only_feeds(flow, named.symbol))
 
 
 def _only_feeds(flow: Flow, current: Symbol) -> bool:
     """Whether it uses a conductance or a gate that no real current uses."""
     final = flow.trace(flow.breakpoint).final
-    used = set().union(*(final[each].sources for each in flow.mechanism.currents if each in final))
+    used = set().union(*(final[each].sources for each in flow.currents if each in final))
     own = final[current].sources - used if current in final else set()
     return any(each.kind in (Kind.PARAMETER, Kind.STATE) and not each.ion for each in own)
 
@@ -110,7 +110,7 @@ def _is_lost_value(flow: Flow, named: IonName) -> bool:
     if symbol.ion:  # READ: a copy, which is sound if it is only adjusted before use
         return symbol in flow.solving.advances or symbol not in flow.reads
     ions = flow.mechanism.ions
-    has_outputs = flow.writes_current or any(ion.writes for ion in ions.values())
+    has_outputs = flow.currents or any(ion.writes for ion in ions.values())
     return named.ion in ions and named.role is not IonRole.REVERSAL and not has_outputs
 
 

@@ -52,10 +52,12 @@ def check(analysis: Analysis) -> Iterator[Finding]:
 
 
 def _severity(flow: Flow, local: Symbol, outer: Symbol) -> Severity | None:
-    is_current = outer in flow.mechanism.currents
+    is_current = outer in flow.currents
     is_supplied = outer.is_neurons or outer.is_pointer or (outer.ion and not is_current)
     if outer.kind not in _COMPUTED or is_supplied or outer.name in flow.unread_names:
         return None
+    if is_current and local.block and local.block.keyword == "BREAKPOINT":
+        return None  # nocmodl refuses it, unless there is a CONDUCTANCE
     is_wanted = is_current or outer in flow.reads or outer.kind is Kind.STATE
     is_lost = local not in flow.reads
     if not flow.is_never_set(outer):

@@ -11,15 +11,18 @@ from modlens_analyzer.rules.science._ions import IonName, add_to_useion, ion_nam
 from modlens_analyzer.rules.science._wording import declared
 
 _ION_EXAMPLE = """\
-NEURON {{ SUFFIX sensor  USEION ca READ {reads}  RANGE bound }}
-UNITS {{ (mV) = (millivolt)  (mM) = (milli/liter) }}
-ASSIGNED {{ eca (mV)  cai (mM)  bound }}
+NEURON {{ SUFFIX sensor  USEION ca {reads}  RANGE bound }}
+UNITS {{ (mM) = (milli/liter) }}
+ASSIGNED {{ cao (mM)  cai (mM)  bound }}
 BREAKPOINT {{ bound = cai/(cai + 0.001 (mM)) }}
 """
 _EXAMPLE = """\
-NEURON {{ SUFFIX warm  RANGE rate }}
-ASSIGNED {{ factor  rate }}
-INITIAL {{ {first}rate = 2*factor }}
+NEURON {{ SUFFIX warm }}
+ASSIGNED {{ factor }}
+STATE {{ x }}
+INITIAL {{ {first}x = 1 }}
+BREAKPOINT {{ SOLVE states METHOD cnexp }}
+DERIVATIVE states {{ x' = (factor - x)/1 (ms) }}
 """
 
 NOT_READ = Rule(
@@ -30,8 +33,8 @@ NOT_READ = Rule(
 Only the names after READ are filled from the ion. Any other `cai` or `ek` is a private variable
 that stays 0, however it is set for the section. Add it to READ. A PARAMETER with a value of its
 own is taken to be private on purpose.""",
-    _ION_EXAMPLE.format(reads="eca"),
-    _ION_EXAMPLE.format(reads="cai"),
+    _ION_EXAMPLE.format(reads="READ cao"),
+    _ION_EXAMPLE.format(reads="READ cao, cai"),
 )
 NEVER_ASSIGNED = Rule(
     "never-assigned",
@@ -39,7 +42,8 @@ NEVER_ASSIGNED = Rule(
     "A variable is used and nothing can give it a value",
     """\
 No statement assigns this ASSIGNED variable or file-level LOCAL, and a script cannot, because it is
-neither RANGE nor GLOBAL. It is 0 wherever it is used. Compute it, or make it a PARAMETER.""",
+neither RANGE nor GLOBAL. It is 0 wherever it is used. Compute it, or make it a PARAMETER. In a file
+that solves nothing yet, this is a hint.""",
     _EXAMPLE.format(first=""),
     _EXAMPLE.format(first="factor = 3  "),
 )
@@ -66,6 +70,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
                 read.node.span,
                 f"Nothing gives `{symbol.name}` a value, so it is always 0",
                 related=declared(symbol),
+                severity=None if flow.solved else Severity.HINT,
             )
 
 

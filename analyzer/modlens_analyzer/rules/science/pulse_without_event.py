@@ -83,7 +83,7 @@ def _tests_of_time(flow: Flow, time: Symbol) -> Iterator[tuple[nodes.Binary, Ste
                 continue
             for test in step.site.comparisons:
                 sources = step.value(test).sources
-                is_start = 0 in (literal(test.left), literal(test.right)) and sources == {time}
+                is_start = test.left.text == "t" and literal(test.right) == 0
                 if (
                     time in sources
                     and not is_start

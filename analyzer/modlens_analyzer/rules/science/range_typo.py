@@ -36,6 +36,7 @@ a name that is merely left over.""",
 )
 RULES = (RULE,)
 
+_MOST_SEARCHES = 30  # each compares one name with all the others
 _MAXIMUM = ("bar", "max", "peak")
 
 
@@ -43,19 +44,17 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     flow, mechanism = analysis.flow, analysis.mechanism
     if not flow.knows_declarations:
         return
-    for symbol in mechanism.symbols.values():
-        # One that the code uses is undeclared, which is an error.
-        if symbol.kind is not Kind.LISTED or symbol in flow.reads or symbol in flow.writes:
+    for place, symbol in enumerate(mechanism.of_kind(Kind.LISTED)):
+        if symbol in flow.reads or symbol in flow.writes:  # undeclared, which is an error
             continue
         keyword = "RANGE" if "RANGE" in symbol.listed else "GLOBAL"
         listing = _edits.listing_of(mechanism, symbol, keyword)
         if listing and symbol.listed == {keyword} and symbol.name not in flow.unread_names:
-            yield _finding(flow, symbol, *listing)
+            yield _finding(*listing, _meant(flow, symbol) if place < _MOST_SEARCHES else None)
 
 
-def _finding(flow: Flow, symbol: Symbol, name: nodes.Name, entry: nodes.NameList) -> Finding:
+def _finding(name: nodes.Name, entry: nodes.NameList, meant: Symbol | None) -> Finding:
     message = f"`{name.id}` is declared nowhere, so {entry.keyword} ignores it"
-    meant = _meant(flow, symbol)
     if meant is None:
         removal = _edits.remove_from_list(name, entry.names, entry)
         fix = Fix(f"Remove `{name.id}`", False, (removal,))
@@ -86,7 +85,8 @@ def _meant(flow: Flow, symbol: Symbol) -> Symbol | None:
     conductances = [each for each in parameters if _is_peak(each.name) or _is_in_siemens(each)]
     if _is_peak(symbol.name) and len(conductances) == 1:
         return conductances[0]
-    if (name := closest(symbol.name, unlisted)) and _is_a_slip(symbol.name.lower(), name.lower()):
+    slips = (name for name in unlisted if _is_a_slip(symbol.name.lower(), name.lower()))
+    if name := closest(symbol.name, slips):
         return unlisted[name]
     has_range = any(each.kind is Kind.PARAMETER and each.listed for each in variables)
     return parameters[0] if len(parameters) == 1 and not has_range else None
@@ -94,9 +94,9 @@ def _meant(flow: Flow, symbol: Symbol) -> Symbol | None:
 
 def _is_a_slip(written: str, meant: str) -> bool:
     """Stricter than a suggestion, because a warning rests on it."""
-    if sorted(written) == sorted(meant):
-        return True
-    return written[0] == meant[0] and SequenceMatcher(None, written, meant).ratio() >= 0.75
+    if written[0] != meant[0]:
+        return written[1::-1] + written[2:] == meant
+    return sorted(written) == sorted(meant) or SequenceMatcher(None, written, meant).ratio() >= 0.75
 
 
 def _is_in_siemens(symbol: Symbol) -> bool:

@@ -6,9 +6,7 @@ from typing import NamedTuple
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Fix, Severity
-from modlens_analyzer.mechanism.flow import Effects, Flow, outline, per_block
-from modlens_analyzer.mechanism.flow.arithmetic import literal, terms
-from modlens_analyzer.mechanism.flow.conditions import spelling
+from modlens_analyzer.mechanism.flow import Access, Effects, Flow, outline, per_block
 from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.flow.outline import target_of
 from modlens_analyzer.mechanism.flow.trace import Step
@@ -64,6 +62,8 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     seen: set[nodes.Binary] = set()
     for sweep in _sweeps(flow):
         if sweep.run.is_known and not suspects.isdisjoint(sweep.run.blocks):
+            if not sweep.variable.is_local:  # INITIAL mostly calls what the solved block does
+                suspects.difference_update(sweep.run.blocks)
             for singularity in _singularities(flow, sweep, seen):
                 seen.add(singularity.division)
                 yield _finding(sweep, singularity)
@@ -72,37 +72,42 @@ def check(analysis: Analysis) -> Iterator[Finding]:
 @per_block
 def _has_unguarded_difference(block: nodes.CodeBlock) -> bool:
     """A cheap test that spares most files the search: is an exp taken from something, unguarded?"""
-    found = outline(block)
-    exponentials: set[str] = set()
-    for call in found.calls:
+    suspects: set[nodes.Node] = set()
+    variables: set[str] = set()
+    for call in outline(block).calls:
         if call.name.id in ODD_FUNCTIONS:
             return True
-        if call.name.id == "exp" and isinstance(call.node, nodes.Call):
-            argument = "".join(map(spelling, call.node.arguments))
-            tested = (each for guard in call.site.guards for each in guard.condition.walk())
-            if not any(_is_size_of(each, argument) for each in tested):
-                target = target_of(call.site.statement)
-                exponentials.update((call.node.text, target.text if target else ""))
+        if call.name.id not in ("fabs", "log", "sqrt", "pow") and not _is_guarded(call):
+            suspects.add(call.node)
+            if call.name.id == "exp" and (target := target_of(call.site.statement)):
+                variables.add(target.name.id)
     return any(
-        _is_difference(node, exponentials)
-        for node in block.find(nodes.Binary)
-        if node.operator in ("+", "-")
+        _is_difference(node, suspects, variables) for node in block.find(nodes.Binary) if suspects
     )
 
 
-def _is_size_of(node: nodes.Node, argument: str) -> bool:
-    if not (isinstance(node, nodes.Call) and node.name.id == "fabs" and node.arguments):
-        return False
-    return spelling(node.arguments[0]).lstrip("-") == argument.lstrip("-")
+def _is_guarded(call: Access) -> bool:
+    """Whether it is under a test of `fabs` of its own argument."""
+    tested = (each for guard in call.site.guards for each in guard.condition.walk())
+    return any(
+        isinstance(each, nodes.Call)
+        and each.name.id == "fabs"
+        and _argument(each) == _argument(call.node)
+        for each in tested
+    )
 
 
-def _is_difference(node: nodes.Binary, exponentials: set[str]) -> bool:
-    if node.operator == "+" and not node.left.text.startswith("-"):
+def _argument(call: nodes.Node) -> str:
+    return "".join(call.text.partition("(")[2].split()).lstrip("-")
+
+
+def _is_difference(node: nodes.Binary, calls: set[nodes.Node], variables: set[str]) -> bool:
+    if node.operator != "-" and not (node.operator == "+" and node.left.text.startswith("-")):
         return False
-    parts = [term for _, term in terms(node)]
-    has_exponential = any(each.text in exponentials or "exp" in each.text.lower() for each in parts)
-    return has_exponential or (
-        any(literal(each) == 1 for each in parts) and any(type(p) is nodes.Call for p in parts)
+    return any(
+        each in calls or (isinstance(each, nodes.Name) and each.id in variables)
+        for side in (node.left, node.right)
+        for each in side.walk()
     )
 
 

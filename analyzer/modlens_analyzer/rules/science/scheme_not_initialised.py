@@ -32,7 +32,7 @@ RULE = Rule(
 Reactions only move what is there. If every state starts at 0, the scheme stays empty and the
 channel never opens; `SOLVE ... STEADYSTATE` finds that same empty state unless a CONSERVE gives
 the total. With a CONSERVE and no start, the first step puts the whole total in one state, far
-from rest. Give the total with CONSERVE, and start from the steady state.""",
+from rest, which gives a hint. Give the total with CONSERVE, and start from the steady state.""",
     _EXAMPLE.format(initial="", conserve=""),
     _EXAMPLE.format(
         initial="INITIAL { SOLVE scheme STEADYSTATE sparse }\n", conserve="\n    CONSERVE C + O = 1"
@@ -55,12 +55,11 @@ def check(analysis: Analysis) -> Iterator[Finding]:
             for state in states_in(flow.mechanism, each.terms)
         }
         for group in connected_states(flow.mechanism, block):
-            if any(_is_filled(flow, state, block) for state in group):
+            has_total = not conserved.isdisjoint(group)
+            if has_total and any(map(flow.initial.changes, group)):
                 continue
-            if conserved.isdisjoint(group):
-                yield _empty(flow, block, group)
-            elif not any(map(flow.initial.changes, group)):
-                yield _far_from_rest(flow, block, group)
+            if not any(_is_filled(flow, state, block) for state in group):
+                yield (_far_from_rest if has_total else _empty)(flow, block, group)
 
 
 def _is_filled(flow: Flow, state: Symbol, block: nodes.CodeBlock) -> bool:
@@ -107,6 +106,7 @@ def _far_from_rest(flow: Flow, block: nodes.CodeBlock, group: list[Symbol]) -> F
         group[0].definition.span,
         f"INITIAL gives {names(group)} no values, so the first step puts CONSERVE's whole total "
         "in one state instead of starting at rest",
+        severity=Severity.HINT,
         fixes=_add_to_initial(flow, f"SOLVE {block.name.id} STEADYSTATE sparse"),
     )
 

@@ -53,7 +53,7 @@ def _only_saves_time(flow: Flow, site: Site) -> bool:
     final = flow.trace(flow.breakpoint).final
     factors = {
         symbol.name
-        for current in flow.mechanism.currents
+        for current in flow.currents
         for symbol in (final[current].sources if current in final else ())
         if symbol.kind is Kind.PARAMETER and symbol.name[0] in "gG"
     }

@@ -47,7 +47,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
         start = mechanism.symbols.get(f"{state.name}0")
         if not (start and start.start_of and starts_from_x0(flow, state)):
             continue
-        if start in flow.initial.writes:
+        if start in flow.initial.writes and start.kind is not Kind.ASSIGNED:
             yield RULE.finding(
                 flow.initial.writes[start].node.span,
                 f"NEURON has already copied `{start.name}` to `{state.name}` when INITIAL runs, so "
@@ -101,7 +101,7 @@ def _is_a_gate(flow: Flow, state: Symbol) -> bool:
     final = flow.trace(flow.breakpoint).final
     calls = (call.name.id for block in flow.solving.blocks for call in outline(block).calls)
     return (
-        any(state in final[each].sources for each in flow.mechanism.currents if each in final)
+        any(state in final[each].sources for each in flow.currents if each in final)
         and any(each.name == "v" for each in flow.solving.inherited)
         and "exp" in calls
     )

@@ -91,7 +91,7 @@ def _moves_at_once(flow: Flow, state: Symbol, rate: Rate | None, at_rest: Evalua
         amount = at_rest.number(change) if at_rest.reaches(rate.step) is not False else 0.0
     elif state in flow.solving.writes and (new := flow.trace(flow.solving).final.get(state)):
         amount = at_rest.number(new)
-        from_one = Evaluation(flow, given={state: 1.0}).number(new)
+        from_one = at_rest.with_changed(state, 1.0).number(new)
         if state not in new.sources or math.isclose(from_one - 1, amount, abs_tol=1e-12):
             return False
         change = new

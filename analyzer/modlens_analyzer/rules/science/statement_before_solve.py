@@ -70,12 +70,12 @@ def _is_above(step: Step, solved: Solved) -> bool:
 
 
 def _late_write(flow: Flow, solved: Solved, symbol: Symbol) -> Step | None:
-    if symbol.is_neurons or symbol in flow.mechanism.currents or flow.solving.changes(symbol):
+    if symbol.is_neurons or symbol in flow.currents or flow.solving.changes(symbol):
         return None
     for step, value in flow.trace(flow.breakpoint).assignments.get(symbol, ()):
         tests = [each for each, _ in step.conditions if spelling(each.expression) != "t==0"]
         inputs = value.influences.union(*(each.influences for each in tests))
-        if flow.writes_current:
+        if flow.currents:
             is_late = any(each.name in ("v", "t") for each in inputs)
         else:
             is_late = any(map(flow.varies, inputs)) or symbol not in flow.initial.writes

@@ -1,0 +1,57 @@
+"""Write docs/rules.md from the registered rules."""
+
+from modlens_analyzer.rules.registry import rule_modules
+from tests.support import ROOT
+
+PAGE = ROOT / "docs" / "rules.md"
+
+_GROUPS = {
+    "build": "Files that do not build",
+    "science": "Wrong results, and C that NEURON 9 refuses",
+    "units": "Units",
+    "tidy": "Tidiness",
+}
+_INTRODUCTION = """\
+# Rules
+
+This page is made from the rules themselves by `python -m tests.rule_docs`; do not edit it.
+`modlens rule CODE` shows the same text. [Settings](settings.md) says how to silence a rule or
+change its severity, and [rule precision](rule-precision.md) how often each warning is right.
+
+| severity | meaning |
+|---|---|
+| error | NEURON 9 cannot build the file |
+| warning | it builds, and the results are probably wrong |
+| information | units are missing, and nothing written conflicts |
+| hint | tidiness, or sound code that is worth a look |
+
+A rule's severity is its usual one. Its text says where it gives another."""
+
+
+def page():
+    groups = {group: [] for group in _GROUPS}
+    for module in rule_modules():
+        groups[module.__name__.split(".")[2]] += module.RULES
+    for rules in groups.values():
+        rules.sort(key=lambda rule: rule.code)
+    tables = [_table(_GROUPS[group], rules) for group, rules in groups.items()]
+    every_rule = sorted((rule for rules in groups.values() for rule in rules), key=lambda r: r.code)
+    parts = [_INTRODUCTION, *tables, "## Every rule", *map(_section, every_rule)]
+    return "\n\n".join(parts) + "\n"
+
+
+def _table(title, rules):
+    rows = (f"| [{rule.code}](#{rule.code}) | {rule.severity} | {rule.summary} |" for rule in rules)
+    return "\n".join([f"## {title}", "", "| code | severity | finds |", "|---|---|---|", *rows])
+
+
+def _section(rule):
+    parts = [f"### {rule.code}", f"{rule.summary} ({rule.severity}).", rule.explanation.strip()]
+    for title, example in (("Wrong", rule.wrong), ("Right", rule.right)):
+        if example:
+            parts.append(f"{title}:\n\n```nmodl\n{example.strip()}\n```")
+    return "\n\n".join(parts)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8", newline="\n")
