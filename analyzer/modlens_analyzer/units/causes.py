@@ -70,10 +70,9 @@ def _is_one_slip(label: Quantity, mended: list[Equation], correction: Unit) -> b
     A wrong scale wants a factor in each place, unless the errors of setting and using it cancel.
     """
     hard = [each for each in mended if not each.is_soft]
-    if correction.dimension:
-        return len({each.statement for each in hard}) > 1
     is_set = {each.need is Need.ASSIGNMENT and label in each.place.powers for each in hard}
-    return len(is_set) == 2
+    in_several = len({each.statement for each in hard}) > 1
+    return in_several and (bool(correction.dimension) or len(is_set) == 2)
 
 
 class _Search:
@@ -190,7 +189,7 @@ class _Search:
             return -0.1
         merit = 0.1 if not familiar(unit) and familiar(unit.times(correction)) else 0
         if correction.dimension:
-            return merit
+            return 0 if equation.need is Need.REACTANT else merit
         if site in self.shared and equation.need in (Need.REACTANT, Need.SECTION):
             return 0.3
         # A factor belongs where two scales first meet, as in mm3/cm2.

@@ -18,15 +18,15 @@ from modlens_analyzer.units.dimensions import measures
 from modlens_analyzer.units.everyday import EVERYDAY, everyday_unit
 from modlens_analyzer.units.expressions import Lowered
 from modlens_analyzer.units.inference import Solution, infer
-from modlens_analyzer.units.modlunit import refused_statements
+from modlens_analyzer.units.modlunit import Verdict, judge
 from modlens_analyzer.units.quantities import Names
 from modlens_analyzer.units.signatures import Requirement, requirements
 from modlens_analyzer.units.standard import UnitTableError, builtin_names
 from modlens_analyzer.units.statements import lower
 from modlens_analyzer.units.table import EntryProblem, entry_problems, table_of, unit_entries
-from modlens_analyzer.units.terms import Equation, Need, Role, Term, balances, unit_of
+from modlens_analyzer.units.terms import Equation, Need, Role, Term, balances, single, unit_of
 from modlens_analyzer.units.unit import Unit
-from modlens_analyzer.units.wording import Wording, in_base_units
+from modlens_analyzer.units.wording import Wording, in_base_units, shared_wording
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,7 +68,7 @@ class UnitReport:
             values = (out.slots.get(slot) for out in reversed(self.blocks.values()))
             unit = next((self.of_term(terms[0]) for terms in values if terms), None)
         else:
-            unit = quantity and self.of_term(Term(None, {quantity: 1}))
+            unit = self.of_term(single(quantity)) if quantity else None
         return unit and SymbolUnits(unit, self.text(unit), True)
 
     def text_of_symbol(self, symbol: Symbol) -> str | None:
@@ -172,13 +172,13 @@ class UnitReport:
         return found
 
     @cached_property
-    def refused(self) -> list[nodes.Node]:
-        return refused_statements(self.mechanism, self.table)
+    def verdict(self) -> Verdict:
+        return judge(self.mechanism, self.table)
 
     @cached_property
     def modlunit_refuses(self) -> bool:
         def is_met(each: Requirement) -> bool:
-            unit = each.written and self.table.read(each.written.written)
+            unit = self.table.read(each.written.written) if each.written else None
             return unit is not None and unit.matches(everyday_unit(each.text))
 
         return bool(
@@ -186,14 +186,14 @@ class UnitReport:
             or self.entry_problems
             or self.unconvertible
             or not all(is_met(each) for each in self.requirements.values() if each.checked)
-            or self.refused
+            or self.verdict.refused
         )
 
     # Inference
 
     @cached_property
     def wording(self) -> Wording:
-        return Wording(self.table, (each.written for each in self.written))
+        return shared_wording(self.table, frozenset(each.written for each in self.written))
 
     @cached_property
     def names(self) -> Names:
@@ -213,6 +213,8 @@ class UnitReport:
 
     @cached_property
     def conflicts(self) -> Conflicts:
+        if not (self.modlunit_refuses or self.verdict.is_lenient):
+            return Conflicts()
         return sort_conflicts(self.equations, self.solution)
 
     @cached_property

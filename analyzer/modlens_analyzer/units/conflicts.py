@@ -85,10 +85,10 @@ def is_plain_conflict(equation: Equation, values: Values) -> bool:
 
 def _lacks_a_unit_number(equation: Equation, solution: Solution) -> bool:
     """Whether nothing that the author wrote stands against the units of one side."""
+    term, place = equation.term.powers, equation.place.powers
     if len(sources(solution.unbalanced[equation])) < 2:
-        return True
-    term = equation.term.powers
-    return not sources(term) and balances(term, solution.values) and len(equation.place.powers) == 1
+        return not (sources(term) and sources(place))
+    return not sources(term) and balances(term, solution.values) and len(place) == 1
 
 
 def _definitions(equations: list[Equation], conflicts: set[Equation]) -> dict[Quantity, Powers]:

@@ -182,7 +182,7 @@ class ExpressionReader:
         if symbol is None or symbol.kind not in (Kind.LOCAL, Kind.ARGUMENT, Kind.FILE_LOCAL):
             return None
         owner = symbol.name if symbol.kind is Kind.FILE_LOCAL else symbol
-        return owner, node.index and self.mechanism.constant(node.index)
+        return owner, self.mechanism.constant(node.index)
 
     def variable(self, node: nodes.Variable) -> Term:
         symbol = self.mechanism.bindings.get(node.name)

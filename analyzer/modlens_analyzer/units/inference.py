@@ -22,7 +22,6 @@ from modlens_analyzer.units.terms import (
     Powers,
     Quantity,
     Role,
-    Values,
     balances,
     decades,
     unit_of,
@@ -45,6 +44,8 @@ class Solution:
     unbalanced: dict[Equation, Powers] = field(default_factory=dict)
     #: Numbers that were given units only to show what scale is missing beside them.
     assumed: set[Quantity] = field(default_factory=set)
+    #: What the units of each inferred quantity follow from.
+    grounds: dict[Quantity, Powers] = field(default_factory=dict)
     #: Quantities whose units follow from a declaration that is in conflict with another.
     doubtful: set[Quantity] = field(default_factory=set)
 
@@ -56,12 +57,33 @@ class Solution:
 def infer(equations: list[Equation], wording: Wording) -> Solution:
     whole = Solution()
     for group in _groups_to_solve(equations):
-        solution = _best_solution(sorted(group, key=_order), wording)
+        first, inputs = group[0], (wording, group)
+        if first.memo is None or first.memo[0] != inputs:
+            first.memo = inputs, _best_solution(sorted(group, key=_order), wording)
+        solution: Solution = first.memo[1]
         whole.values.update(solution.values)
         whole.unbalanced.update(solution.unbalanced)
         whole.assumed |= solution.assumed
-        whole.doubtful |= solution.doubtful
+        whole.grounds.update(solution.grounds)
+    if whole.conflicts:
+        whole.doubtful = _doubtful(whole, wording)
     return whole
+
+
+def _doubtful(solution: Solution, wording: Wording) -> set[Quantity]:
+    """A wrong scale leaves the declarations in less doubt than a wrong dimension does."""
+    in_dimension: set[Quantity] = set()
+    in_scale: set[Quantity] = set()
+    for row in map(solution.unbalanced.__getitem__, solution.conflicts):
+        if len(sources(row)) > 1:
+            disputed = in_dimension if unit_of(row, solution.values).dimension else in_scale
+            disputed.update(each for each in row if each.role is Role.WRITTEN)
+    return {
+        each
+        for each, row in solution.grounds.items()
+        if not in_dimension.isdisjoint(row)
+        or not (in_scale.isdisjoint(row) or wording.familiar(solution.values[each]))
+    }
 
 
 def sources(powers: Powers) -> list[Quantity]:
@@ -121,9 +143,10 @@ def _best_solution(group: list[Equation], wording: Wording) -> Solution:
         best = _Attempt(group, wording, start).solve()
     if likely and not lacks_dimensions:
         best = min(best, _Attempt(group, wording, likely).solve(), key=lambda s: len(s.conflicts))
-    if scaled := _in_several(best.conflicts):
+    if scaled := _set_in_conflict_and_used(group, best.conflicts):
         other = _Attempt(group, wording, start, scaled).solve()
-        if len(other.conflicts) <= len(best.conflicts) - 2:
+        # One sign alone may be chance.
+        if _signs_against(other) <= _signs_against(best) - 2:
             return other
     return best
 
@@ -142,11 +165,18 @@ def _likely_unit(quantity: Quantity, with_dimensions: bool) -> Unit | None:
     return ONE if quantity.role is Role.FACTOR and decades(quantity.value) is None else None
 
 
-def _in_several(conflicts: list[Equation]) -> frozenset[Quantity]:
-    """A name that is off by the same scale where it is set and where it is used has that scale."""
+def _set_in_conflict_and_used(
+    group: list[Equation], conflicts: list[Equation]
+) -> frozenset[Quantity]:
+    """In `x = v/w  a = exp(0.001*x)`, x may truly be in mV/volt."""
     defined = {equation.defines for equation in conflicts}
-    used = {each for equation in conflicts for each in equation.term.powers}
-    return frozenset(each for each in defined if each in used)
+    return frozenset(each for equation in group for each in equation.term.powers if each in defined)
+
+
+def _signs_against(solution: Solution) -> int:
+    """Conflicts and factors that convert nothing, less the numbers that turn out to convert."""
+    pure = [each.role for each, unit in solution.values.items() if not unit.dimension]
+    return len(solution.conflicts) + pure.count(Role.FACTOR) - pure.count(Role.NUMBER)
 
 
 def _gates(group: Iterable[Equation]) -> Iterator[Quantity]:
@@ -195,29 +225,11 @@ class _Attempt:
             for equation in self.group
             if not balances(equation.powers, values)
         }
-        return Solution(values, unbalanced, self.assumed, self._doubtful(values, unbalanced))
-
-    def _doubtful(self, values: Values, unbalanced: dict[Equation, Powers]) -> set[Quantity]:
-        """A wrong scale leaves the declarations in less doubt than a wrong dimension does."""
-        in_dimension: set[Quantity] = set()
-        in_scale: set[Quantity] = set()
-        for equation, row in unbalanced.items():
-            if not equation.is_soft and len(sources(row)) > 1:
-                disputed = in_dimension if unit_of(row, values).dimension else in_scale
-                disputed.update(each for each in row if each.role is Role.WRITTEN)
-        return {
-            each
-            for each, row in self.system.rows.items()
-            if each in values
-            and (
-                not in_dimension.isdisjoint(row)
-                or not (in_scale.isdisjoint(row) or self.wording.familiar(values[each]))
-            )
-        }
+        grounds = {each: row for each, row in self.system.rows.items() if each in values}
+        return Solution(values, unbalanced, self.assumed, grounds)
 
     def _value(self, settled: Quantity) -> Unit:
-        row = self.system.rows[settled]
-        return ONE if balances(row, self.free) else unit_of(row, self.free)
+        return unit_of(self.system.rows[settled], self.free)
 
     def _pin_what_is_dishonest(self) -> bool:
         suspects = [each for each in self.system.rows if not self._is_honest(each)]

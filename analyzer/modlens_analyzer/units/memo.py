@@ -12,8 +12,8 @@ def remembered(
     block: nodes.CodeBlock, compute: Callable[[nodes.CodeBlock], _Result], inputs: object
 ) -> _Result:
     """`inputs` must hold all that `compute` reads outside the block."""
-    kept = block.memo.get(compute.__qualname__)
+    kept = block.memo.get(compute.__code__)
     if kept is None or kept[0] != inputs:
-        kept = block.memo[compute.__qualname__] = (inputs, compute(block))
+        kept = block.memo[compute.__code__] = (inputs, compute(block))
     result: _Result = kept[1]
     return result

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -44,9 +44,15 @@ class _Carried(NamedTuple):
     volumes: tuple[tuple[str, _Value], ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
-class _Checked:
+@dataclass(slots=True)
+class Verdict:
     refused: list[nodes.Node]
+    #: Whether it passed anything only by one of its slips, so that a conflict may be hidden.
+    is_lenient: bool = False
+
+
+class _Checked(NamedTuple):
+    verdict: Verdict
     carried: _Carried
     #: The arguments that it leaves in sight, and the outer LOCALs that it assigns.
     leaked: dict[str, _Value]
@@ -55,7 +61,7 @@ class _Checked:
 _UNDECLARED = _Declared(ONE)
 
 
-def refused_statements(mechanism: Mechanism, table: UnitTable) -> list[nodes.Node]:
+def judge(mechanism: Mechanism, table: UnitTable) -> Verdict:
     declared = {name: _declared(symbol, table) for name, symbol in mechanism.symbols.items()}
     time: _Value = _bare(everyday_unit("ms"))
     if independent := independent_variable(mechanism):
@@ -64,44 +70,57 @@ def refused_statements(mechanism: Mechanism, table: UnitTable) -> list[nodes.Nod
     else:
         declared["t"] = _Declared(time)
     outer: dict[str, _Value] = {}
-    carried, refused = _Carried(), []
+    carried, whole = _Carried(), Verdict([])
+
+    def check(block: nodes.CodeBlock) -> _Checked:
+        return _Walker(block, table, declared, outer, time, carried).check()
+
     for item in mechanism.items:
-        if isinstance(item, nodes.CodeBlock):
+        if type(item) is nodes.CodeBlock:
             free = block_names(item).free
-            seen = [(declared.get(name), outer.get(name, False)) for name in free]
-            walker = _Walker(table, declared, outer, time, carried)
-            checked = remembered(item, walker.check, (table, time, carried, seen))
-            refused += checked.refused
-            carried = checked.carried
-            outer.update(checked.leaked)
-        elif isinstance(item, nodes.UnitsSwitch):
+            in_sight = {name: outer[name] for name in outer.keys() & free} if outer else None
+            inputs = (table, time, carried, list(map(declared.get, free)), in_sight or None)
+            verdict, carried, leaked = remembered(item, check, inputs)
+            whole.refused += verdict.refused
+            whole.is_lenient |= verdict.is_lenient
+            outer.update(leaked)
+        elif type(item) is nodes.UnitsSwitch:
             carried = carried._replace(on=item.on)
-        elif isinstance(item, nodes.Local):
+        elif type(item) is nodes.Local:
             outer.update({each.name.id: ONE for each in item.declarations})
-    return refused
+    return whole
 
 
 def _declared(symbol: Symbol, table: UnitTable) -> _Declared:
-    entry = symbol.declaration
-    if symbol.kind is Kind.DEFINE:
-        return _Declared(_NUMBER, number=symbol.value)
-    if symbol.kind is Kind.BUILTIN_FUNCTION and symbol.name in FUNCTIONS:
-        result, *wanted = (text and _bare(everyday_unit(text)) for text in FUNCTIONS[symbol.name])
-        return _Declared(result or None, tuple(unit or None for unit in wanted))
-    if symbol.kind is Kind.BLOCK and symbol.block:
-        arguments = tuple(_read(each.units, table) for each in symbol.block.arguments)
-        return _Declared(_read(symbol.units, table), arguments or None)
-    if isinstance(entry, nodes.UnitConstant) and entry.conversion:
-        before, after = _read(entry.quantity, table), _read(entry.units, table)
-        return _Declared(before and after and after.over(before))
-    return _Declared(_read(symbol.units, table), is_state=symbol.kind is Kind.STATE)
+    entry, kind, block = symbol.declaration, symbol.kind, symbol.block
+    if type(entry) is not nodes.Declaration:
+        if kind is Kind.BLOCK and block:
+            return remembered(block, lambda block: _signature(block, table), table)
+        if kind is Kind.DEFINE:
+            return _Declared(_NUMBER, number=symbol.value)
+        if kind is Kind.BUILTIN_FUNCTION and symbol.name in FUNCTIONS:
+            texts = FUNCTIONS[symbol.name]
+            result, *wanted = (_bare(everyday_unit(text)) if text else None for text in texts)
+            return _Declared(result, tuple(wanted))
+        if isinstance(entry, nodes.UnitConstant) and entry.conversion:
+            before, after = _read(entry.quantity, table), _read(entry.units, table)
+            return _Declared(before and after and after.over(before))
+    return _variable(table, symbol.units.written if symbol.units else "", kind is Kind.STATE)
+
+
+def _signature(block: nodes.CodeBlock, table: UnitTable) -> _Declared:
+    arguments = tuple(_read(each.units, table) for each in block.arguments)
+    return _Declared(_read(block.units, table), arguments or None)
+
+
+@lru_cache(maxsize=1024)
+def _variable(table: UnitTable, text: str, is_state: bool) -> _Declared:
+    unit = table.read(text) if text else ONE
+    return _Declared(unit and _bare(unit), is_state=is_state)
 
 
 def _read(units: nodes.Units | None, table: UnitTable) -> _Value:
-    if units is None:
-        return ONE
-    unit = table.read(units.written)
-    return unit and _bare(unit)
+    return _variable(table, units.written, False).unit if units else ONE
 
 
 def _bare(unit: Unit) -> Unit:
@@ -115,37 +134,41 @@ def _has_one_digit_powers(dimension: int) -> bool:
     return all(abs(exponent) <= 9 for exponent in Unit(1.0, dimension).exponents)
 
 
-@dataclass(eq=False)
 class _Walker:
     """Checks one block."""
 
-    table: UnitTable
-    declared: dict[str, _Declared]
-    outer: dict[str, _Value]
-    time: _Value
-    entry: _Carried
-    #: modlunit's stack of local names. It pushes one level for each argument, and pops fewer.
-    scopes: list[dict[str, nodes.Node]] = field(default_factory=list)
-    #: The units of each local name: those of its last assignment in the text.
-    cells: dict[nodes.Node | str, _Value] = field(default_factory=dict)
-    refused: dict[nodes.Node, None] = field(default_factory=dict)
-
-    def check(self, block: nodes.CodeBlock) -> _Checked:
-        self.block: nodes.CodeBlock = block
+    def __init__(
+        self,
+        block: nodes.CodeBlock,
+        table: UnitTable,
+        declared: dict[str, _Declared],
+        outer: dict[str, _Value],
+        time: _Value,
+        carried: _Carried,
+    ) -> None:
+        self.block, self.table, self.time = block, table, time
+        self.declared, self.outer = declared, outer
+        self.on = self.switched_on = carried.on
+        self.flux, self.volumes = carried.flux, dict(carried.volumes)
         self.statement: nodes.Node = block
-        self.on = self.switched_on = self.entry.on
-        self.flux, self.volumes = self.entry.flux, dict(self.entry.volumes)
-        self.gathering = False
-        self._push_arguments(block.arguments)
-        if block.keyword == "KINETIC":
-            self._kinetic(block)
+        #: modlunit's stack of local names. It pushes one level for each argument, and pops fewer.
+        self.scopes: list[dict[str, nodes.Node]] = []
+        #: The units of each local name: those of its last assignment in the text.
+        self.cells: dict[nodes.Node | str, _Value] = {}
+        self.refused: dict[nodes.Node, None] = {}
+        self.is_gathering = self.is_lenient = self.has_branched = False
+
+    def check(self) -> _Checked:
+        self._push_arguments(self.block.arguments)
+        if self.block.keyword == "KINETIC":
+            self._kinetic(self.block)
         else:
-            self._routine(block)
+            self._routine(self.block)
         leaked = {name: unit for name, unit in self.cells.items() if isinstance(name, str)}
         for scope in self.scopes:
             leaked.update({name: self.cells.get(node, ONE) for name, node in scope.items()})
         carried = _Carried(self.on, self.flux, tuple(self.volumes.items()))
-        return _Checked(list(self.refused), carried, leaked)
+        return _Checked(Verdict(list(self.refused), self.is_lenient), carried, leaked)
 
     def _routine(self, block: nodes.CodeBlock) -> None:
         own = "flag" if block.keyword == "NET_RECEIVE" else block.name and block.name.id
@@ -161,9 +184,9 @@ class _Walker:
 
     def _kinetic(self, block: nodes.CodeBlock) -> None:
         """A first reading, unchecked, gathers the COMPARTMENTs."""
-        self.on, self.gathering = False, True
+        self.on, self.is_gathering = False, True
         self._body(block.body)
-        self.on, self.gathering = self.switched_on, False
+        self.on, self.is_gathering = self.switched_on, False
         self._body(block.body)
         self.volumes = {
             name: unit
@@ -178,6 +201,10 @@ class _Walker:
 
     def _refuse(self) -> None:
         self.refused[self.statement] = None
+
+    def _overlook(self, first: _Value, second: _Value) -> None:
+        if self.on and first and second and second is not _NUMBER and not first.matches(second):
+            self.is_lenient = True
 
     # Statements
 
@@ -197,11 +224,15 @@ class _Walker:
         cell = self._cell(node.target)
         if cell is None or (cell is self.block and self.block.keyword == "FUNCTION"):
             self._compared(self._variable(node.target), value)
-        else:
-            self.cells[cell] = ONE if value is _NUMBER else value
+            return
+        if isinstance(cell, str):
+            self._overlook(self.declared.get(cell, _UNDECLARED).unit, value)
+        elif self.has_branched or node.target.index:
+            self._overlook(self.cells.get(cell), value)
+        self.cells[cell] = ONE if value is _NUMBER else value
 
     def _if(self, node: nodes.If) -> None:
-        self.statement = node
+        self.statement, self.has_branched = node, True
         self._value(node.condition)
         self._body(node.body)
         if isinstance(node.otherwise, nodes.If):
@@ -233,9 +264,14 @@ class _Walker:
     def _switch(self, node: nodes.UnitsSwitch) -> None:
         self.on = self.switched_on = node.on
 
-    def _evaluate(self, *expressions: nodes.Expression) -> None:
-        for expression in expressions:
-            self._value(expression)
+    def _table(self, node: nodes.Table) -> None:
+        argument = self.cells.get(self.block.arguments[0]) if self.block.arguments else None
+        self._overlook(argument, self._value(node.low))
+        self._overlook(argument, self._value(node.high))
+
+    def _watch(self, node: nodes.Watch) -> None:
+        for each in node.conditions:
+            self._value(each.condition)
 
     def _broken(self, node: nodes.Broken) -> None:
         for name in node.names:
@@ -253,14 +289,14 @@ class _Walker:
 
     def _compartment(self, node: nodes.Compartment) -> None:
         volume = self._counted(node.counter, node.volume)
-        for name in node.names if self.gathering else ():
+        for name in node.names if self.is_gathering else ():
             if name.id in self.volumes:
                 self._refuse()
             self.volumes[name.id] = volume
 
     def _diffusion(self, node: nodes.LongitudinalDiffusion) -> None:
         rate = self._counted(node.counter, node.rate)
-        for name in node.names if self.gathering else ():
+        for name in node.names if self.is_gathering else ():
             if name.id not in self.volumes:
                 self._refuse()
             elif self.switched_on:
@@ -276,8 +312,8 @@ class _Walker:
     def _reaction(self, node: nodes.Reaction) -> None:
         """UNITSOFF does not stop these checks."""
         forward = self._value(node.forward)
-        backward = node.backward and self._value(node.backward)
-        if self.gathering:
+        backward = self._value(node.backward) if node.backward else None
+        if self.is_gathering:
             return
         first, *others = (self._amount(each) for each in (*node.left, *node.right))
         for amount in others:
@@ -377,6 +413,8 @@ class _Walker:
             return None if refusals else callee.unit
         for wanted, value in zip(callee.arguments, values, strict=False):
             self._compared(wanted, value)
+        if node.name.id == "state_discontinuity" and len(values) == 2:
+            self._overlook(*values)
         return callee.unit
 
     def _cell(self, node: nodes.Variable) -> nodes.Node | str | None:
@@ -393,6 +431,8 @@ class _Walker:
         cell = self._cell(node)
         if cell is not None:
             unit = self.cells.get(cell, self.outer[cell] if isinstance(cell, str) else ONE)
+            if isinstance(cell, str):
+                self._overlook(self.declared.get(cell, _UNDECLARED).unit, unit)
             if unit and not _has_one_digit_powers(unit.dimension):
                 self._refuse()
             return unit
@@ -420,8 +460,6 @@ _STATEMENTS: dict[type, Callable[[_Walker, Any], object]] = {
     nodes.Reaction: _Walker._reaction,
     nodes.Conserve: _Walker._conserve,
     nodes.ConnectionInitial: lambda walker, node: walker._body(node.body),
-    nodes.Table: lambda walker, node: walker._evaluate(node.low, node.high),
-    nodes.Watch: lambda walker, node: walker._evaluate(
-        *(each.condition for each in node.conditions)
-    ),
+    nodes.Table: _Walker._table,
+    nodes.Watch: _Walker._watch,
 }

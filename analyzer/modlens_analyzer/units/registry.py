@@ -28,7 +28,7 @@ def resolve_definitions() -> dict[str, Unit]:
     for line in _definitions():
         name, _, *aliases = (part.strip() for part in line.split("="))
         scale, base = _registry().get_root_units(pint.util.UnitsContainer({name: 1}))
-        powers = pint.util.to_units_container(base)
+        powers: Any = pint.util.to_units_container(base)
         unit = Unit.from_exponents(float(scale), [powers.get(each, 0) for each in BASE_UNITS])
         table.update({each: unit for each in (name, *aliases) if each != "_"})
     return table

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from typing import Any
 
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units.unit import ONE, Unit, product, raised, same_scale
@@ -95,6 +96,8 @@ class Equation:
     #: Whether it is true of the file as it stands.
     holds: bool = field(init=False)
     is_soft: bool = field(init=False)
+    #: For inference, to keep the solution of the group that this equation leads.
+    memo: Any = None
 
     def __post_init__(self) -> None:
         self.powers = multiplied(self.term.powers, self.place.powers, -1)
@@ -143,7 +146,7 @@ def multiplied(first: Powers, second: Powers, exponent: float) -> Powers:
 
 
 def unit_of(powers: Powers, values: Values = NO_VALUES) -> Unit:
-    return product((values.get(each, each.unit), power) for each, power in powers.items())
+    return product([(values.get(each, each.unit), power) for each, power in powers.items()])
 
 
 def balances(powers: Powers, values: Values = NO_VALUES) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 #: In the order of `*a*` to `*j*` in a table of NEURON's format, which leaves the seventh unnamed.
@@ -96,6 +97,11 @@ def raised(scale: float, exponent: float) -> float:
 
 
 def product(powers: Iterable[tuple[Unit, float]]) -> Unit:
+    return _product(tuple([each for each in powers if each[0] is not ONE]))
+
+
+@lru_cache(maxsize=4096)
+def _product(powers: tuple[tuple[Unit, float], ...]) -> Unit:
     result = ONE
     for unit, exponent in powers:
         result = result.over(unit) if exponent == -1 else result.times(unit.power(exponent))

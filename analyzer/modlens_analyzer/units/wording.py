@@ -20,9 +20,11 @@ _CUSTOMARY = (
     "nA", "pA", "uA", "mA", "mA/cm2", "uA/cm2", "uS", "nS", "pS", "mS", "S",
     "S/cm2", "mS/cm2", "uS/cm2", "pS/um2", "nF", "pF", "uF", "uF/cm2",
     "ohm", "kilohm", "megohm", "ohm-cm", "ohm-cm2", "coulomb", "kilocoulomb", "joule/degC",
+    "millijoule/degC",
 )  # fmt: skip
 _SPOKEN = {"s": "seconds", "/s": "per second", "volt": "volts"}
 _MOST_COMBINATIONS = 3000
+_MOST_TEXTS_KEPT = 1000
 
 _Key = tuple[int, float]
 
@@ -41,7 +43,7 @@ def _customary() -> dict[_Key, str]:
 def number_text(value: float) -> str:
     """Such as 0.001, 10000 or 1e-6, with digits enough for modlunit's tolerance."""
     mantissa, _, exponent = f"{value:.7g}".partition("e")
-    if not exponent and value >= 1e5 and mantissa.rstrip("0") == "1":
+    if mantissa in ("100000", "1000000"):
         return f"1e{len(mantissa) - 1}"
     return f"{mantissa}e{int(exponent)}" if exponent else mantissa
 
@@ -72,6 +74,8 @@ class Wording:
     def text(self, unit: Unit) -> str | None:
         """Text for a declaration; None if NMODL cannot say it. Everyday names may be undefined."""
         if unit not in self._texts:
+            if len(self._texts) > _MOST_TEXTS_KEPT:
+                self._texts.clear()
             self._texts[unit] = self.familiar(unit) or self._spelt(unit)
         return self._texts[unit]
 
@@ -139,6 +143,12 @@ class Wording:
 
     def _reduced(self, words: Words, any_scale: bool = False) -> Words:
         return _without_cancelling(self._table, words, any_scale) if len(words) > 1 else words
+
+
+@lru_cache(maxsize=64)
+def shared_wording(table: UnitTable, written: frozenset[str]) -> Wording:
+    """The same from one key press to the next, so that results that rest on it can be kept."""
+    return Wording(table, written)
 
 
 def in_base_units(unit: Unit) -> str:

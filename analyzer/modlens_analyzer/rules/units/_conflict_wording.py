@@ -38,7 +38,8 @@ def disagreement(report: UnitReport, cause: Cause, found: Unit | None = None) ->
         is_here = cause.term.node and equation.statement.span.contains(cause.term.node.span)
         what = "this term" if is_here else "this"
         to_be = "to be " if cause.wanted.is_plain else ""
-        return f"{capitalised(_beneficiary(equation))} needs {what} {to_be}{wanted}, but it is {actual}"
+        who = capitalised(_beneficiary(equation))
+        return f"{who} needs {what} {to_be}{wanted}, but it is {actual}"
     if equation.need is Need.REACTANT:
         first, second = _amount(equation.place), _amount(equation.term)
         return f"{first} is {wanted}, but {second} is {actual}"

@@ -7,9 +7,11 @@ from modlens_analyzer.findings import Edit, Finding, Severity
 from modlens_analyzer.rules._edits import changing
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.rules.units._common import example
+from modlens_analyzer.rules.units._products import Product, products_with
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units.checker import UnitReport
 from modlens_analyzer.units.everyday import everyday_unit
+from modlens_analyzer.units.memo import remembered
 from modlens_analyzer.units.quantities import physical_unit
 
 _UNITS = "(mV) = (millivolt)  R = (k-mole) (joule/degC)  F = (faraday) (coulomb)"
@@ -24,25 +26,29 @@ CELSIUS_AS_KELVIN = Rule(
 )
 RULES = (CELSIUS_AS_KELVIN,)
 
-_Factors = list[tuple[nodes.Expression, int]]
-
 
 def check(analysis: Analysis) -> Iterator[Finding]:
     mechanism = analysis.mechanism
     celsius = mechanism.symbols.get("celsius")
-    anchors = {mention.anchor for mention in celsius.mentions} if celsius else set()
-    for block in mechanism.code_blocks:
-        for factors in _products_with_celsius(block) if block.anchor in anchors else ():
-            for node, side in factors:
-                is_celsius = (
-                    isinstance(node, nodes.Variable)
-                    and mechanism.bindings.get(node.name) is celsius
+    if celsius is None:
+        return
+    anchors = {mention.anchor for mention in celsius.mentions}
+    for block in (each for each in mechanism.code_blocks if each.anchor in anchors):
+        for product in remembered(block, _products_with_celsius, None):
+            for node, side in product:
+                is_name = (
+                    type(node) is nodes.Variable and mechanism.bindings.get(node.name) is celsius
                 )
-                if is_celsius and any(
-                    other_side == side and _is_gas_constant(analysis.units, other)
-                    for other, other_side in factors
-                ):
+                beside = (other for other, other_side in product if other_side == side)
+                if is_name and any(_is_gas_constant(analysis.units, other) for other in beside):
                     yield _finding(node)
+
+
+def _products_with_celsius(block: nodes.CodeBlock) -> list[Product]:
+    def is_celsius(node: nodes.Node) -> bool:
+        return type(node) is nodes.Variable and node.name.id == "celsius"
+
+    return products_with(block, is_celsius)
 
 
 def _finding(node: nodes.Node) -> Finding:
@@ -52,32 +58,6 @@ def _finding(node: nodes.Node) -> Finding:
         f"The gas constant needs the absolute temperature: {kelvin}",
         fixes=[changing(f"Write {kelvin}", Edit(node.span, kelvin))],
     )
-
-
-def _products_with_celsius(block: nodes.CodeBlock) -> list[_Factors]:
-    if _products_with_celsius not in block.memo:
-        inner: set[nodes.Node] = set()
-        products = [
-            _factors(node, 1, inner)
-            for node in block.find(nodes.Binary)
-            if node.operator in ("*", "/") and node not in inner and "celsius" in node.text
-        ]
-        block.memo[_products_with_celsius] = products
-    found: list[_Factors] = block.memo[_products_with_celsius]
-    return found
-
-
-def _factors(node: nodes.Expression, side: int, seen: set[nodes.Node]) -> _Factors:
-    """Each with 1 if it multiplies, and -1 if it divides."""
-    seen.add(node)
-    if isinstance(node, nodes.Parenthesised):
-        return _factors(node.inner, side, seen)
-    if isinstance(node, nodes.Unary):
-        return _factors(node.operand, side, seen)
-    if isinstance(node, nodes.Binary) and node.operator in ("*", "/"):
-        right_side = side if node.operator == "*" else -side
-        return _factors(node.left, side, seen) + _factors(node.right, right_side, seen)
-    return [(node, side)]
 
 
 def _is_gas_constant(report: UnitReport, node: nodes.Expression) -> bool:

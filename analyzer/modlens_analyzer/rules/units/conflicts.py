@@ -242,7 +242,7 @@ def _connections(report: UnitReport) -> Iterator[Finding]:
                     title = f"Write {own.units.text}: changes a unit you wrote"
                     yield MISMATCH.finding(
                         other.span,
-                        f"NET_RECEIVE has this argument in {own.units.text}, not {other.units.text}",
+                        f"NET_RECEIVE has this in {own.units.text}, not {other.units.text}",
                         fixes=[Fix(title, False, (edits.relabel(other.units, own.units.written),))],
                         related=[Related(own.span, "The same argument of NET_RECEIVE")],
                     )

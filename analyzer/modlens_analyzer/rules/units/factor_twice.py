@@ -7,9 +7,12 @@ from modlens_analyzer.findings import Finding, Severity
 from modlens_analyzer.rules._edits import changing
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.rules.units._common import example
+from modlens_analyzer.rules.units._products import is_factor, products_with
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units import edits
-from modlens_analyzer.units.terms import Role, Term, decades
+from modlens_analyzer.units.checker import UnitReport
+from modlens_analyzer.units.memo import remembered
+from modlens_analyzer.units.terms import decades
 
 FACTOR_TWICE = Rule(
     "factor-applied-twice",
@@ -27,38 +30,40 @@ _FEWEST_DECADES = 3
 
 
 def check(analysis: Analysis) -> Iterator[Finding]:
-    for block, out in analysis.units.blocks.items():
-        if not any(
-            isinstance(each.inner, nodes.Number) for each in block.find(nodes.Parenthesised)
-        ):
-            continue
-        terms = [*out.shared, *(each.term for each in out.equations if each.holds)]
-        terms += (each.place for each in out.equations if each.holds)
-        for number, factor in dict(pair for term in terms for pair in _twice_in(term)).items():
-            yield FACTOR_TWICE.finding(
-                number.span,
-                f"{factor.text} converts this term, and {number.text} seems to do so again",
-                fixes=[changing(f"Remove the bare {number.text}", edits.without_factor(number))],
-            )
+    for block in analysis.mechanism.code_blocks:
+        for number, factor in remembered(block, _repeated_factors, None):
+            if _converts(analysis.units, block, factor):
+                yield FACTOR_TWICE.finding(
+                    number.span,
+                    f"{factor.text} converts this term, and {number.text} seems to do so again",
+                    fixes=[
+                        changing(f"Remove the bare {number.text}", edits.without_factor(number))
+                    ],
+                )
 
 
-def _twice_in(term: Term) -> Iterator[tuple[nodes.Node, nodes.Node]]:
-    factors: dict[float, nodes.Node] = {}
-    numbers: dict[float, nodes.Node] = {}
-    for quantity, power in term.powers.items():
-        if quantity.node and quantity.role in (Role.FACTOR, Role.NUMBER):
-            shift = (decades(quantity.value) or 0) * power
-            if abs(shift) >= _FEWEST_DECADES:
-                (factors if quantity.role is Role.FACTOR else numbers)[shift] = quantity.node
-    for shift in sorted(factors.keys() & numbers.keys()):
-        # The 1e-3 of `1e-3*x + y` stands for the sum's units, but does not scale y.
-        if not _is_inside_sum(term, numbers[shift]):
-            yield numbers[shift], factors[shift]
+def _repeated_factors(block: nodes.CodeBlock) -> list[tuple[nodes.Node, nodes.Node]]:
+    found: list[tuple[nodes.Node, nodes.Node]] = []
+    for product in products_with(block, is_factor):
+        factors = {_shift(node.inner) * side: node for node, side in product if is_factor(node)}
+        numbers = {_shift(node) * side: node for node, side in product}
+        shifts = sorted(
+            each for each in factors.keys() & numbers.keys() if abs(each) >= _FEWEST_DECADES
+        )
+        found += [(numbers[shift], factors[shift]) for shift in shifts]
+    return found
 
 
-def _is_inside_sum(term: Term, number: nodes.Node) -> bool:
-    """Also true if the number is not written in the term, but reaches it through a LOCAL."""
-    if term.node is None or not term.node.span.contains(number.span):
-        return True
-    sums = (each for each in term.node.walk() if getattr(each, "operator", "") in ("+", "-"))
-    return any(isinstance(each, nodes.Binary) and each.span.contains(number.span) for each in sums)
+def _shift(node: nodes.Node) -> int:
+    """By how many places a bare power of ten moves the decimal point."""
+    return (decades(node.value) or 0) if type(node) is nodes.Number and not node.units else 0
+
+
+def _converts(report: UnitReport, block: nodes.CodeBlock, factor: nodes.Node) -> bool:
+    """Whether units are checked where it stands, and come out right with it."""
+    out = report.blocks[block]
+    term = out.terms.get(factor)
+    having = [
+        each for each in out.equations if term and not each.powers.keys().isdisjoint(term.powers)
+    ]
+    return bool(having) and all(each.holds for each in having)

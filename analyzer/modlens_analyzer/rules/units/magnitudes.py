@@ -1,6 +1,8 @@
 """Values whose size betrays that their declared units are wrong."""
 
 from collections.abc import Iterator
+from functools import cache
+from math import inf
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Fix, Severity
@@ -37,17 +39,25 @@ RULES = (IMPLAUSIBLE, MISLABELLED)
 _CEILINGS = (("S/cm2", 30.0, ("mS/cm2", "pS/um2")), ("volt", 5.0, ("mV",)))
 _CONSTANTS = (("faraday", "Faraday's constant"), ("gasconstant", "the gas constant"))
 _CONSTANT_TOLERANCE = 2e-3
+_WITH_VALUES = (Kind.PARAMETER, Kind.CONSTANT, Kind.UNIT_CONSTANT)
 
 
 def check(analysis: Analysis) -> Iterator[Finding]:
     report = analysis.units
     for symbol in analysis.mechanism.symbols.values():
-        has_value = symbol.kind in (Kind.PARAMETER, Kind.CONSTANT, Kind.UNIT_CONSTANT)
-        if has_value and symbol.value and symbol.units and not (symbol.is_neurons or symbol.ion):
+        if symbol.value and symbol.units and symbol.kind in _WITH_VALUES and not symbol.ion:
             unit = report.table.meant(symbol.units.written)
-            if unit and unit.dimension:
+            if unit and abs(symbol.value) * unit.scale > _least_in_doubt().get(unit.dimension, inf):
                 yield from _too_large(report, symbol, unit, abs(symbol.value))
                 yield from _mislabelled(report, symbol, unit, abs(symbol.value))
+
+
+@cache
+def _least_in_doubt() -> dict[int, float]:
+    """By dimension, in base units. Most declarations are passed by this alone."""
+    limits = [(everyday_unit(text), ceiling) for text, ceiling, _ in _CEILINGS]
+    limits += [(everyday_unit(text), 0) for text, _ in _CONSTANTS]
+    return {unit.dimension: unit.scale * limit for unit, limit in limits}
 
 
 def _too_large(report: UnitReport, symbol: Symbol, unit: Unit, value: float) -> Iterator[Finding]:

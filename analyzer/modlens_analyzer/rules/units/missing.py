@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
+from operator import sub
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Fix, Related, Severity
@@ -52,16 +54,19 @@ RULES = (MISSING, ON_NUMBER, AMBIGUOUS)
 
 # NEURON refuses a line of 512 characters.
 _LONGEST_LINE = 500
+# A line no longer than this has room for units on every number in it.
+_ROOMY_LINE = 120
 
 
 def check(analysis: Analysis) -> Iterable[Finding]:
     report = analysis.units
     if not report.modlunit_refuses:
         return []
-    findings = [*_neuron_variables(report), *_inferred(report)]
-    for quantity, equations in report.conflicts.ambiguous.items():
-        findings.append(_ambiguous(report, quantity, equations))
-    return _within_line_limit(findings)
+    ambiguous = (_ambiguous(report, *each) for each in report.conflicts.ambiguous.items())
+    findings = chain(_neuron_variables(report), _inferred(report), ambiguous)
+    starts = [[*each.source.line_starts, len(each.source.text)] for each in report.mechanism.trees]
+    longest = max(max(map(sub, each[1:], each)) for each in starts)
+    return _within_line_limit(list(findings)) if longest > _ROOMY_LINE else findings
 
 
 def _neuron_variables(report: UnitReport) -> Iterator[Finding]:

@@ -48,7 +48,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     report = analysis.units
     explained: set[nodes.Node] = set()
     for each in report.unmet:
-        unit = each.written and report.table.meant(each.written.written)
+        unit = report.table.meant(each.written.written) if each.written else None
         if each.written is None or unit is None or not each.sound or not each.symbol:
             continue
         if each.symbol.block or not (each.checked or analysis.mechanism.naming):

@@ -42,7 +42,8 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     found = [*_functions(report), *_read_currents(report), *_connections(report)]
     yield from found
     # Whatever else modlunit trips over shows once all that has a cause is mended.
-    if not found and analysis.mechanism.is_whole and not _is_explained(analysis):
+    is_broken = analysis.mechanism.undeclared or not analysis.mechanism.is_whole
+    if not (found or is_broken or _is_explained(analysis)):
         yield from _unexplained(report)
 
 
@@ -56,9 +57,12 @@ def _is_explained(analysis: Analysis) -> bool:
 def _functions(report: UnitReport) -> Iterator[Finding]:
     solution = report.solution
     done = {equation.statement for equation in report.reported}
+    undeclared = [name.span for name in report.mechanism.undeclared]
     for equation in solution.unbalanced:
         if equation.need is Need.MODLUNIT and equation.statement not in done and equation.term.node:
             done.add(equation.statement)
+            if any(map(equation.statement.span.contains, undeclared)):
+                continue
             unit = in_units(report, unit_of(equation.term.powers, solution.values))
             yield NOT_FOLLOWED.finding(
                 equation.term.node.span, f"This is {unit}, and {_limit(equation)}"
@@ -116,7 +120,7 @@ def _unexplained(report: UnitReport) -> Iterator[Finding]:
     if report.unmet and any(each.checked for each in report.unmet):
         return
     first_with_reason: dict[str, nodes.Node] = {}
-    for statement in report.refused:
+    for statement in report.verdict.refused:
         place, reason = _reason(report, statement)
         first_with_reason.setdefault(reason, place)
     for reason, place in first_with_reason.items():
