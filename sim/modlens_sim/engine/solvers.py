@@ -34,10 +34,9 @@ def solve_tree(
             neighbour = _index(inner + sweep)
             joint = conductance[_index(links[_index(link + 2)] + sweep)]
             flow = joint * (level[neighbour] - level[node])
-            own, inflow = diagonal[node], right[node] + flow
-            inverse = 1.0 / (own + joint)
+            inflow, inverse = right[node] + flow, 1.0 / (diagonal[node] + joint)
             share = joint * inverse
-            diagonal[neighbour] += (joint * own) * inverse
+            diagonal[neighbour] = (diagonal[neighbour] + joint) - (joint * joint) * inverse
             right[neighbour] += share * inflow - flow
             diagonal[node] = share
             right[node] = inflow * inverse

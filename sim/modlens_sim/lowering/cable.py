@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
@@ -16,9 +17,6 @@ from modlens_sim.lowering.instances import Instances, array_length
 from modlens_sim.lowering.lanes import Domain
 from modlens_sim.lowering.schedule import Schedule
 from modlens_sim.lowering.tape import Code, Field, Op, TreeRow
-
-#: Stands for an infinite capacitance, and can still be multiplied by an area.
-_CLAMPED = 1e200
 
 
 def _solve_tree(schedule: Schedule, domain: Domain, system: Field, links: list[int]) -> None:
@@ -37,7 +35,7 @@ def advance_voltage(schedule: Schedule, clamped: Collection[int]) -> None:
     scale = (2 if order else 1) * 0.001 / schedule.model.experiment.dt
     all_nodes = layout.geometry.nodes
     capacity = membrane.field(
-        [_CLAMPED if node in clamped else all_nodes[node].cm * scale for node in domain.nodes]
+        [math.inf if node in clamped else all_nodes[node].cm * scale for node in domain.nodes]
     )
     builder = schedule.on(domain)
     diagonal = builder.read(membrane.slope) + builder.read(capacity)

@@ -7,11 +7,26 @@ infinity that does no harm, as in 1/(1 + 1/0), is forgotten again.
 
 from __future__ import annotations
 
+from functools import reduce
 from typing import NamedTuple
 
 from modlens_sim.lowering.builder import Builder
 from modlens_sim.lowering.program import Program
-from modlens_sim.lowering.tape import PURE, TRUTHS, Cell, Code, Field, Op, Pass, Site
+from modlens_sim.lowering.tape import (
+    NO_FIELD,
+    PURE,
+    READS,
+    TRUTHS,
+    WRITES,
+    Cell,
+    Code,
+    Field,
+    Op,
+    Operand,
+    Pass,
+    Site,
+    TreeRow,
+)
 
 
 class Origin(NamedTuple):
@@ -22,17 +37,20 @@ class Origin(NamedTuple):
 
 
 class Tracer:
-    """Adds shadows to a program of one sweep. A value is bad unless its size is below `bound`."""
+    """Adds shadows to a program of one sweep. A value is bad unless its size is below `bound`.
+
+    A mark is `sample*places + site*nodes + node`.
+    """
 
     def __init__(self, program: Program, bound: float) -> None:
-        self._bound = bound
-        self._clock = program.model.membrane.clock
-        self._nodes = len(program.model.layout.geometry.nodes)
+        self.bound = bound
+        self.clock = program.model.membrane.clock
+        self.nodes = len(program.model.layout.geometry.nodes)
+        self.places = self.nodes * (1 + sum(len(each.ops) for each in program.passes))
+        self.sites = [Site()]
         self._fields: dict[Field, Field] = {}
-        self._sites = [Site()]
-        self._places = self._nodes * (1 + sum(len(each.ops) for each in program.passes))
         for each in program.passes:
-            _Shadowing(self, each).rewrite()
+            each.ops = _Shadowing(self, each).ops
 
     def shadow(self, cell: Cell) -> Cell:
         return cell._replace(field=self.shadow_field(cell.field))
@@ -43,90 +61,88 @@ class Tracer:
         return self._fields[field]
 
     def origin(self, mark: float) -> Origin:
-        sample, place = divmod(int(mark), self._places)
-        site, node = divmod(place, self._nodes)
-        return Origin(self._sites[site], node, sample)
+        sample, place = divmod(int(mark), self.places)
+        site, node = divmod(place, self.nodes)
+        return Origin(self.sites[site], node, sample)
 
 
 class _Shadowing:
+    """`ops` are those of a pass, each followed by the ones that compute its shadow."""
+
     def __init__(self, tracer: Tracer, step: Pass) -> None:
-        self._tracer, self._pass = tracer, step
+        self._tracer = tracer
         self._builder = Builder(step.domain)
-        self._zero = self._builder.false
-        self._ops: list[Op] = []
+        self._sound = self._builder.false
         self._shadows: dict[Op, Op] = {}
+        self.ops: list[Op] = []
         nodes = step.domain.field(step.domain.layout.initial(step.domain.nodes))
-        self._node = self._add(Code.LOAD, field=nodes)
-        sample = self._add(Code.LOAD_AT, 1.0, field=tracer._clock)
-        self._now = self._add(Code.MUL, sample, tracer._places)
-        self._here = self._add(Code.ADD, self._now, self._node)
-
-    def rewrite(self) -> None:
-        for op in self._pass.ops:
-            self._ops.append(op)
-            if op.code in (Code.STORE, Code.STORE_AT, Code.ADD_AT):
-                self._store(op)
-            elif op.code not in TRUTHS and (op.code in PURE or op.code in _LOADS):
-                inherited = self._inherited(op)
-                mark = self._add(Code.SELECT, inherited, inherited, self._mark(op))
-                is_sound = self._add(Code.LT, self._add(Code.ABS, op), self._tracer._bound)
+        sample = self._add(Code.LOAD_AT, 1.0, field=tracer.clock)
+        self._here = self._add(
+            Code.MUL_ADD, sample, tracer.places, self._add(Code.LOAD, field=nodes)
+        )
+        for op in step.ops:
+            self.ops.append(op)
+            if op.code in WRITES:
+                self._write(op, tracer.shadow_field(op.field))
+            elif op.code not in TRUTHS and (op.code in PURE or op.code in READS):
+                mark = self._either(self._inherited(op), self._new_mark(op))
+                is_sound = self._add(Code.LT, self._add(Code.ABS, op), tracer.bound)
                 self._shadows[op] = self._add(Code.SELECT, is_sound, 0.0, mark)
-        self._pass.ops = self._ops
 
-    def _add(
-        self, code: Code, *args: Op | float, field: Field | None = None, number: int = 0
-    ) -> Op:
-        op = Op(self._builder, code, tuple(map(self._builder.operand, args)), number=number)
-        op.field = field or op.field
-        self._ops.append(op)
-        return op
+    def _add(self, code: Code, *args: Operand, field: Field = NO_FIELD, number: int = 0) -> Op:
+        operands = tuple(map(self._builder.operand, args))
+        self.ops.append(Op(self._builder, code, operands, field, number))
+        return self.ops[-1]
 
     def _of(self, value: Op) -> Op:
-        return self._shadows.get(value, self._zero)
+        return self._shadows.get(value, self._sound)
 
     def _either(self, first: Op, second: Op) -> Op:
-        return second if first is self._zero else self._add(Code.SELECT, first, first, second)
+        return second if first is self._sound else self._add(Code.SELECT, first, first, second)
 
-    def _mark(self, op: Op) -> Op:
-        self._tracer._sites.append(op.site)
-        return self._add(Code.ADD, self._here, (len(self._tracer._sites) - 1) * self._tracer._nodes)
+    def _new_mark(self, op: Op) -> Op:
+        self._tracer.sites.append(op.site)
+        return self._add(Code.ADD, self._here, (len(self._tracer.sites) - 1) * self._tracer.nodes)
 
     def _inherited(self, op: Op) -> Op:
         if op.code is Code.SELECT:
             return self._add(Code.SELECT, op.args[0], self._of(op.args[1]), self._of(op.args[2]))
         if op.code in PURE:
-            found = self._zero
-            for arg in op.args:
-                found = self._either(found, self._of(arg))
-            return found
+            return reduce(self._either, map(self._of, op.args))
         shadow = self._tracer.shadow_field(op.field)
-        if op.code is not Code.LOOKUP:
-            return self._add(op.code, *op.args, field=shadow, number=op.number)
-        # A bad entry of a table does its harm here and now, not when the table was made.
-        start, position = op.args
-        inside = self._add(
-            Code.SELECT, self._add(Code.LT, position, op.number), position, op.number - 1
-        )
-        low = self._add(
-            Code.ADD, start, self._add(Code.SELECT, self._add(Code.LT, 0.0, inside), inside, 0.0)
-        )
-        entries = (
-            self._add(Code.LOAD_AT, at, field=shadow) for at in (low, self._add(Code.ADD, low, 1.0))
-        )
-        entry = self._either(*entries)
-        place = self._add(Code.FMOD, entry, self._tracer._places)
-        site = self._add(Code.SUB, place, self._add(Code.FMOD, place, self._tracer._nodes))
-        renewed = self._add(Code.SELECT, entry, self._add(Code.ADD, site, self._here), 0.0)
-        return self._either(self._of(position), renewed)
+        if op.code is Code.LOOKUP:
+            return self._either(self._of(op.args[1]), self._of_entries(op, shadow))
+        return self._add(op.code, *op.args, field=shadow, number=op.number)
 
-    def _store(self, op: Op) -> None:
-        shadow = self._tracer.shadow_field(op.field)
+    def _of_entries(self, lookup: Op, shadow: Field) -> Op:
+        """A bad entry of a table does its harm here and now, not when the table was made."""
+        add, (start, position), last = self._add, lookup.args, lookup.number - 1
+        position = add(Code.SELECT, add(Code.LT, position, last), position, last)
+        low = add(Code.ADD, start, add(Code.SELECT, add(Code.LT, 0.0, position), position, 0.0))
+        high = add(Code.ADD, low, 1.0)
+        entry = self._either(*(add(Code.LOAD_AT, at, field=shadow) for at in (low, high)))
+        place = add(Code.FMOD, entry, self._tracer.places)
+        site = add(Code.SUB, place, add(Code.FMOD, place, self._tracer.nodes))
+        return add(Code.SELECT, entry, add(Code.ADD, site, self._here), 0.0)
+
+    def _write(self, op: Op, shadow: Field) -> None:
         if op.code is Code.STORE:
             self._add(Code.STORE, self._of(op.args[0]), field=shadow, number=op.number)
-            return
-        mark = self._of(op.args[1])
-        mask = op.args[2] if op.code is Code.STORE_AT else mark
-        self._add(Code.STORE_AT, op.args[0], mark, mask, field=shadow)
+        elif op.code in (Code.STORE_AT, Code.ADD_AT):
+            mark = self._of(op.args[1])
+            mask = op.args[2] if op.code is Code.STORE_AT else mark
+            self._add(Code.STORE_AT, op.args[0], mark, mask, field=shadow)
+        else:
+            self._spread(op, shadow)
 
-
-_LOADS = (Code.LOAD, Code.LOAD_AT, Code.LOOKUP)
+    def _spread(self, solve: Op, shadow: Field) -> None:
+        """One bad number in a system of equations spoils all of its solution."""
+        rows = range(shadow.size)
+        mark = reduce(self._either, (self._add(Code.LOAD, field=shadow, number=k) for k in rows))
+        if solve.code is Code.SOLVE_TREE:
+            # Only the machine runs this, and it finishes each operation in all lanes first.
+            anywhere, rows = Field(1), range(TreeRow.RIGHT, TreeRow.RIGHT + 1)
+            self._add(Code.STORE_AT, 0.0, mark, mark, field=anywhere)
+            mark = self._add(Code.LOAD_AT, 0.0, field=anywhere)
+        for row in rows:
+            self._add(Code.STORE, mark, field=shadow, number=row)
