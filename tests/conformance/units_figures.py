@@ -4,6 +4,7 @@ python -m tests.conformance.units_figures {verdicts,fixes,factors,warnings} FOLD
 """
 
 import argparse
+import math
 import random
 import re
 import tempfile
@@ -13,7 +14,7 @@ from pathlib import Path
 from modlens_analyzer.analysis import analyse
 from modlens_analyzer.findings import Severity
 from modlens_analyzer.fixing import apply_edits, fix_source
-from modlens_analyzer.mechanism.load import load_file
+from modlens_analyzer.mechanism.load import load_file, load_text
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.reading import read_source
 from modlens_analyzer.syntax.source import Source
@@ -146,31 +147,62 @@ def _trials(factor):
     damaged = apply_edits(original.text, [without_factor(factor)])
     if not passes(damaged):
         findings = analyse(Source(damaged, original.path), UNIT_RULES).findings
-        edits = [edit for finding in findings for fix in finding.fixes[:1] for edit in fix.edits]
-        mended = apply_edits(damaged, set(edits))
-        is_factor = len(findings) == 1 and "-factor" in findings[0].code
-        if not (is_factor and passes(mended)):
+        is_factor = len(findings) == 1 and "-factor" in findings[0].code and findings[0].fixes
+        mended = is_factor and apply_edits(damaged, findings[0].fixes[0].edits)
+        if not (mended and passes(mended)):
             yield "factor", "not restored"
+        elif _values(mended, original.path) == _values(original.text, original.path):
+            yield "factor", "restored"
         else:
-            yield "factor", "restored" if _same_statement(findings[0], factor) else "put elsewhere"
+            yield "factor", "put elsewhere"
     damaged = apply_edits(original.text, [without_parentheses(factor)])
     if not passes(damaged):
         mended = fix_source(Source(damaged, original.path), UNIT_RULES).analysis.source.text
-        is_same = mended.split() == original.text.split() or "".join(mended.split()) == "".join(
-            original.text.split()
-        )
+        is_same = "".join(mended.split()) == "".join(original.text.split())
         yield "parentheses", "restored" if is_same else "not restored"
 
 
-def _same_statement(finding, factor):
-    tree = load_file(factor.source.path).tree
-    lines = (finding.span.line, factor.span.line)
-    places = [tree.nodes_at(finding.span.start + 1), tree.nodes_at(factor.start)]
-    statements = [
-        next((n for n in reversed(path) if isinstance(n, nodes.Assignment)), None)
-        for path in places
-    ]
-    return lines[0] == lines[1] or (statements[0] is not None and statements[0] is statements[1])
+def _values(text, path):
+    """Each statement's expressions, computed with an arbitrary value for every name."""
+    expressions = (
+        nodes.Binary,
+        nodes.Unary,
+        nodes.Parenthesised,
+        nodes.Call,
+        nodes.Variable,
+        nodes.Number,
+    )
+    found, pending = [], list(load_text(text, path).code_blocks)
+    while pending:
+        node = pending.pop()
+        if isinstance(node, expressions):
+            found.append(f"{_value(node):.5e}")
+        else:
+            pending += node.children()
+    return found
+
+
+def _value(node):
+    """Every operation keeps values positive, and is sensitive to the scale of each operand."""
+    match node:
+        case nodes.Number():
+            return node.value or 1.0
+        case nodes.Parenthesised(inner=inner) | nodes.Unary(operand=inner):
+            return _value(inner)
+        case nodes.Binary(operator="*"):
+            return _value(node.left) * _value(node.right)
+        case nodes.Binary(operator="/"):
+            return _value(node.left) / _value(node.right)
+        case nodes.Binary(operator="^", right=nodes.Number()):
+            return _value(node.left) ** node.right.value
+        case nodes.Binary(operator="+" | "-"):
+            return _value(node.left) + 1.3 * _value(node.right)
+        case nodes.Binary() | nodes.Call():
+            logarithms = (math.log(_value(each)) for each in node.children())
+            return 2 + math.sin(
+                sum(each * (1 + index / 7) for index, each in enumerate(logarithms))
+            )
+    return 1 + random.Random(node.text).random()
 
 
 def warnings(paths, say, count=50, seed=1):

@@ -24,6 +24,8 @@ from modlens_analyzer.units.wording import Wording
 _Suspect = Term | Quantity
 _Exposures = dict[Term, float]
 _MOST_SITES = 64
+#: False equations of these kinds are no conflict, but tell where the cause of one is.
+_HINTS = (Need.MODLUNIT, Need.BESIDE_NUMBER)
 _BETWEEN_EQUALS = (Need.SUM, Need.COMPARISON, Need.REACTANT)
 
 
@@ -119,7 +121,8 @@ class _Search:
             found[site] = found.get(site, 0) - power
         # Where something is inferred, it would follow a changed declaration.
         powers = self.solution.unbalanced.get(equation, equation.powers)
-        if equation in self.solution.unbalanced or self.solution.values.keys().isdisjoint(powers):
+        follows = any(self.values[each].dimension for each in powers if each in self.values)
+        if equation.need not in _HINTS and (equation in self.solution.unbalanced or not follows):
             found.update({each: n for each, n in powers.items() if each.role is Role.WRITTEN})
         return {suspect: power for suspect, power in found.items() if abs(power) > 1e-9}
 
@@ -170,7 +173,7 @@ class _Search:
         mended = None if suspect in self.mended else self._mends(suspect, equation)
         if not mended:
             return 0.5 if is_own_term else 0
-        merit = sum(0.6 if each.need is Need.MODLUNIT else 1 for each in mended)
+        merit = sum(0.6 if each.need in _HINTS else 1 for each in mended)
         correction = self._correction(suspect, equation)
         if isinstance(suspect, Quantity):
             is_likely = self.wording.familiar(suspect.unit.times(correction))
@@ -206,7 +209,7 @@ class _Search:
 
     def _cause(self, suspect: _Suspect, equation: Equation) -> Cause:
         everything = self._mends(suspect, equation) or [equation]
-        mended = [each for each in everything if each.need is not Need.MODLUNIT] or [equation]
+        mended = [each for each in everything if each.need not in _HINTS] or [equation]
         side_effects = tuple(each for each in everything if each.need is Need.MODLUNIT)
         labels = [suspect] if isinstance(suspect, Quantity) else self.suspects[equation]
         relabellings = tuple(

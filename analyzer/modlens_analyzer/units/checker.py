@@ -24,7 +24,16 @@ from modlens_analyzer.units.signatures import Requirement, requirements
 from modlens_analyzer.units.standard import UnitTableError, builtin_names
 from modlens_analyzer.units.statements import lower
 from modlens_analyzer.units.table import EntryProblem, entry_problems, table_of, unit_entries
-from modlens_analyzer.units.terms import Equation, Need, Role, Term, balances, single, unit_of
+from modlens_analyzer.units.terms import (
+    PLAIN,
+    Equation,
+    Need,
+    Role,
+    Term,
+    balances,
+    single,
+    unit_of,
+)
 from modlens_analyzer.units.unit import Unit
 from modlens_analyzer.units.wording import Wording, in_base_units, shared_wording
 
@@ -238,5 +247,10 @@ class UnitReport:
             or each.need is Need.MODLUNIT
             or (each.need not in (Need.UNCHECKED, Need.GUESS) and balances(each.powers, values))
         ]
+        respected += (
+            Equation(Need.BESIDE_NUMBER, term, PLAIN, statement)
+            for out in self.blocks.values()
+            for term, statement in out.beside_numbers
+        )
         shared = (term for out in self.blocks.values() for term in out.shared)
         return find_causes(real, respected, shared, self.solution, self.wording)

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
+from modlens_analyzer.syntax.nodes import Node
+from modlens_analyzer.units.elimination import System
 from modlens_analyzer.units.inference import Solution, sources
 from modlens_analyzer.units.terms import (
     Equation,
@@ -31,23 +34,25 @@ class Conflicts:
     implied: list[Equation] = field(default_factory=list)
     #: Names and numbers without units that are used with different ones.
     ambiguous: dict[Quantity, list[Equation]] = field(default_factory=lambda: defaultdict(list))
+    #: Those, and the names computed from them. Units on one would turn its uses into conflicts.
+    unsettled: set[Quantity] = field(default_factory=set)
 
 
 def sort_conflicts(equations: list[Equation], solution: Solution) -> Conflicts:
     found, values = Conflicts(), solution.values
     hard = set(solution.conflicts)
-    definitions = _definitions(equations, hard) if hard else {}
+    context = _Context(equations if hard else [], hard)
     for equation in equations:
         if equation in hard:
-            _sort(equation, solution, definitions, found)
+            _sort(equation, solution, context, found)
         elif equation.need in _BEYOND_MODLUNIT and is_plain_conflict(equation, values):
             found.real.append(equation)
+    if found.ambiguous:
+        found.unsettled = context.resting_on(found.ambiguous)
     return found
 
 
-def _sort(
-    equation: Equation, solution: Solution, definitions: dict[Quantity, Powers], found: Conflicts
-) -> None:
+def _sort(equation: Equation, solution: Solution, context: _Context, found: Conflicts) -> None:
     values = solution.values
     term, place = unit_of(equation.term.powers, values), unit_of(equation.place.powers, values)
     if term.has_whole_powers != place.has_whole_powers:
@@ -58,7 +63,7 @@ def _sort(
         found.real.append(equation)
     elif _lacks_a_unit_number(equation, solution):
         found.implied.append(equation)
-    elif (loose := equation.defines or _loosest(equation.powers, definitions, values)) is None:
+    elif (loose := equation.defines or context.loosest(equation, values)) is None:
         found.real.append(equation)
     elif loose.role is not Role.UNKNOWN:
         found.ambiguous[loose].append(equation)
@@ -91,33 +96,59 @@ def _lacks_a_unit_number(equation: Equation, solution: Solution) -> bool:
     return not sources(term) and balances(term, solution.values) and len(place) == 1
 
 
-def _definitions(equations: list[Equation], conflicts: set[Equation]) -> dict[Quantity, Powers]:
-    """What each name without units is set to, if all that it is set to agrees."""
-    found: dict[Quantity, Powers] = {}
-    disputed = {equation.defines for equation in conflicts}
-    for equation in equations:
-        name = equation.defines
-        if name and name not in disputed and name not in equation.term.powers:
-            found.setdefault(name, equation.term.powers)
-    return found
+class _Context:
+    """What a statement and the definitions of its names say, without their other uses."""
+
+    def __init__(self, equations: list[Equation], conflicts: set[Equation]) -> None:
+        disputed = {equation.defines for equation in conflicts}
+        self._definitions: dict[Quantity, Powers] = {}
+        self._sums: dict[Node, list[Equation]] = defaultdict(list)
+        for equation in equations:
+            name = equation.defines
+            if name and name not in disputed and name not in equation.term.powers:
+                self._definitions.setdefault(name, equation.term.powers)
+            elif equation.need is Need.SUM and equation not in conflicts:
+                self._sums[equation.statement].append(equation)
+
+    def loosest(self, conflict: Equation, values: Values) -> Quantity | None:
+        """A quantity that conflicts here only because of how it is used elsewhere."""
+        system = System(pinned=())
+        for equation in self._sums[conflict.statement]:
+            system.add(self._as_defined(equation.powers))
+        powers = system.reduced(self._as_defined(conflict.powers))
+        loose = [
+            each
+            for each, power in powers.items()
+            if power == int(power) and _could_differ(each, values, is_alone=len(powers) <= 2)
+        ]
+        return max(loose, key=lambda each: (each in values, each.willingness), default=None)
+
+    def resting_on(self, quantities: Collection[Quantity]) -> set[Quantity]:
+        """These, and the names that are defined in terms of them."""
+        definitions = self._definitions.items()
+        return {
+            *quantities,
+            *(
+                name
+                for name, powers in definitions
+                if any(each in quantities for each in self._as_defined(powers))
+            ),
+        }
+
+    def _as_defined(self, powers: Powers) -> Powers:
+        for _ in range(_LONGEST_CHAIN):
+            defined = next((each for each in powers if each in self._definitions), None)
+            if defined is None:
+                break
+            rest = {each: power for each, power in powers.items() if each is not defined}
+            powers = multiplied(rest, self._definitions[defined], powers[defined])
+        return powers
 
 
-def _loosest(
-    powers: Powers, definitions: dict[Quantity, Powers], values: Values
-) -> Quantity | None:
-    """A quantity in the product that has its units only from how it is used elsewhere."""
-    for _ in range(_LONGEST_CHAIN):
-        defined = next((each for each in powers if each in definitions), None)
-        if defined is None:
-            break
-        rest = {each: power for each, power in powers.items() if each is not defined}
-        powers = multiplied(rest, definitions[defined], powers[defined])
-    loose = [
-        each
-        for each, power in powers.items()
-        if power == int(power)
-        and each.role in (Role.VARIABLE, Role.NUMBER, Role.UNKNOWN)
-        and not (each.is_state and each not in values)
-        and (each.role is not Role.NUMBER or each in values or len(powers) <= 2)
-    ]
-    return max(loose, key=lambda each: (each in values, each.willingness), default=None)
+def _could_differ(quantity: Quantity, values: Values, is_alone: bool) -> bool:
+    """A gate is plain, and so is a number in a product, unless it has been given units."""
+    if quantity.role is Role.NUMBER:
+        return quantity in values or is_alone
+    if quantity.is_state:
+        return quantity in values
+    return quantity.role in (Role.VARIABLE, Role.UNKNOWN)

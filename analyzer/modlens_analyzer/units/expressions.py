@@ -59,6 +59,8 @@ class Lowered:
     lone_factors: list[tuple[Term, Term]] = field(default_factory=list)
     #: The values of LOCALs and the volumes of COMPARTMENTs, which many equations may share.
     shared: list[Term] = field(default_factory=list)
+    #: The terms that a bare number is added to, each with its statement.
+    beside_numbers: list[tuple[Term, nodes.Node]] = field(default_factory=list)
     terms: dict[nodes.Node, Term] = field(default_factory=dict)
     #: The values that a LOCAL may have here, the last in the text first.
     slots: dict[Slot, tuple[Term, ...]] = field(default_factory=dict)
@@ -144,6 +146,8 @@ class ExpressionReader:
             # The 1000 of (1000 + 1)*x may take units, but is no factor.
             for quantity in lead.powers:
                 quantity.value = None
+        elif any(term.only_numbers for term in terms):
+            self.out.beside_numbers.append((lead, self.statement))
         whole = wrapped(node, lead, lead.only_numbers)
         self.out.terms.update(dict.fromkeys(spine, whole))
         return whole

@@ -78,11 +78,17 @@ def _doubtful(solution: Solution, wording: Wording) -> set[Quantity]:
         if len(sources(row)) > 1:
             disputed = in_dimension if unit_of(row, solution.values).dimension else in_scale
             disputed.update(each for each in row if each.role is Role.WRITTEN)
+
+    def is_doubtful(unit: Unit, row: Powers) -> bool:
+        if not unit.dimension or (in_dimension.isdisjoint(row) and in_scale.isdisjoint(row)):
+            return False
+        # A PARAMETER's label is wrong far more often than that of a result.
+        first, *others = sources(row)
+        is_shaky = not in_dimension.isdisjoint(row) and (others or first.value is not None)
+        return bool(is_shaky) or not wording.familiar(unit)
+
     return {
-        each
-        for each, row in solution.grounds.items()
-        if not in_dimension.isdisjoint(row)
-        or not (in_scale.isdisjoint(row) or wording.familiar(solution.values[each]))
+        each for each, row in solution.grounds.items() if is_doubtful(solution.values[each], row)
     }
 
 
@@ -310,7 +316,7 @@ class _Attempt:
             for settled, row in self.system.rows.items()
             if settled.role is Role.VARIABLE
             for each in row
-            if each.role is Role.NUMBER and each not in self.free and each not in self.pinned
+            if each.role is Role.NUMBER and each not in self.free
         }
         for number in numbers:
             if number.value and abs(decades(number.value) or 0) >= _DECADES_OF_A_PREFIX:

@@ -22,8 +22,8 @@ _ARGUMENT = 85
 _COMPUTED = 80
 _PARAMETER = 60
 _NUMBER = 50
+_KNOB = 45
 _POWER_OF_TEN = 40
-_KNOB = 35
 _COUNT = 30
 _STATE = 25
 _RATIO = 20
@@ -35,13 +35,14 @@ _RATIO_NAME = re.compile(
     r"(?i)q_?10|^qt|^t_?(adj|corr)|^phi|^zeta|^z$|^gm[a-z]?$|fac(t|tor)?$|scale|frac|ratio|valence"
     r"|^[a-z]_?inf$|^pi$"
 )
-# Each with the part by which old files differ from it.
+_MEASURE_NAME = re.compile(r"(?i)^[gv]|tau|bar$|max$|depth|^d$")
 _PHYSICAL_CONSTANTS = (
     (96485.0, "coulomb"),
     (96.485, "kilocoulomb"),
     (8.314, "joule/degC"),
     (8314.0, "millijoule/degC"),
 )
+# Old files differ from today's values by up to this part.
 _PHYSICAL_TOLERANCE = 2e-3
 
 
@@ -162,13 +163,17 @@ class Names:
 
     def _variable(self, symbol: Symbol) -> Quantity:
         name, requirement = symbol.name, self._requirements.get(symbol.name)
-        if requirement and requirement.sound and (requirement.checked or requirement.written):
+        if requirement and requirement.sound and self._is_bound_by(requirement):
             return self._required(requirement)
         if symbol.declaration is not None:
             return self._as_declared(name, symbol)
         if name == "t":
             return _named(name, Role.SUPPLIED, everyday_unit(NEURON_VARIABLES[name]))
         return _named(name, Role.UNKNOWN, ONE, _LAST_RESORT)
+
+    def _is_bound_by(self, requirement: Requirement) -> bool:
+        """Outside a mechanism, v is a name like any other."""
+        return requirement.checked or bool(requirement.written and self._mechanism.naming)
 
     def _required(self, requirement: Requirement) -> Quantity:
         wanted = everyday_unit(requirement.text)
@@ -188,7 +193,7 @@ class Names:
             unit = unit and before and unit.over(before)
         if unit is None:
             return _named(key, Role.UNKNOWN, ONE, _ANYTHING)
-        return _named(key, Role.WRITTEN, unit)
+        return _named(key, Role.WRITTEN, unit, 0, symbol.value)
 
 
 def _willingness_of_name(symbol: Symbol) -> float:
@@ -202,7 +207,8 @@ def _willingness_of_name(symbol: Symbol) -> float:
         return _COMPUTED
     if physical_unit(symbol.value):
         return _PHYSICAL_CONSTANT
-    return _KNOB if symbol.value == 1 else _PARAMETER
+    is_knob = symbol.value == 1 and not _MEASURE_NAME.search(symbol.name)
+    return _KNOB if is_knob else _PARAMETER
 
 
 @lru_cache(maxsize=16384)

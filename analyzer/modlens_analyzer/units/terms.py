@@ -73,11 +73,12 @@ class Need(Enum):
     MODLUNIT = auto()  # the argument of fabs or sqrt is plain, though the code is sound either way
     BRANCH = auto()  # a LOCAL has the same units on both paths
     UNCHECKED = auto()  # TABLE's bounds and state_discontinuity, which modlunit passes
+    BESIDE_NUMBER = auto()  # the x of `1 + x` is plain, if that would mend a conflict
     GUESS = auto()  # worth following if nothing speaks against it
 
 
 #: Those that modlunit knows nothing of.
-ADVISORY_NEEDS = (Need.BRANCH, Need.UNCHECKED, Need.GUESS)
+ADVISORY_NEEDS = (Need.BRANCH, Need.UNCHECKED, Need.BESIDE_NUMBER, Need.GUESS)
 SOFT_NEEDS = (Need.MODLUNIT, *ADVISORY_NEEDS)
 
 

@@ -1,8 +1,8 @@
 """Small files, each with what the unit rules must say about it and make of it.
 
-In snippets/*.txt, `=== name` begins a file, which gets HEAD unless it has a NEURON block. Below
-it, a line that begins `->` is a finding: its code, the text it underlines in backticks, and any
-words of its message. `safe:` and `preferred:` lines give text that the fixed file must contain.
+In snippets/*.txt, `=== name` begins a file, which gets HEAD unless it begins with NEURON or TITLE.
+A line that begins `->` is a finding: its code, the text it underlines in backticks, and any words
+of its message. `safe:` and `preferred:` lines give text that the fixed file must contain.
 """
 
 import re
@@ -35,7 +35,7 @@ class Snippet:
     @property
     def text(self):
         text = "".join(f"{line}\n" for line in self.lines if not line.startswith(_DIRECTIVES))
-        return text if "NEURON {" in text else HEAD + text
+        return text if text.startswith(("NEURON", "TITLE")) else HEAD + text
 
     @property
     def findings(self):

@@ -17,7 +17,7 @@ from modlens_analyzer.units.unit import Unit, raised, same_scale
 from modlens_analyzer.units.wording import number_text
 
 _MOST_RELABELLINGS = 3
-_MOST_NAMES = 3
+_MOST_NAMES = 2
 
 
 def own_numbers(cause: Cause, role: Role) -> list[Quantity]:
@@ -109,12 +109,12 @@ def likely_labels(report: UnitReport, cause: Cause) -> list[Label]:
         # The value of `F = (faraday) (coul)` follows its units, which must stay a charge.
         if is_computed and (not cause.factor or getattr(entry, "conversion", False)):
             continue
-        text = report.wording.familiar(unit) or report.wording.text(unit)
-        is_simple = (
-            text and len(names_in(text)) <= _MOST_NAMES and (text == "1" or not text[0].isdigit())
-        )
-        if written and text and (is_simple or cause.is_label):
-            found.append(Label(quantity, symbol, written, unit, text))
+        text = report.wording.text(unit)
+        if written and text:
+            label = Label(quantity, symbol, written, unit, text)
+            is_simple = len(names_in(text)) <= _MOST_NAMES and not text[0].isdigit()
+            if cause.is_label or report.wording.familiar(unit) or (is_simple and label.has_value):
+                found.append(label)
     found.sort(key=lambda each: (not report.wording.familiar(each.unit), not each.has_value))
     return found[:_MOST_RELABELLINGS]
 

@@ -209,10 +209,11 @@ def _mismatch(report: UnitReport, cause: Cause) -> Finding:
     if missing:
         message += f": {missing}"
     if candidates:
+        # Changing a declaration would only hide what was left out.
         message += f": {listed((f'`{each.name}`' for each in candidates), 'or')}?"
+        return _finding(report, MISMATCH, cause, message, [])
     if labels:
-        guesses = listed((f"{each.name} in ({each.text})" for each in labels[:2]), "or")
-        message += f"{' Or is' if candidates else '. Is'} {guesses}?"
+        message += f". Is {listed((f'{each.name} in ({each.text})' for each in labels[:2]), 'or')}?"
     return _finding(report, MISMATCH, cause, message, list(fixes.relabel(report, cause)))
 
 

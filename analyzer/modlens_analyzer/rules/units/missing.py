@@ -107,9 +107,10 @@ def _declare(report: UnitReport, undeclared: list[Requirement]) -> Fix:
 
 
 def _inferred(report: UnitReport) -> Iterator[Finding]:
-    solution, ambiguous = report.solution, report.conflicts.ambiguous
+    solution = report.solution
+    withheld = report.conflicts.unsettled | solution.assumed | solution.doubtful
     for quantity, unit in solution.values.items():
-        if quantity in ambiguous or quantity in solution.assumed or quantity in solution.doubtful:
+        if quantity in withheld:
             continue
         if quantity.role is Role.VARIABLE:
             if text := report.wording.text(unit):

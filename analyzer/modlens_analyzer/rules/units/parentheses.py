@@ -44,7 +44,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     disputed = {each for cause in report.causes if cause.factor for each in cause.term.powers}
     for quantity, unit in report.solution.values.items():
         node = quantity.node
-        if node is None or unit.dimension or quantity in report.solution.doubtful:
+        if node is None or unit.dimension:
             continue
         if isinstance(node, nodes.Parenthesised):
             if quantity not in disputed:
