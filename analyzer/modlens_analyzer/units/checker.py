@@ -18,7 +18,7 @@ from modlens_analyzer.units.dimensions import measures
 from modlens_analyzer.units.everyday import EVERYDAY, everyday_unit
 from modlens_analyzer.units.expressions import Lowered
 from modlens_analyzer.units.inference import Solution, infer
-from modlens_analyzer.units.modlunit import Verdict, judge
+from modlens_analyzer.units.modlunit.statements import Verdict, judge
 from modlens_analyzer.units.quantities import Names
 from modlens_analyzer.units.signatures import Requirement, requirements
 from modlens_analyzer.units.standard import UnitTableError, builtin_names
@@ -202,7 +202,9 @@ class UnitReport:
 
     @cached_property
     def wording(self) -> Wording:
-        return shared_wording(self.table, frozenset(each.written for each in self.written))
+        # What UNITS defines is preferred to what it is defined as.
+        texts = {each.written for each in self.written} - set(self.table.definitions.values())
+        return shared_wording(self.table, frozenset(texts | self.table.definitions.keys()))
 
     @cached_property
     def names(self) -> Names:
