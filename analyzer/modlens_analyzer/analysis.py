@@ -46,9 +46,9 @@ class Analysis:
     def findings(self) -> list[Finding]:
         """What the enabled rules find and no comment silences: the file's, then its INCLUDEs'."""
         settings, silencer = self.settings, Silencer(self.mechanism)
-        found = []
+        enabled, found = settings.enabled_codes, []
         for module in rule_modules():
-            if enabled := {rule.code for rule in module.RULES if settings.enables(rule.code)}:
+            if any(rule.code in enabled for rule in module.RULES):
                 for finding in module.check(self):
                     if finding.code in enabled and not silencer.silences(finding):
                         severity = settings.severity_of(finding.code)

@@ -95,7 +95,8 @@ def _next_batch(findings: list[Finding], unsafe: bool) -> "_Batch":
     """Safe fixes go first, since they often settle what an unsafe one would have changed."""
     batch = _Batch()
     for finding in findings:
-        if safe := next((fix for fix in finding.fixes if fix.safe), None):
+        offered = finding.fixes[:1] if unsafe else finding.fixes
+        if safe := next((fix for fix in offered if fix.safe), None):
             batch.add(safe)
     if unsafe and not batch.count:
         for finding in findings:

@@ -7,6 +7,7 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
+from functools import cached_property
 from pathlib import Path
 
 from modlens_analyzer.findings import Severity
@@ -33,6 +34,10 @@ class Settings:
     #: The file that these came from.
     path: Path | None = None
 
+    @cached_property
+    def enabled_codes(self) -> frozenset[str]:
+        return frozenset(filter(self.enables, all_rules()))
+
     def enables(self, code: str) -> bool:
         """The longer prefix decides between `select` and `ignore`, and `ignore` wins a tie."""
         selected = _longest_prefix(code, self.select or ("",))
@@ -40,7 +45,7 @@ class Settings:
         return selected is not None and (ignored is None or len(selected) > len(ignored))
 
     def severity_of(self, code: str) -> Severity | None:
-        prefix = _longest_prefix(code, self.severity)
+        prefix = _longest_prefix(code, self.severity) if self.severity else None
         return None if prefix is None else self.severity[prefix]
 
     def excludes(self, path: Path) -> bool:

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass, field
 from enum import Enum, StrEnum
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.source import Source
@@ -23,6 +23,8 @@ class MechanismKind(StrEnum):
 
 class Kind(Enum):
     """How a name came to be. A declared `v` or `ek` is PARAMETER or ASSIGNED, as written."""
+
+    __hash__ = object.__hash__  # Enum's own is a call into Python
 
     PARAMETER = "PARAMETER"
     ASSIGNED = "ASSIGNED"
@@ -153,6 +155,7 @@ class Mechanism:
     #: Second declarations of a name, which `symbols` does not hold.
     redeclared: list[nodes.Name] = field(default_factory=list)
     ions: dict[str, Ion] = field(default_factory=dict)
+    _found: dict[type, list[Any]] = field(default_factory=dict)
 
     @property
     def source(self) -> Source:
@@ -195,13 +198,26 @@ class Mechanism:
 
     def find(self, kind: type[_Node]) -> list[_Node]:
         """All nodes of one class inside blocks or as items, in NEURON's order of reading."""
-        found: list[_Node] = []
-        for item in self.items:
-            if isinstance(item, nodes.Block):
-                found += item.find(kind)
-            elif isinstance(item, kind):
-                found.append(item)
-        return found
+        if kind not in self._found:
+            found = self._found[kind] = []
+            for index in self._indexes:
+                if kind in index:
+                    found += index[kind]
+        return self._found[kind]
+
+    def blocks_with(self, kind: type[nodes.Node]) -> list[nodes.CodeBlock]:
+        return [block for block, index in self._code_indexes if kind in index]
+
+    @cached_property
+    def _indexes(self) -> list[nodes.Index]:
+        return [
+            item.index if isinstance(item, nodes.Block) else {type(item): [item]}
+            for item in self.items
+        ]
+
+    @cached_property
+    def _code_indexes(self) -> list[tuple[nodes.CodeBlock, nodes.Index]]:
+        return [(block, block.index) for block in self.code_blocks]
 
     def may_declare_unseen(self, word: str) -> bool:
         """Whether C code, a statement that did not parse or a missing INCLUDE may declare it."""

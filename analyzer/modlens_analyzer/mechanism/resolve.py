@@ -1,7 +1,5 @@
 """Bind every name of a mechanism to a symbol."""
 
-from collections.abc import Sequence
-
 from modlens_analyzer.mechanism import builtins
 from modlens_analyzer.mechanism.model import Ion, IonRole, Kind, Mechanism, MechanismKind, Symbol
 from modlens_analyzer.mechanism.scopes import block_names
@@ -40,6 +38,7 @@ class _Resolver:
             self._declare(item)
         for item in items:
             if isinstance(item, nodes.NeuronBlock):
+                self._bind_constants(item)
                 for entry in item.entries:
                     self._apply_neuron_entry(entry)
         for item in items:
@@ -54,14 +53,15 @@ class _Resolver:
     def _declare(self, item: nodes.Item) -> None:
         if isinstance(item, nodes.DeclarationBlock):
             kind = Kind(item.keyword)
+            self._bind_constants(item)
             for entry in item.entries:
                 if isinstance(entry, nodes.Declaration):
                     self._declare_variable(entry, kind)
                 else:
                     self.half_declared.update(name.id for name in entry.names)
         elif isinstance(item, nodes.UnitsBlock):
+            self._bind_constants(item)
             for constant in item.find(nodes.UnitConstant):
-                self._bind_constants(constant.value)
                 name, value = constant.name, self.mechanism.constant(constant.value)
                 self._add(
                     Symbol(
@@ -86,9 +86,6 @@ class _Resolver:
                 self.symbols.setdefault(delayed, Symbol(delayed, Kind.IMPLICIT))
 
     def _declare_variable(self, entry: nodes.Declaration, kind: Kind) -> None:
-        self._bind_constants(
-            entry.size, entry.value, entry.low, entry.high, entry.start_value, entry.tolerance
-        )
         if kind is Kind.INDEPENDENT and (entry.name.id != "t" or "t" in self.symbols):
             return  # NEURON 9 ignores any other
         if entry.primes:
@@ -97,39 +94,39 @@ class _Resolver:
         self._add(self._variable(entry, kind))
 
     def _variable(self, entry: nodes.Declaration, kind: Kind) -> Symbol:
-        symbol = Symbol(entry.name.id, kind, entry.name, entry, units=entry.units)
-        symbol.value = self.mechanism.constant(entry.value or entry.start_value)
-        symbol.size = self._size(entry)
-        symbol.is_neurons = symbol.name in builtins.NEURON_VARIABLES and kind is not Kind.FILE_LOCAL
+        symbol = Symbol(entry.name.id, kind, entry.name, entry, None, entry.units)
+        if value := entry.value or entry.start_value:
+            symbol.value = self.mechanism.constant(value)
+        if entry.size:
+            symbol.size = self._size(entry.size)
+        if symbol.name in builtins.NEURON_VARIABLES:
+            symbol.is_neurons = kind is not Kind.FILE_LOCAL
         return symbol
 
-    def _size(self, entry: nodes.Declaration) -> int | None:
-        if entry.size is None:
-            return None
-        return int(min(self.mechanism.constant(entry.size) or 0, 1e18))
+    def _size(self, size: nodes.Constant) -> int:
+        return int(min(self.mechanism.constant(size) or 0, 1e18))
 
     def _add(self, symbol: Symbol) -> None:
         assert symbol.definition
         first = self.symbols.setdefault(symbol.name, symbol)
         if first is not symbol:
             self.mechanism.redeclared.append(symbol.definition)
-        self._bind([symbol.definition], first)
+        self._bind(symbol.definition, first)
 
-    def _bind_constants(self, *constants: nodes.Constant | None) -> None:
-        for constant in constants:
-            if constant is not None and type(constant) is not nodes.Number:
-                for node in constant.walk():
-                    if isinstance(node, nodes.Name) and node.id in self.symbols:
-                        self._bind([node], self.symbols[node.id])
+    def _bind_constants(self, block: nodes.Block) -> None:
+        """The names that stand for numbers in declarations."""
+        for variable in block.find(nodes.Variable):
+            self._mention(variable.name)
 
     def _declare_file_locals(self, local: nodes.Local) -> None:
         for entry in local.declarations:
-            self._bind_constants(entry.size)
+            if isinstance(entry.size, nodes.Variable):
+                self._mention(entry.size.name)
             if entry.name.id not in self.file_locals:
                 symbol = self.file_locals[entry.name.id] = self._variable(entry, Kind.FILE_LOCAL)
                 symbol.hides = self.symbols.get(symbol.name)
                 self.symbols[f"LOCAL {symbol.name}" if symbol.hides else symbol.name] = symbol
-            self._bind([entry.name], self.file_locals[entry.name.id])
+            self._bind(entry.name, self.file_locals[entry.name.id])
 
     # The NEURON block
 
@@ -145,21 +142,21 @@ class _Resolver:
             mechanism.threadsafe |= entry.keyword == "THREADSAFE"
             for name in entry.names:
                 kind = Kind.RANDOM if entry.keyword == "RANDOM" else Kind.LISTED
-                symbol = self._lookup(name.id) or Symbol(name.id, kind, name)
+                symbol = self.symbols.get(name.id) or self._supply(name.id)
+                symbol = symbol or Symbol(name.id, kind, name)
                 symbol.listed |= {entry.keyword}
-                self._bind([name], self.symbols.setdefault(name.id, symbol))
+                self._bind(name, self.symbols.setdefault(name.id, symbol))
 
     def _use_ion(self, entry: nodes.UseIon) -> None:
         ion = self.mechanism.ions.setdefault(entry.ion.id, Ion(entry.ion.id))
         ion.statements.append(entry)
-        self._bind_constants(entry.valence)
         if entry.valence:
             ion.valence = self.mechanism.constant(entry.valence)
         roles = ion_variables(ion.name)
         for names, used in ((entry.reads, ion.reads), (entry.writes, ion.writes)):
             for name in names:
                 symbol = self.symbols.setdefault(name.id, Symbol(name.id, Kind.IMPLICIT))
-                self._bind([name], symbol)
+                self._bind(name, symbol)
                 if role := roles.get(name.id):
                     if symbol.kind is Kind.LISTED:
                         symbol.kind, symbol.definition = Kind.IMPLICIT, None
@@ -168,10 +165,10 @@ class _Resolver:
     # Mentions
 
     def _bind_mentions(self, item: nodes.Item) -> None:
-        if isinstance(item, nodes.Local):
-            self._declare_file_locals(item)
-        elif isinstance(item, nodes.CodeBlock):
+        if isinstance(item, nodes.CodeBlock):
             self._bind_block(item)
+        elif isinstance(item, nodes.Local):
+            self._declare_file_locals(item)
         elif isinstance(item, nodes.Broken):
             self._bind_words(item)
         elif isinstance(item, nodes.Block):
@@ -180,21 +177,22 @@ class _Resolver:
 
     def _bind_block(self, block: nodes.CodeBlock) -> None:
         names, mechanism = block_names(block), self.mechanism
+        bindings, file_locals, symbols = mechanism.bindings, self.file_locals, self.symbols
         mechanism.block_symbols[block] = names.symbols
-        mechanism.bindings.update(names.bindings)
+        bindings.update(names.bindings)
         mechanism.redeclared += names.redeclared
-        locals_are_unknown = any(each.text.startswith("LOCAL") for each in block.find(nodes.Broken))
         for word, mentions in names.free.items():
-            symbol = self._lookup(word)
+            symbol = file_locals.get(word) or symbols.get(word) or self._supply(word)
             if symbol and (symbol.declaration or symbol.block or word not in self.half_declared):
-                self._bind(mentions, symbol)
-            elif not locals_are_unknown:
+                symbol.mentions += mentions
+                for name in mentions:
+                    bindings[name] = symbol
+            elif not any(each.text.startswith("LOCAL") for each in block.find(nodes.Broken)):
                 self.unbound += mentions
         for symbol in names.outermost:
-            symbol.hides = self.file_locals.get(symbol.name) or self.symbols.get(symbol.name)
-        for symbol in names.symbols:
-            if isinstance(symbol.declaration, nodes.Declaration):
-                symbol.size = self._size(symbol.declaration)
+            symbol.hides = file_locals.get(symbol.name) or symbols.get(symbol.name)
+        for symbol, size in names.arrays:
+            symbol.size = self._size(size)
 
     def _bind_words(self, broken: nodes.Broken) -> None:
         for name in broken.names:
@@ -202,15 +200,15 @@ class _Resolver:
 
     def _mention(self, name: nodes.Name) -> None:
         if symbol := self.symbols.get(name.id):
-            self._bind([name], symbol)
+            self._bind(name, symbol)
 
-    def _bind(self, names: Sequence[nodes.Name], symbol: Symbol) -> None:
-        self.mechanism.bindings.update(dict.fromkeys(names, symbol))
-        symbol.mentions += names
+    def _bind(self, name: nodes.Name, symbol: Symbol) -> None:
+        self.mechanism.bindings[name] = symbol
+        symbol.mentions.append(name)
 
-    def _lookup(self, word: str) -> Symbol | None:
-        symbol = self.file_locals.get(word) or self.symbols.get(word)
-        if symbol is None and (symbol := self._supplied(word)):
+    def _supply(self, word: str) -> Symbol | None:
+        symbol = self._supplied(word)
+        if symbol:
             self.symbols[word] = symbol
         return symbol
 

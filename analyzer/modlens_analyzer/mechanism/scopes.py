@@ -20,6 +20,8 @@ class BlockNames:
     redeclared: list[nodes.Name] = field(default_factory=list)
     #: The symbols that hide none of the block's own, and so may hide one of the file's.
     outermost: list[Symbol] = field(default_factory=list)
+    #: LOCAL arrays, whose length may be one of the file's DEFINEs.
+    arrays: list[tuple[Symbol, nodes.Constant]] = field(default_factory=list)
     #: The mentions that the file must bind, by name.
     free: dict[str, list[nodes.Name]] = field(default_factory=lambda: defaultdict(list))
 
@@ -130,14 +132,14 @@ class _Binder:
     ) -> None:
         for declaration in declarations:
             name = declaration.name
+            symbol = Symbol(name.id, kind, name, declaration, self.block, declaration.units)
             if declaration.size:
                 self._visit(declaration.size, scope)
+                self.names.arrays.append((symbol, declaration.size))
             if name.id in scope.maps[0]:
                 self.names.redeclared.append(name)
             else:
-                self._add(
-                    Symbol(name.id, kind, name, declaration, self.block, declaration.units), scope
-                )
+                self._add(symbol, scope)
             self._mention(name, scope)
 
     def _add(self, symbol: Symbol, scope: _Scope) -> None:

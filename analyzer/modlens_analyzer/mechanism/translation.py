@@ -13,7 +13,8 @@ _CVODE_METHODS = ("after_cvode", "cvode_t")
 
 def solves(mechanism: Mechanism) -> list[tuple[nodes.CodeBlock, nodes.Solve]]:
     """Each SOLVE with the block that it stands in."""
-    return [(block, solve) for block in mechanism.code_blocks for solve in block.find(nodes.Solve)]
+    blocks = mechanism.blocks_with(nodes.Solve)
+    return [(block, solve) for block in blocks for solve in block.find(nodes.Solve)]
 
 
 def method_of(solve: nodes.Solve) -> str | None:

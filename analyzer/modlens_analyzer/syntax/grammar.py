@@ -98,21 +98,25 @@ class Grammar:
         return values[0]
 
     def step(self, stack: Stack, terminal: str) -> Stack | None:
-        """The stack after one more token, or None if that token cannot come next."""
-        states = list(stack)
-        while type(action := self._rows[states[-1]].get(terminal)) is tuple:
-            size, name, _ = action
-            del states[len(states) - size :]
-            states.append(self._rows[states[-1]][name])
-        return None if action is None else (*states, action)
+        return self.run(stack, (terminal,))
 
     def run(self, stack: Stack, terminals: Iterable[str]) -> Stack | None:
+        """The stack after some more tokens, or None if they cannot come next."""
+        rows, states = self._rows, list(stack)
+        state = states.pop()
         for terminal in terminals:
-            following = self.step(stack, terminal)
-            if following is None:
+            while type(action := rows[state].get(terminal)) is tuple:
+                size, name, _ = action
+                if size > 1:
+                    del states[1 - size :]
+                elif not size:
+                    states.append(state)
+                state = rows[states[-1]][name]
+            if action is None:
                 return None
-            stack = following
-        return stack
+            states.append(state)
+            state = action
+        return (*states, state)
 
     def expected(self, stack: Stack) -> set[str]:
         """The terminals that can come next."""

@@ -10,6 +10,8 @@ from typing import Any, Literal, TypeAlias, TypeVar, cast, dataclass_transform
 from modlens_analyzer.syntax.source import Source, Span
 
 _T = TypeVar("_T")
+#: The nodes of a block, by their class.
+Index: TypeAlias = dict[type, list[Any]]
 _CHILD_FIELDS: dict[type, list[str]] = {}
 
 
@@ -24,7 +26,7 @@ class Anchor:
 @dataclass_transform(eq_default=False, field_specifiers=(field,))
 def _node(cls: type[_T]) -> type[_T]:
     made: Any = dataclass(slots=True, eq=False, repr=False, match_args=False)(cls)
-    plain = ("Anchor", "int", "str", "float", "bool", "Literal", "dict")
+    plain = ("Anchor", "int", "str", "float", "bool", "Literal", "dict", "Index")
     _CHILD_FIELDS[made] = [f.name for f in fields(made) if not str(f.type).startswith(plain)]
     return cast(type[_T], made)
 
@@ -79,7 +81,7 @@ class Node:
         return f"{type(self).__name__}({self.text[:40]!r})"
 
 
-def _add_to_index(node: Any, index: dict[type, list[Node]]) -> None:
+def _add_to_index(node: Any, index: Index) -> None:
     """As `walk` would, but most nodes are of three kinds, and every block is indexed."""
     kind = type(node)
     index[kind].append(node)
@@ -464,15 +466,18 @@ class Block(Node):
 
     keyword: str
     memo: dict[object, Any] = field(default_factory=dict, init=False)
+    _index: Index | None = field(default=None, init=False)
+
+    @property
+    def index(self) -> Index:
+        if self._index is None:
+            self._index = defaultdict(list)
+            _add_to_index(self, self._index)
+        return self._index
 
     def find(self, kind: type[_T]) -> Sequence[_T]:
         """All nodes of one class in this block, in the order of the text. Costs one walk in all."""
-        index = self.memo.get(Node)
-        if index is None:
-            index = self.memo[Node] = defaultdict(list)
-            _add_to_index(self, index)
-        found: Sequence[_T] = index.get(kind, ())
-        return found
+        return (self._index or self.index).get(kind, ())
 
 
 @_node

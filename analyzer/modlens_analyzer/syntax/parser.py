@@ -43,7 +43,7 @@ class ParseCache:
         self._spare, self._in_use = self._in_use, defaultdict(list)
 
     def _piece(self, text: str, anchor: nodes.Anchor, defined: dict[str, int]) -> _Piece:
-        key = text, tuple(defined.items())
+        key = text, tuple(defined.items()) if defined else ()
         if spare := self._spare.get(key):
             piece = spare.pop()
             piece.anchor.source, piece.anchor.offset = anchor.source, anchor.offset
@@ -63,7 +63,8 @@ def parse(source: Source, cache: ParseCache | None = None) -> Tree:
     for start, end in cut(text):
         piece = cache._piece(text[start:end], nodes.Anchor(source, start), defined)
         items += piece.items
-        problems += (_placed(slip, source, start) for slip in piece.slips)
+        for slip in piece.slips:
+            problems.append(_placed(slip, source, start))
         if piece.items and isinstance(first := piece.items[0], nodes.Define):
             defined[first.name.id] = int(max(-1e18, min(first.value.value, 1e18)))
     return Tree(source, tuple(items), tuple(problems))

@@ -10,6 +10,8 @@ _LANDMARK = re.compile(
     r"""[:?][^\r\n]*|[{}]|"(?:\\\r?\n|[^"\r\n])*"|R(?<!\wR)EPRESENTS[ \t]+\[?\w+:"""
     r"|[A-Z](?<!\w[A-Z])[A-Z_]{4,}\b"
 )
+_KEYWORD = re.compile(rf"(?:{'|'.join(sorted({*TOP_LEVEL_KEYWORDS, 'VERBATIM', 'COMMENT'}))})\b")
+_MAY_HOLD_KEYWORDS = ("NET_RECEIVE", "BEFORE", "AFTER")
 _HEADER = re.compile(r"(?:\s|[:?][^\r\n]*+)*+\w*\s*(?:[({]|SOLVEFOR)")
 _REST_OF_LINE = re.compile(r"[^\r\n]*")
 
@@ -46,9 +48,19 @@ def cut(text: str) -> list[tuple[int, int]]:
             keyword, depth, opened, inner_initial = word, 0, False, None
             if word == "TITLE":
                 position = raw_text_end(text, word, position)[0]
+            elif word not in _MAY_HOLD_KEYWORDS:
+                position = _skip_plain_block(text, position)
     if inner_initial and depth > 0:
         starts.append(inner_initial)
     return [(start, end) for start, end in pairwise([*starts, len(text)]) if start < end]
+
+
+def _skip_plain_block(text: str, position: int) -> int:
+    """Most blocks hold no keyword that matters here, and need no look at their braces."""
+    following = _KEYWORD.search(text, position)
+    if following and following[0] in TOP_LEVEL_KEYWORDS and _begins_line(text, following.start()):
+        return following.start()
+    return position
 
 
 def _begins_block(text: str, keyword: re.Match[str]) -> bool:

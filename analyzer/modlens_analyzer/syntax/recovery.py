@@ -16,6 +16,7 @@ from modlens_analyzer.syntax.source import Source
 
 _BRACES = ("LBRACE", "RBRACE")
 _LINES_BACK = 4
+_STRIDE = 24
 
 
 def recover(text: str, tokens: list[Token]) -> tuple[list[Token], list[Slip]]:
@@ -54,17 +55,36 @@ class _Recovery:
         return self.tokens[:-1], self.slips
 
     def _find_stumble(self, first: int, stack: Stack) -> _Stumble | None:
+        """Stride to the stumble, then go back far enough to see its statement begin."""
+        strides = [(first, stack)]
+        for start in range(first, len(self.tokens), _STRIDE):
+            terminals = [token.type for token in self.tokens[start : start + _STRIDE]]
+            following = self.grammar.run(strides[-1][1], terminals)
+            if following is None:
+                break
+            strides.append((start + _STRIDE, following))
+        else:
+            return None
+        back = 2
+        while True:
+            start, stack = strides[-min(back, len(strides))]
+            stumble = self._step_to_stumble(start, stack)
+            if start == first or stumble.previous_statement > start:
+                return stumble
+            back *= 2
+
+    def _step_to_stumble(self, first: int, stack: Stack) -> _Stumble:
         statement = previous_statement = first
         stacks = {}
-        for index in range(first, len(self.tokens)):
+        index = first
+        while True:
             stacks[index] = stack
             following = self.grammar.step(stack, self.tokens[index].type)
             if self._begins_statement(index, stack, following):
                 previous_statement, statement = statement, index
             if following is None:
                 return _Stumble(index, statement, previous_statement, stacks)
-            stack = following
-        return None
+            index, stack = index + 1, following
 
     def _begins_statement(self, index: int, stack: Stack, following: Stack | None) -> bool:
         """An `else` counts, so that a slip in it spares the branches above."""

@@ -34,16 +34,21 @@ RULES = (WRONG_DECLARATION, WRONG_LISTING)
 
 def check(analysis: Analysis) -> Iterator[Finding]:
     mechanism = analysis.mechanism
+    file_locals = (
+        each
+        for local in mechanism.items
+        if isinstance(local, nodes.Local)
+        for each in local.declarations
+    )
+    for declaration in (*mechanism.find(nodes.Declaration), *file_locals):
+        length = mechanism.constant(declaration.size) if declaration.size else None
+        if declaration.size and length is not None and not 1 <= length <= MAX_ARRAY_LENGTH:
+            message = f"An array has from 1 to {MAX_ARRAY_LENGTH:,} elements"
+            yield WRONG_DECLARATION.finding(declaration.size.span, message)
     for item in mechanism.items:
-        if isinstance(item, nodes.Local):
-            declarations = list(item.declarations)
-        elif isinstance(item, nodes.Block):
-            declarations = list(item.find(nodes.Declaration))
-        else:
-            continue
-        for declaration in declarations:
-            yield from _check_declaration(mechanism, declaration, getattr(item, "keyword", ""))
-        if isinstance(item, nodes.Block) and not isinstance(item, nodes.CodeBlock):
+        if isinstance(item, nodes.DeclarationBlock):
+            yield from _check_parts(item)
+        if isinstance(item, nodes.DeclarationBlock | nodes.UnitsBlock | nodes.NeuronBlock):
             for variable in item.find(nodes.Variable):
                 yield from _check_constant(mechanism, variable)
     for symbol in mechanism.symbols.values():
@@ -51,19 +56,13 @@ def check(analysis: Analysis) -> Iterator[Finding]:
             yield from _check_listing(mechanism, symbol)
 
 
-def _check_declaration(
-    mechanism: Mechanism, declaration: nodes.Declaration, block: str
-) -> Iterator[Finding]:
-    if size := declaration.size:
-        length = mechanism.constant(size)
-        if length is not None and not 1 <= length <= MAX_ARRAY_LENGTH:
-            message = f"An array has from 1 to {MAX_ARRAY_LENGTH:,} elements"
-            yield WRONG_DECLARATION.finding(size.span, message)
-    if block == "ASSIGNED" and (part := declaration.start_value or declaration.tolerance):
-        what = "START" if declaration.start_value else "a tolerance"
-        yield WRONG_DECLARATION.finding(part.span, f"Only a STATE can have {what}")
-    if declaration.units and '"' in declaration.units.written and block == "PARAMETER":
-        yield WRONG_DECLARATION.finding(declaration.units.span, 'Units cannot have a `"` in them')
+def _check_parts(block: nodes.DeclarationBlock) -> Iterator[Finding]:
+    for entry in block.find(nodes.Declaration):
+        if block.keyword == "ASSIGNED" and (part := entry.start_value or entry.tolerance):
+            what = "START" if entry.start_value else "a tolerance"
+            yield WRONG_DECLARATION.finding(part.span, f"Only a STATE can have {what}")
+        if block.keyword == "PARAMETER" and entry.units and '"' in entry.units.written:
+            yield WRONG_DECLARATION.finding(entry.units.span, 'Units cannot have a `"` in them')
 
 
 def _check_constant(mechanism: Mechanism, variable: nodes.Variable) -> Iterator[Finding]:

@@ -39,6 +39,9 @@ _TAKEN_IN_CPP = {
     **dict.fromkeys(_CONSTANTS, builtins.CPP_GLOBAL_NAMES),
     **dict.fromkeys((Kind.PARAMETER, Kind.ASSIGNED, Kind.STATE), builtins.CPP_NAMES),
 }
+_SUSPECTS = frozenset(
+    {*builtins.NMODL_FUNCTIONS, *builtins.RESERVED_VARIABLES, *builtins.NEURON_VARIABLES, "celcius"}
+).union(*_TAKEN_IN_CPP.values())
 _VARIABLE_LISTS = {"RANGE", "GLOBAL", "POINTER", "BBCOREPOINTER", "EXTERNAL", "NONSPECIFIC_CURRENT"}
 
 
@@ -48,9 +51,10 @@ def check(analysis: Analysis) -> Iterator[Finding]:
         first = mechanism.bindings[name]
         yield DUPLICATE.finding(name.span, _already(first), related=_declared(first))
     for symbol in mechanism.symbols.values():
-        if symbol.listed:
+        if symbol.listed and (symbol.declaration is None or "RANDOM" in symbol.listed):
             yield from _wrongly_listed(mechanism, symbol)
-        if symbol.definition and (reason := _why_reserved(mechanism, symbol)):
+        is_suspect = symbol.name in _SUSPECTS or symbol.start_of or symbol.kind is Kind.STATE
+        if is_suspect and symbol.definition and (reason := _why_reserved(mechanism, symbol)):
             fixes = _renaming(mechanism, symbol)
             yield RESERVED.finding(symbol.definition.span, reason, fixes=fixes)
         if symbol.derivative_of:

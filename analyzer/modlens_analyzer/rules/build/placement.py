@@ -52,14 +52,15 @@ _CALL_HOMES = {
 
 def check(analysis: Analysis) -> Iterator[Finding]:
     mechanism = analysis.mechanism
-    for block in mechanism.code_blocks:
-        for kind, homes in _HOMES.items():
+    for kind, homes in _HOMES.items():
+        for block in mechanism.blocks_with(kind):
             if block.keyword not in homes:
                 yield from (_misplaced(node, homes) for node in block.find(kind))
+    for block in mechanism.code_blocks if mechanism.symbols.keys() & _CALL_HOMES else ():
         for call in block.find(nodes.Call):
             if call.name.id in _CALL_HOMES and block.keyword not in _CALL_HOMES[call.name.id]:
                 yield _misplaced(call.name, _CALL_HOMES[call.name.id])
-        yield from _check_lags(mechanism, block)
+    yield from _check_lags(mechanism)
     locked = False
     for mutex in mechanism.find(nodes.Mutex):
         if mutex.lock == locked:
@@ -81,8 +82,8 @@ def _misplaced(node: nodes.Node, homes: tuple[str, ...]) -> Finding:
     return MISPLACED.finding(span, f"{what} can stand only in {' or '.join(homes)}")
 
 
-def _check_lags(mechanism: Mechanism, block: nodes.CodeBlock) -> Iterator[Finding]:
-    for lag in block.find(nodes.Lag):
+def _check_lags(mechanism: Mechanism) -> Iterator[Finding]:
+    for lag in mechanism.find(nodes.Lag):
         for name, kinds in (
             (lag.name, (Kind.STATE, Kind.ASSIGNED)),
             (lag.delay, (Kind.PARAMETER, Kind.CONSTANT)),

@@ -52,12 +52,12 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     yield from _unknown_names(mechanism)
     if mechanism.is_whole:
         for symbol in mechanism.symbols.values():
-            if finding := _only_listed(mechanism, symbol):
+            if (symbol.listed or symbol.ion) and (finding := _only_listed(mechanism, symbol)):
                 yield finding
         yield from _missing_v(mechanism)
         yield from _late_declarations(mechanism)
-    for block in mechanism.code_blocks:
-        if block.keyword != "KINETIC" and mechanism.symbols.keys() & {"f_flux", "b_flux"}:
+    for block in mechanism.code_blocks if mechanism.symbols.keys() & {"f_flux", "b_flux"} else ():
+        if block.keyword != "KINETIC":
             for name in block.find(nodes.Name):
                 bound = mechanism.bindings.get(name)
                 if name.id in ("f_flux", "b_flux") and bound and bound.kind is Kind.IMPLICIT:
@@ -164,23 +164,38 @@ def _missing_v(mechanism: Mechanism) -> Iterator[Finding]:
 
 
 def _late_declarations(mechanism: Mechanism) -> Iterator[Finding]:
-    seen: set[nodes.Anchor] = set()
-    reported: set[Symbol] = set()
-    for item in mechanism.items:
-        seen.add(item.anchor)
-        if not isinstance(item, nodes.Block):
+    order = {item.anchor: index for index, item in enumerate(mechanism.items)}
+    # Where a declaration has a name for a number, the name is not bound until its DEFINE.
+    unbound = [
+        variable.name
+        for block in mechanism.find(nodes.DeclarationBlock)
+        for variable in block.find(nodes.Variable)
+    ]
+    derived = {each.target.name for each in mechanism.find(nodes.Assignment) if each.target.primes}
+    for symbol in mechanism.symbols.values():
+        if symbol.kind is Kind.DEFINE:
+            uses = [*symbol.mentions, *(name for name in unbound if name.id == symbol.name)]
+        elif symbol.size is not None:
+            uses = symbol.mentions
+        elif symbol.kind is Kind.STATE:
+            uses = [name for name in symbol.mentions if name in derived]
+        else:
             continue
-        for variable in item.find(nodes.Variable):
-            symbol = mechanism.bindings.get(variable.name)
-            if symbol is None and not isinstance(item, nodes.CodeBlock):
-                symbol = mechanism.symbols.get(variable.name.id)
-            if not symbol or not symbol.definition or symbol.definition.anchor in seen:
-                continue
-            matters = symbol.kind is Kind.DEFINE or symbol.size is not None or variable.primes
-            if matters and symbol not in reported:
-                reported.add(symbol)
-                yield DECLARED_LATE.finding(
-                    variable.name.span,
-                    f"`{symbol.name}` is used above its declaration: move the declaration up",
-                    related=[Related(symbol.definition.span, "declared here")],
-                )
+        declared = symbol.definition
+        early = (name for name in uses if declared and order[name.anchor] < order[declared.anchor])
+        if declared and (
+            use := next((name for name in early if _is_variable(mechanism, name)), None)
+        ):
+            yield DECLARED_LATE.finding(
+                use.span,
+                f"`{symbol.name}` is used above its declaration: move the declaration up",
+                related=[Related(declared.span, "declared here")],
+            )
+
+
+def _is_variable(mechanism: Mechanism, name: nodes.Name) -> bool:
+    """Whether it stands in an expression, not in a list such as RANGE's or COMPARTMENT's."""
+    block = next(item for item in mechanism.items if item.anchor is name.anchor)
+    return isinstance(block, nodes.Block) and any(
+        variable.name is name for variable in block.find(nodes.Variable)
+    )

@@ -1,6 +1,9 @@
 """A name used as what it is not: calls, indices and assignments that cannot be built."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from itertools import chain
+from typing import NamedTuple
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Fix, Related, Severity
@@ -54,34 +57,61 @@ RULES = (WRONG_CALL, C_FUNCTION, WRONG_USE, READ_ONLY)
 
 _TAKE_TEXT = ("printf", "prterr", "puts", "threshold", "force", "stepforce", "schedule", "expfit")
 _TAKE_NAMES = ("romberg", "legendre", "deflate")
-_NOT_VALUES = (Kind.BLOCK, Kind.BUILTIN_FUNCTION, Kind.RANDOM)
+_NOT_VARIABLES = (Kind.BLOCK, Kind.BUILTIN_FUNCTION, Kind.RANDOM)
+_IN_DOUBT = frozenset({*_NOT_VARIABLES, Kind.DEFINE})
 _IN_NMODL = {"abs": "fabs", "fabsf": "fabs", "expf": "exp", "setseed": "set_seed"}
+
+
+class _Uses(NamedTuple):
+    """A block's variables, sorted once so that a key press looks only at those in doubt."""
+
+    #: With an index or a prime, or named like one of the block's own arrays or counters.
+    marked: list[nodes.Variable]
+    plain: dict[str, list[nodes.Variable]]
+    targets: set[nodes.Variable]
 
 
 def check(analysis: Analysis) -> Iterator[Finding]:
     mechanism = analysis.mechanism
+    for call in mechanism.find(nodes.Call):
+        if finding := _check_call(mechanism, call):
+            yield finding
+    in_doubt = {
+        symbol.name
+        for symbol in mechanism.symbols.values()
+        if symbol.kind in _IN_DOUBT or symbol.size is not None or symbol.is_neurons
+    }
     for block in mechanism.code_blocks:
-        passed_by_name: set[nodes.Node] = set()
-        for call in block.find(nodes.Call):
-            if call.name.id in _TAKE_NAMES:
-                passed_by_name.update(call.arguments)
-            elif call.name.id in builtins.RANDOM_FUNCTIONS:
-                passed_by_name.update(call.arguments[:1])
-            yield from _check_call(mechanism, call)
-        for variable in block.find(nodes.Variable):
-            symbol = mechanism.bindings.get(variable.name)
-            problem = symbol and _misuse(variable, symbol)
-            if (
-                symbol
-                and problem
-                and variable not in passed_by_name
-                and _is_sure(mechanism, symbol)
-            ):
+        uses = block.memo.get(_Uses) or block.memo.setdefault(_Uses, _sort_uses(mechanism, block))
+        for variable in chain(
+            uses.marked, *map(uses.plain.__getitem__, in_doubt.intersection(uses.plain))
+        ):
+            if (symbol := mechanism.bindings.get(variable.name)) is None:
+                continue
+            if (problem := _misuse(variable, symbol)) and _is_sure(mechanism, symbol):
                 yield WRONG_USE.finding(variable.span, problem, related=_declared(symbol))
-        for assignment in block.find(nodes.Assignment):
-            symbol = mechanism.bindings.get(assignment.target.name)
-            if symbol and (reason := _why_read_only(symbol)):
-                yield READ_ONLY.finding(assignment.target.span, reason)
+            elif variable in uses.targets and (reason := _why_read_only(symbol)):
+                yield READ_ONLY.finding(variable.span, reason)
+
+
+def _sort_uses(mechanism: Mechanism, block: nodes.CodeBlock) -> _Uses:
+    passed_by_name: set[nodes.Node] = set()
+    for call in block.find(nodes.Call):
+        if call.name.id in _TAKE_NAMES:
+            passed_by_name.update(call.arguments)
+        elif call.name.id in builtins.RANDOM_FUNCTIONS:
+            passed_by_name.update(call.arguments[:1])
+    own = mechanism.block_symbols[block]
+    special = {each.name for each in own if each.size is not None or each.kind is Kind.COUNTER}
+    uses = _Uses([], defaultdict(list), {each.target for each in block.find(nodes.Assignment)})
+    for variable in block.find(nodes.Variable):
+        if variable in passed_by_name:
+            continue
+        if variable.index or variable.primes or variable.steps_back or variable.name.id in special:
+            uses.marked.append(variable)
+        else:
+            uses.plain[variable.name.id].append(variable)
+    return uses
 
 
 def _is_sure(mechanism: Mechanism, symbol: Symbol) -> bool:
@@ -93,36 +123,34 @@ def _declared(symbol: Symbol) -> list[Related]:
     return [Related(symbol.definition.span, "declared here")] if symbol.definition else []
 
 
-def _check_call(mechanism: Mechanism, call: nodes.Call) -> Iterator[Finding]:
+def _check_call(mechanism: Mechanism, call: nodes.Call) -> Finding | None:
     word, symbol = call.name.id, mechanism.bindings.get(call.name)
-    if symbol is None or symbol.kind in (Kind.FILE_LOCAL, Kind.LISTED):
-        return
-    if symbol.kind is Kind.BLOCK and symbol.block:
+    if symbol is None:
+        return None
+    if symbol.block:
         counts = (len(symbol.block.arguments),) * 2
+    elif symbol.kind in (Kind.FILE_LOCAL, Kind.LISTED) or word == "INT":
+        return None
     elif symbol.kind is not Kind.BUILTIN_FUNCTION:
         message = f"`{word}` is a variable, not a function: is a `*` missing after it?"
-        yield WRONG_CALL.finding(call.name.span, message, related=_declared(symbol))
-        return
-    elif word == "setseed" or (word in builtins.C_FUNCTIONS and word != "INT"):
-        if word == "setseed" or (mechanism.is_whole and is_thread_safe(mechanism)):
-            yield from _c_function(mechanism, call)
-        return
+        return WRONG_CALL.finding(call.name.span, message, related=_declared(symbol))
+    elif word == "setseed" or word in builtins.C_FUNCTIONS:
+        fails = word == "setseed" or (mechanism.is_whole and is_thread_safe(mechanism))
+        return _c_function(mechanism, call) if fails else None
     else:
-        counts = builtins.NMODL_FUNCTIONS.get(word, (1, 1))
-    if problem := _wrong_arguments(mechanism, call, *counts):
-        yield WRONG_CALL.finding(call.span, problem, related=_declared(symbol))
+        counts = builtins.NMODL_FUNCTIONS[word]
+    problem = _wrong_arguments(mechanism, call, *counts)
+    return WRONG_CALL.finding(call.span, problem, related=_declared(symbol)) if problem else None
 
 
-def _c_function(mechanism: Mechanism, call: nodes.Call) -> Iterator[Finding]:
-    word = call.name.id
+def _c_function(mechanism: Mechanism, call: nodes.Call) -> Finding | None:
+    word, span = call.name.id, call.name.span
     if meant := _IN_NMODL.get(word):
-        fix = Fix(f"Write `{meant}`", False, (Edit(call.name.span, meant),))
-        yield C_FUNCTION.finding(
-            call.name.span, f"NMODL has no `{word}`: use `{meant}`", fixes=[fix]
-        )
-    elif not mechanism.may_declare_unseen(word):
-        message = f"NMODL has no `{word}`: write a FUNCTION of your own for it"
-        yield C_FUNCTION.finding(call.name.span, message)
+        fix = Fix(f"Write `{meant}`", False, (Edit(span, meant),))
+        return C_FUNCTION.finding(span, f"NMODL has no `{word}`: use `{meant}`", fixes=[fix])
+    if mechanism.may_declare_unseen(word):
+        return None
+    return C_FUNCTION.finding(span, f"NMODL has no `{word}`: write a FUNCTION of your own for it")
 
 
 def _wrong_arguments(mechanism: Mechanism, call: nodes.Call, fewest: int, most: int) -> str | None:
@@ -133,7 +161,7 @@ def _wrong_arguments(mechanism: Mechanism, call: nodes.Call, fewest: int, most: 
         return f"`{word}` takes {wanted} argument{'s' * (wanted != '1')}, not {given}"
     if word == "printf" and not isinstance(call.arguments[0], nodes.String):
         return '`printf` takes a format in double quotes first, such as "%g"'
-    if word not in _TAKE_TEXT and any(type(each) is nodes.String for each in call.arguments):
+    if word not in _TAKE_TEXT and nodes.String in map(type, call.arguments):
         return f"`{word}` takes numbers, not text"
     if word in builtins.RANDOM_FUNCTIONS:
         first = call.arguments[0]
@@ -145,7 +173,7 @@ def _wrong_arguments(mechanism: Mechanism, call: nodes.Call, fewest: int, most: 
 
 def _misuse(variable: nodes.Variable, symbol: Symbol) -> str | None:
     name = symbol.name
-    if symbol.kind in _NOT_VALUES:
+    if symbol.kind in _NOT_VARIABLES:
         if symbol.kind is Kind.RANDOM:
             return f"`{name}` is a RANDOM stream: draw from it, as with `random_uniform({name})`"
         what = symbol.block.keyword if symbol.block else "function"
