@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 from modlens_analyzer.mechanism import cnexp
 from modlens_analyzer.mechanism.flow import Flow
+from modlens_analyzer.mechanism.flow.evaluation import REST, Evaluation
 from modlens_analyzer.mechanism.flow.phases import Solved
 from modlens_analyzer.mechanism.flow.trace import Step
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
 from modlens_analyzer.syntax import nodes
+
+VOLTAGES = (-90.0, REST, -40.0, -15.0, 20.0, 50.0)
 
 
 class Rate(NamedTuple):
@@ -27,6 +30,16 @@ def rates(flow: Flow, block: nodes.CodeBlock | None = None) -> Iterator[Rate]:
             state = flow.mechanism.bindings.get(equation.target.name)
             if state and state.kind is Kind.STATE and block in (None, step.site.block):
                 yield Rate(state, equation, step)
+
+
+def speed(rate: Rate, there: Evaluation, level: float) -> float:
+    """1/tau when the state is at that level; NaN if that is not known."""
+    nudge = 1e-6 * max(abs(level), 1e-3)
+    here, beside = (
+        there.with_changed(rate.state, each).of(rate.equation.value, rate.step)
+        for each in (level, level + nudge)
+    )
+    return (here - beside) / nudge
 
 
 def derivations(

@@ -42,7 +42,9 @@ def inputs(flow: Flow, tabled: Tabulated) -> list[Symbol]:
     candidates = [
         symbol
         for symbol in tabled.effects.inherited
-        if symbol.kind not in _FIXED and symbol not in tabled.outputs
+        if symbol.kind not in _FIXED
+        and symbol not in tabled.outputs
+        and symbol.name not in flow.unread_names
     ]
     if all(symbol in tabled.depends and not symbol.is_per_instance for symbol in candidates):
         return []

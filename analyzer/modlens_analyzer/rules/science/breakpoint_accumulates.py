@@ -5,8 +5,10 @@ from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Severity
+from modlens_analyzer.mechanism.builtins import NMODL_FUNCTIONS
 from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.flow.arithmetic import unwrapped
+from modlens_analyzer.mechanism.flow.conditions import spelling
 from modlens_analyzer.mechanism.flow.trace import Choice, Computed, Entry, Step, Value
 from modlens_analyzer.mechanism.model import Symbol
 from modlens_analyzer.rules.rule import Rule
@@ -51,6 +53,8 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     for symbol in run.inherited:
         if symbol not in run.writes or symbol.is_neurons or symbol.name in flow.unread_names:
             continue
+        if "GLOBAL" in symbol.listed and len(flow.reads[symbol]) == 1 and _counts(flow, symbol):
+            continue
         trace = flow.trace(run)
         if symbol not in trace.final or symbol not in trace.final[symbol].sources:
             continue
@@ -64,6 +68,14 @@ def check(analysis: Analysis) -> Iterator[Finding]:
                 break
 
 
+def _counts(flow: Flow, symbol: Symbol) -> bool:
+    """`calls = calls + 1`, to see how often NEURON runs the block."""
+    statement = flow.breakpoint.writes[symbol].site.statement
+    return (
+        isinstance(statement, nodes.Assignment) and spelling(statement.value) == f"{symbol.name}+1"
+    )
+
+
 def _builds_on(value: Value, symbol: Symbol) -> bool:
     """Whether the old value is changed by arithmetic, not just kept or limited."""
     pending, seen = [value], set()
@@ -75,8 +87,8 @@ def _builds_on(value: Value, symbol: Symbol) -> bool:
         if isinstance(value, Choice):
             pending += (value.if_true, value.if_false)
             continue
-        if not isinstance(value, Computed):
-            return True
+        if not isinstance(value, Computed):  # the result of C, or of a loop
+            continue
         node, step = unwrapped(value.expression), value.step
         if isinstance(node, nodes.Variable) and node.index:
             continue  # one element from another
@@ -84,7 +96,7 @@ def _builds_on(value: Value, symbol: Symbol) -> bool:
             pending.append(step.operands[node])
         elif isinstance(node, nodes.Call) and node.name.id in _SAME_THE_SECOND_TIME:
             pending += map(step.value, node.arguments)
-        else:
+        elif not isinstance(node, nodes.Call) or node.name.id in NMODL_FUNCTIONS:  # not C's
             return True
     return False
 

@@ -1,10 +1,12 @@
 """A state that reaches its own equation where cnexp cannot see it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Related, Severity
 from modlens_analyzer.mechanism.flow import Flow
+from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.flow.outline import Operand
 from modlens_analyzer.mechanism.flow.phases import Solved
 from modlens_analyzer.mechanism.flow.trace import Entry
@@ -35,11 +37,14 @@ RULE = Rule(
 cnexp looks for the state in the text of its equation only. A variable or a FUNCTION that depends
 on the state is taken for a constant, so that part is stepped by forward Euler: it is inaccurate
 when its rate nears 1/dt, and grows without bound above 2/dt. Write the term out in the equation,
-or use derivimplicit. A block with `normrand` is not reported: noise needs an explicit step.""",
+or use derivimplicit. This is a hint if, with the defaults, the hidden time constant is over 25 ms.
+A block with `normrand` is not reported: noise needs an explicit step.""",
     _EXAMPLE.format(rate="-loss"),
     _EXAMPLE.format(rate="-k*x"),
 )
 RULES = (RULE,)
+
+_SLOW_TIME_CONSTANT = 25.0  # ms: a thousand default steps
 
 
 def check(analysis: Analysis) -> Iterator[Finding]:
@@ -49,8 +54,10 @@ def check(analysis: Analysis) -> Iterator[Finding]:
             continue
         rates = list(_equations.rates(flow, solved.block))
         # One change of METHOD mends the whole block.
-        if found := next(((rate, c) for rate in rates if (c := _carrier(flow, rate))), None):
-            yield _finding(solved, *found, can_switch=True)
+        if hidden := [(rate, carrier) for rate in rates if (carrier := _carrier(flow, rate))]:
+            fast = next((each for each in hidden if not _is_slow(flow, each[0])), None)
+            finding = _finding(solved, *(fast or hidden[0]), can_switch=True)
+            yield finding if fast else replace(finding, severity=Severity.HINT)
         for rate in rates:
             if carrier := _carrier_from_breakpoint(flow, rate):
                 yield _finding(solved, rate, carrier, can_switch=False)
@@ -70,6 +77,19 @@ def _carrier(flow: Flow, rate: Rate) -> Operand | None:
         if not is_state and rate.state in value.sources:
             return operand
     return None
+
+
+def _is_slow(flow: Flow, rate: Rate) -> bool:
+    """Whether the hidden part is known to be too slow for forward Euler to show."""
+    derivation = _equations.derivations(flow.mechanism, rate.step.site.block)[rate.equation]
+    slope = derivation and derivation.slope
+    for voltage in _equations.VOLTAGES:
+        there = Evaluation(flow, voltage, guess=1.0)
+        for level in (there.at_start(rate.state), 1.0):
+            seen = -there.with_changed(rate.state, level).of(slope, rate.step) if slope else 0.0
+            if not abs(_equations.speed(rate, there, level) - seen) < 1 / _SLOW_TIME_CONSTANT:
+                return False
+    return True
 
 
 def _carrier_from_breakpoint(flow: Flow, rate: Rate) -> Operand | None:

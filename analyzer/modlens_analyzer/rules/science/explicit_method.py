@@ -38,7 +38,6 @@ RULES = (RULE,)
 
 #: The largest dt/tau at which each method is stable.
 _STABLE_UP_TO = {"euler": 2.0, "runge": 2.785}
-_VOLTAGES = (-90.0, REST, -40.0, -15.0, 20.0, 50.0)
 
 
 def check(analysis: Analysis) -> Iterator[Finding]:
@@ -50,11 +49,11 @@ def check(analysis: Analysis) -> Iterator[Finding]:
 
 def _finding(flow: Flow, solved: Solved, method: str) -> Finding:
     rates = list(_equations.rates(flow, solved.block))
-    at = {voltage: Evaluation(flow, voltage) for voltage in _VOLTAGES}
+    at = {voltage: Evaluation(flow, voltage) for voltage in _equations.VOLTAGES}
     speeds = [
-        (_speed(rate, at[voltage]), voltage, rate)
+        (_equations.speed(rate, at[voltage], at[voltage].at_start(rate.state)), voltage, rate)
         for rate in rates
-        for voltage in (_VOLTAGES if _follows_voltage(flow, rate) else (REST,))
+        for voltage in (at if _follows_voltage(flow, rate) else (REST,))
     ]
     limit = _STABLE_UP_TO[method] / DEFAULT_DT * (1 - 1e-6)
     unstable = [each for each in speeds if each[0] >= limit]
@@ -84,16 +83,6 @@ def _finding(flow: Flow, solved: Solved, method: str) -> Finding:
 def _follows_voltage(flow: Flow, rate: Rate) -> bool:
     inputs = rate.step.value(rate.equation.value).influences
     return any(each.name == "v" or each in flow.breakpoint.writes for each in inputs)
-
-
-def _speed(rate: Rate, there: Evaluation) -> float:
-    """1/tau near the state's start value; NaN if that is not known."""
-    start = there.at_start(rate.state)
-    nudge = 1e-6 * max(abs(start), 1e-3)
-    beside = there.with_changed(rate.state, start + nudge)
-    return (
-        there.of(rate.equation.value, rate.step) - beside.of(rate.equation.value, rate.step)
-    ) / nudge
 
 
 def _suits_cnexp(flow: Flow, rates: list[Rate]) -> bool:

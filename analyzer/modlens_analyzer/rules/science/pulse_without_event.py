@@ -70,6 +70,12 @@ def check(analysis: Analysis) -> Iterator[Finding]:
 def _may_miss_times(flow: Flow) -> bool:
     if not flow.is_complete or any(map(flow.calls_function, ("at_time", "net_send"))):
         return False
+    outputs = (*flow.breakpoint.writes, *flow.solving.writes)
+    is_a_recorder = not (
+        flow.currents or flow.mechanism.states or any(s.ion for s in outputs)
+    ) and any(each.name == "v" for each in flow.breakpoint.reads)
+    if is_a_recorder:
+        return False
     return "at_time" not in flow.unread_names and variable_step_blocks(flow.mechanism) is not None
 
 

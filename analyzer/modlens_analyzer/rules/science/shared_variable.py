@@ -39,18 +39,50 @@ it is used, and values that are the same everywhere, such as a temperature facto
 )
 RULES = (RULE,)
 
+_EQUATIONS = (
+    nodes.Reaction
+    | nodes.Equation
+    | nodes.Conserve
+    | nodes.Compartment
+    | nodes.LongitudinalDiffusion
+    | nodes.Watch
+)
 _STORAGE = (Kind.ASSIGNED, Kind.PARAMETER, Kind.FILE_LOCAL)
 
 
 def check(analysis: Analysis) -> Iterator[Finding]:
     flow = analysis.flow
-    for reader in flow.passes:
-        for symbol, read in reader.inherited.items():
-            if not (symbol in flow.writes and _is_shared(flow, symbol) and flow.is_complete):
-                continue
-            is_first_reader = reader is next(run for run in flow.passes if symbol in run.inherited)
-            if is_first_reader and (found := _own_value(flow, symbol)):
-                yield _finding(flow.mechanism, symbol, read, *found)
+    reported: set[Symbol] = set()
+    for reader in flow.passes if flow.is_complete else ():
+        carried = [
+            each for each in reader.inherited if each in flow.writes and _is_shared(flow, each)
+        ]
+        found = {symbol: own for symbol in carried if (own := _own_value(flow, symbol))}
+        influential = _influential(flow, reader) if found else set()
+        for symbol, (write, cause) in found.items():
+            if symbol in influential and symbol not in reported:
+                reported.add(symbol)
+                yield _finding(flow.mechanism, symbol, reader.inherited[symbol], write, cause)
+
+
+def _influential(flow: Flow, run: Effects) -> set[Symbol]:
+    """The variables whose incoming values reach an equation, an event or an instance's variable."""
+    trace = flow.trace(run)
+    values = [
+        trace.final[each] for each in run.writes if each.is_per_instance and each in trace.final
+    ]
+    for step in trace.steps:
+        if _has_own_effect(step.site.statement):
+            values += (*step.operands.values(), *(test for test, _ in step.conditions))
+    return set().union(*(value.influences for value in values))
+
+
+def _has_own_effect(statement: nodes.Statement) -> bool:
+    if isinstance(statement, nodes.Assignment):
+        return bool(statement.target.primes)
+    if isinstance(statement, nodes.Call):
+        return statement.name.id.startswith("net_")
+    return isinstance(statement, _EQUATIONS)
 
 
 def _is_shared(flow: Flow, symbol: Symbol) -> bool:

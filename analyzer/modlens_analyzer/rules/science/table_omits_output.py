@@ -73,10 +73,13 @@ def _is_missed(flow: Flow, tabled: Tabulated, symbol: Symbol) -> bool:
 
 
 def _is_read_outside(flow: Flow, tabled: Tabulated, symbol: Symbol) -> bool:
-    readers = {
-        read.site.block for read in flow.reads.get(symbol, ())
-    } - tabled.effects.blocks.keys()
-    return any(block in run.blocks for block in readers for run in flow.runs)
+    """A read under a test of `usetable` allows for the table."""
+    return any(
+        read.site.block not in tabled.effects.blocks
+        and any(read.site.block in run.blocks for run in flow.runs)
+        and not any("usetable" in guard.condition.text for guard in read.site.guards)
+        for read in flow.reads.get(symbol, ())
+    )
 
 
 def _is_a_result(flow: Flow, tabled: Tabulated, symbol: Symbol) -> bool:
