@@ -135,7 +135,8 @@ def _script(mechanism, options, level):
         "objref ml_point, ml_input, ml_output, ml_electrode, ml_nil, ml_rows, ml_spikes, ml_file",
         "objref ml_trace, ml_traces",
         "ml_rows = new Vector()\nml_spikes = new Vector()\nml_traces = new List()",
-        *(f"insert {name}" for name in options["with"]),
+        # A file that is named as a companion stands in for it.
+        *(f"insert {name}" for name in options["with"] if mechanism.name != f"{name}_copy"),
         f"ml_point = new {mechanism.name}(0.5)"
         if mechanism.is_point
         else f"insert {mechanism.name}",

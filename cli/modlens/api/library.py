@@ -80,6 +80,8 @@ class Library:
 def variable_unit(mechanism: Mechanism, name: str) -> str:
     """The units of something that can be recorded."""
     symbol = _symbol(mechanism, name.partition("[")[0])
+    if symbol.is_neurons and name == "v":
+        return "mV"
     if symbol in mechanism.currents:  # NEURON takes it in these, whatever the file declares
         return "mA/cm2" if mechanism.kind is MechanismKind.DENSITY else "nA"
     return _ION_UNITS.get(symbol.ion_role, "") if symbol.ion_role else plain_units(symbol.units)

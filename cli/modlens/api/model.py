@@ -60,15 +60,19 @@ class Model:
         name: str,
         *,
         length: Number = 20.0,
-        diameter: Number | tuple[Number, Number] = 20.0,
+        diameter: Numbers = 20.0,
         nseg: int | Literal["d_lambda"] = 1,
         ra: Number = 35.4,
         cm: Number = 1.0,
         parent: Place | None = None,
     ) -> Section:
         """A cable whose 0 end joins `parent`. A pair of diameters tapers it."""
-        first, last = diameter if isinstance(diameter, tuple | list) else (diameter, diameter)
-        ends = (positive(first, "um", "diameter"), positive(last, "um", "diameter"))
+        if not isinstance(name, str):
+            raise TypeError(f"a section's name is text, not {name!r}")
+        given = numbers(diameter, "um", "diameter").ravel()
+        if len(given) not in (1, 2):
+            raise TypeError("`diameter` is one number, or one for each end")
+        ends = (positive(given[0], "um", "diameter"), positive(given[-1], "um", "diameter"))
         section = data.Section(
             name,
             positive(length, "um", "length"),
@@ -79,7 +83,7 @@ class Model:
         )
         if nseg == "d_lambda":
             nseg = d_lambda_segments(section)
-        if isinstance(nseg, str) or not 1 <= nseg <= MAX_SEGMENTS or nseg != int(nseg):
+        if nseg not in range(1, MAX_SEGMENTS + 1):
             raise ValueError(f'`nseg` is "d_lambda" or a whole number from 1 to {MAX_SEGMENTS}')
         return self._adopt([replace(section, nseg=int(nseg))])[0]
 
@@ -176,7 +180,7 @@ class Model:
             unit = variable_unit(mechanism, found.name)
         elif name != "v":
             unit = self._library.ion_unit(
-                name, "only v, an ion's or MECHANISM.NAME is at a place, not"
+                name, "a place has v, ion variables and MECHANISM.NAME, but no"
             )
         self._recordings[label(found)] = Recording(found, unit, mechanism)
         return label(found)

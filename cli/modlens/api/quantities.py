@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -19,7 +20,7 @@ from modlens_sim.simulate import Floats
 
 Quantity: TypeAlias = "pint.Quantity[Any]"
 Number: TypeAlias = "float | Quantity"
-Numbers: TypeAlias = "ArrayLike | Quantity"
+Numbers: TypeAlias = "ArrayLike | Quantity | Sequence[Number]"
 
 #: Pint's shared registry, so that results mix with the quantities of other libraries.
 units: Any = pint.get_application_registry()  # type: ignore[no-untyped-call]
@@ -72,9 +73,10 @@ def _magnitude(value: Any, declared: str, what: str, mechanism: Mechanism | None
     if declared == "degC" and value.check("[temperature]"):
         return value.magnitude if "delta" in str(value.units) else value.m_as("degC")
     given, wanted = _as_neuron_sees(value), _meaning(declared, mechanism)
-    if given and wanted and given.dimension == wanted.dimension:
+    target = wanted or Unit()
+    if given and given.dimension == target.dimension:
         # Scales are powers of ten, whose rounding must not turn 500 um into 499.99999999999994.
-        return value.magnitude * float(f"{given.scale / wanted.scale:.14g}")
+        return value.magnitude * float(f"{given.scale / target.scale:.14g}")
     if np.all((value.magnitude == 0) | np.isinf(value.magnitude)):
         return value.magnitude
     if not declared or wanted is None:

@@ -12,7 +12,6 @@ from modlens_analyzer.mechanism.model import Mechanism
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Variable
 from modlens_sim.preview.outcome import Axis, Outcome, Plot, Trace
-from modlens_sim.protocols.layout import title_of
 from modlens_sim.simulate import Traces
 
 if TYPE_CHECKING:
@@ -90,7 +89,7 @@ class Result(Mapping[str, Quantity]):
     def _plot(self, unit: str, keys: list[str]) -> Plot:
         names = list(dict.fromkeys(self._recordings[key].variable.name for key in keys))
         traces = tuple(Trace(key, None, unit, self._values[key]) for key in keys)
-        return Plot(keys[0] if len(keys) == 1 else title_of(names), unit, traces)
+        return Plot(keys[0] if len(keys) == 1 else ", ".join(names[:3]), unit, traces)
 
     def _repr_png_(self) -> bytes | None:
         return _picture(self.plot()) if self._recordings or self.spikes else None

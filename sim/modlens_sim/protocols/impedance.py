@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 FREQUENCIES = tuple(float(f"{each:.3g}") for each in np.geomspace(1, 1000, 73))
 MAX_FREQUENCIES = 10_000
+#: Above this, a resistance only shows how close to 0 Hz it was measured.
+_NO_CONDUCTANCE = 1e8  # megohm
 _ATTENUATED = (0.0, 10.0, 100.0, 1000.0)  # Hz
 
 
@@ -101,6 +103,8 @@ def _trace(name: str, values: Floats, unit: str = "megohm") -> Trace:
 
 def _measures(cell: SmallSignal, place: Place) -> list[Measure]:
     resistance = float(cell.response(place, [place], [0])[0, 0].real)
+    if abs(resistance) > _NO_CONDUCTANCE:
+        return []
     measures = [Measure("input resistance", resistance, "megohm")]
     if resonance := cell.resonance(place):
         measures.append(Measure("resonance frequency", resonance.frequency, "Hz"))

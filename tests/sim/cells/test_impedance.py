@@ -164,6 +164,10 @@ def test_the_difference_factor_scales_the_differences():
     assert error(200) == pytest.approx(4 * error(100), rel=0.01)
 
 
+def test_a_membrane_without_conductance_has_no_input_resistance():
+    assert preview(load_text(CALCIUM_CHANNEL), set={"gbar": 0}).to_json()["measures"] == []
+
+
 def test_notes_and_refusals():
     old = "NEURON { SUFFIX old } STATE { x } BREAKPOINT { SOLVE go } PROCEDURE go() { x = 1 }"
     notes = SmallSignal(experiment(old, inserted=["old", "pas"])).notes
