@@ -3,7 +3,7 @@
 import contextlib
 from collections import OrderedDict
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pygls import uris
@@ -37,7 +37,8 @@ class _Kept:
 
     analysis: Analysis
     cache: ParseCache
-    reads: dict[Path, Source | None] = field(default_factory=dict)
+    reads: dict[Path, Source | None]
+    is_doubted: bool = False
 
 
 def path_of(uri: str) -> Path | None:
@@ -48,14 +49,10 @@ def path_of(uri: str) -> Path | None:
     return None
 
 
-def _key_of_uri(uri: str) -> FileKey:
-    path = path_of(uri)
-    return disk.key_of(path) if path else FileKey(uri)
-
-
 class Documents:
     def __init__(self) -> None:
         self._by_uri: dict[str, Document] = {}
+        self._by_path: dict[Path | None, Document] = {}
         self._by_key: dict[FileKey, Document] = {}
         self._kept: OrderedDict[str, _Kept] = OrderedDict()
 
@@ -63,12 +60,18 @@ class Documents:
         return iter(self._by_uri.values())
 
     def get(self, uri: str) -> Document | None:
-        return self._by_uri.get(uri) or self._by_key.get(_key_of_uri(uri))
+        return self._by_uri.get(uri) or self._at(path_of(uri))
+
+    def _at(self, path: Path | None) -> Document | None:
+        """Opened by this path, or else by another that leads to the same file."""
+        if path is None:
+            return None
+        return self._by_path.get(path) or self._by_key.get(disk.key_of(path))
 
     def open(self, uri: str, version: int, text: str) -> Document:
         path = path_of(uri)
         document = Document(uri, version, Source(text, path, _marked_encoding(path)))
-        self._by_uri[uri] = self._by_key[document.key] = document
+        self._by_uri[uri] = self._by_path[path] = self._by_key[document.key] = document
         return document
 
     def change(self, document: Document, version: int, text: str) -> None:
@@ -83,11 +86,12 @@ class Documents:
     def close(self, document: Document) -> None:
         del self._by_uri[document.uri]
         self._kept.pop(document.uri, None)
+        self._by_path = {each.source.path: each for each in self}
         self._by_key = {each.key: each for each in self}
 
     def read(self, path: Path) -> Source:
         """The editor's text if it has the file open, else the disk's. Raises OSError."""
-        document = self._by_key.get(disk.key_of(path))
+        document = self._at(path)
         return document.source if document else disk.read_saved(path)
 
     def read_or_none(self, path: Path) -> Source | None:
@@ -106,10 +110,10 @@ class Documents:
         """As the client spells it, if it has the file open."""
         if source.path:
             return self.uri_of_path(source.path)
-        return next(each.uri for each in self if each.source is source)
+        return next((each.uri for each in self if each.source is source), "")
 
     def uri_of_path(self, path: Path) -> str:
-        document = self._by_key.get(disk.key_of(path))
+        document = self._at(path)
         return document.uri if document else uris.from_fs_path(str(path)) or ""
 
     def analysis(self, source: Source) -> Analysis:
@@ -124,13 +128,19 @@ class Documents:
             self._kept.popitem(last=False)
         return kept.analysis
 
+    def doubt(self, document: Document) -> None:
+        """Have it analysed afresh: some rules look at the other files of its folder."""
+        if kept := self._kept.get(document.uri):
+            kept.is_doubted = True
+
     def files_read(self, analysis: Analysis) -> list[Path]:
         """Each INCLUDE of a current analysis, and each place where one was looked for in vain."""
         return list(self._kept[self.uri_of(analysis.source)].reads)
 
     def _is_current(self, kept: _Kept, source: Source, settings: Settings) -> bool:
         return (
-            kept.analysis.source is source
+            not kept.is_doubted
+            and kept.analysis.source is source
             and kept.analysis.settings is settings
             and all(self.read_or_none(path) is got for path, got in kept.reads.items())
         )

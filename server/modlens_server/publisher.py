@@ -62,6 +62,7 @@ class Publisher:
         keys = {disk.key_of(path), disk.key_of(path.parent)}
         for document, published in self._published.items():
             if not keys.isdisjoint(published.depends):
+                self._server.documents.doubt(document)
                 self._mark_stale(document)
 
     def _dependents_changed(self, changed: Document) -> None:
@@ -155,6 +156,7 @@ class Publisher:
         stamps = {key: disk.stamp_of(key) for key in keys}
         for document, published in self._published.items():
             if any(stamps[key] != stamp for key, stamp in published.depends.items()):
+                self._server.documents.doubt(document)
                 self._mark_stale(document)
         self._check_disk_soon()
 

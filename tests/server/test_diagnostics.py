@@ -153,6 +153,23 @@ async def test_an_include_that_appears_on_disk_is_noticed(editor):
     await host.diagnostics(until=lambda found: not errors(found))
 
 
+async def test_a_sibling_with_the_same_suffix_is_noticed(editor):
+    document = await editor.open(CHANNEL)
+    editor.save("copy.mod", CHANNEL)
+    await document.diagnostics(until=lambda found: "duplicate-suffix" in codes(found))
+
+
+async def test_two_links_to_one_file_keep_their_own_edits(editor):
+    editor.save("a/k.mod", MISSPELT)
+    try:
+        (editor.folder / "b").symlink_to("a", target_is_directory=True)
+    except OSError:
+        pytest.skip("this account cannot make symbolic links")
+    for document in [await editor.open(MISSPELT, f"{folder}/k.mod") for folder in "ab"]:
+        [found] = errors(await document.diagnostics())
+        assert list((await document.actions(found))[0].edit.changes) == [document.uri]
+
+
 async def test_settings_are_reloaded_when_they_change(editor):
     document = await editor.open(LACKS_FACTOR, "deep/k.mod")
     editor.save("modlens.toml", '[severity]\nunit-missing-factor = "error"')

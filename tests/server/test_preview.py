@@ -49,10 +49,10 @@ def worker_of(wire):
     return worker
 
 
-def start_long_run(wire, path, **more):
+def start_long_run(wire, path):
     """Return its id once the worker is busy with it."""
     uri = wire.open(path, SLOW)
-    request = wire.send("modlens/preview", asking(uri, LONG, workDoneToken=uri, **more))
+    request = wire.send("modlens/preview", asking(uri, LONG, workDoneToken=uri))
     wire.wait_for(
         lambda each: (
             each.get("method") == "$/progress"
@@ -79,6 +79,14 @@ def test_a_run_takes_the_text_that_its_request_saw(wire, tmp_path):
     request = {"jsonrpc": "2.0", "id": "early", "method": "modlens/preview", "params": asking(uri)}
     wire.write(request, wire.changed(uri, "NEURON {"))
     assert wire.answer("early")["result"]["series"]
+
+
+def test_requests_for_the_same_text_are_all_answered(wire, tmp_path):
+    uri = wire.open(tmp_path / "k.mod", QUIET_CHANNEL)
+    requests = [wire.send("modlens/preview", asking(uri, {**SHORT, "tstop": n})) for n in (1, 2, 3)]
+    assert [wire.answer(each)["result"]["x"]["values"][-1] for each in requests] == (
+        pytest.approx([1, 2, 3])
+    )
 
 
 def test_packed_values(wire, tmp_path):
@@ -121,9 +129,9 @@ def test_export(wire, tmp_path):
     assert wire.error("modlens/export", asking(uri, format="xls"))["code"] == -32602
 
 
-@pytest.mark.parametrize("how", ["request", "progress", "channel"])
+@pytest.mark.parametrize("how", ["request", "progress", "newer text"])
 def test_a_long_run_is_dropped_without_a_restart(wire, tmp_path, how):
-    request, uri = start_long_run(wire, tmp_path / "slow.mod", channel="panel")
+    request, uri = start_long_run(wire, tmp_path / "slow.mod")
     worker = worker_of(wire)
     wire.change(uri, QUIET_CHANNEL)
     wire.diagnostics(uri)
@@ -131,7 +139,8 @@ def test_a_long_run_is_dropped_without_a_restart(wire, tmp_path, how):
         wire.notify("$/cancelRequest", {"id": request})
     elif how == "progress":
         wire.notify("window/workDoneProgress/cancel", {"token": uri})
-    assert wire.request("modlens/preview", asking(uri, channel="panel" * (how == "channel")))
+    then = uri if how == "newer text" else wire.open(tmp_path / "k.mod", QUIET_CHANNEL)
+    assert wire.request("modlens/preview", asking(then))
     assert wire.answer(request)["error"]["code"] == -32800
     wire.notified("$/progress", token=uri, value={"kind": "end"})
     assert worker_of(wire) == worker

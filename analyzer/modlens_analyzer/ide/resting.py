@@ -3,9 +3,10 @@
 import math
 
 from modlens_analyzer.analysis import Analysis
+from modlens_analyzer.mechanism.flow.arithmetic import UNKNOWN
 from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.flow.trace import Step
-from modlens_analyzer.mechanism.model import Symbol
+from modlens_analyzer.mechanism.model import IonRole, Kind, Symbol
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units.constants import constant_values
 
@@ -15,16 +16,27 @@ def physical_constants(analysis: Analysis) -> dict[str, float]:
     return {} if analysis.units.table_problem else constant_values(analysis.mechanism)
 
 
+def _values_at_entry(analysis: Analysis) -> dict[Symbol, float]:
+    symbols = analysis.mechanism.symbols
+    given = {symbols[name]: value for name, value in physical_constants(analysis).items()}
+    if (time := symbols.get("t")) and time.is_neurons:
+        given[time] = 0.0
+    for ion in analysis.mechanism.ions.values():
+        has_concentration = {IonRole.INSIDE, IonRole.OUTSIDE} & {*ion.reads, *ion.writes}
+        for role, symbol in ion.reads.items():
+            follows_nernst = role is IonRole.REVERSAL and has_concentration
+            # NEURON overwrites what is only READ, each time that it enters the mechanism.
+            if role not in ion.writes and (follows_nernst or symbol in analysis.flow.writes):
+                given[symbol] = UNKNOWN
+    return given
+
+
 class Resting:
     """An answer is None where the file does not settle it, as in a loop or after STEADYSTATE."""
 
     def __init__(self, analysis: Analysis) -> None:
         self._flow = flow = analysis.flow
-        mechanism = analysis.mechanism
-        constants = physical_constants(analysis).items()
-        self._evaluation = Evaluation(
-            flow, given={mechanism.symbols[name]: value for name, value in constants}
-        )
+        self._evaluation = Evaluation(flow, given=_values_at_entry(analysis))
         self._runs = (flow.breakpoint, flow.solving, flow.initial)
 
     def of_expression(self, expression: nodes.Expression) -> float | None:
@@ -44,7 +56,11 @@ class Resting:
         """What it was last assigned."""
         if symbol.size is not None or symbol.is_local:
             return None
+        # What SOLVE gives a STATE or an ion is its value one step later.
+        is_advanced = symbol.kind is Kind.STATE or symbol.ion is not None
         for run in self._runs:
+            if is_advanced and run is self._flow.solving:
+                continue
             for step, _ in reversed(self._flow.trace(run).assignments.get(symbol, [])):
                 statement = step.site.statement
                 if self._reaches(step) is not False:

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -41,41 +42,58 @@ def register(server: Server) -> None:
 
     @server.feature(types.WINDOW_WORK_DONE_PROGRESS_CANCEL)
     def cancel(params: types.WorkDoneProgressCancelParams) -> None:
-        runs.cancel(("token", params.token))
+        runs.cancel(lambda run: run.token == params.token)
+
+
+@dataclass(frozen=True)
+class _Run:
+    uri: str
+    job: Job
+    token: int | str | None
+    #: Whether it draws the editor's text, and so is worth nothing once that has changed.
+    is_live: bool
+
+    def is_stale_beside(self, newer: "_Run") -> bool:
+        texts = {file.uri: file.text for file in (*newer.job.files, *newer.job.included)}
+        own = (*self.job.files, *self.job.included)
+        return (
+            self.is_live
+            and newer.is_live
+            and self.uri == newer.uri
+            and any(texts.get(file.uri, file.text) != file.text for file in own)
+        )
 
 
 class _Runs:
-    """The unanswered requests, under each name by which a later message can drop them."""
+    """The requests that have not been answered yet."""
 
     def __init__(self, server: Server) -> None:
         self._server = server
-        self._tasks: dict[tuple[object, ...], asyncio.Task[EncodedJson]] = {}
+        self._runs: dict[asyncio.Task[EncodedJson], _Run] = {}
 
     def start(self, params: Any, output: Output) -> asyncio.Task[EncodedJson]:
-        uri, channel = document_uri(params), field_of(params, "channel", str, "")
+        job = _job(self._server, params, output)
         token = params.get("workDoneToken")
-        token = token if isinstance(token, int | str) else None
-        names: list[tuple[object, ...]] = [] if token is None else [("token", token)]
-        if channel:
-            names.append(("channel", channel, uri))
-            self.cancel(names[-1])
-        task = asyncio.create_task(self._run(uri, _job(self._server, params, output), token))
-        self._tasks.update(dict.fromkeys(names, task))
-        task.add_done_callback(self._forget)
+        is_live = output not in _EXPORTS and not params.get("saved")
+        run = _Run(
+            document_uri(params), job, token if isinstance(token, int | str) else None, is_live
+        )
+        self.cancel(lambda older: older.is_stale_beside(run))
+        task = asyncio.create_task(self._answer(run))
+        self._runs[task] = run
+        task.add_done_callback(self._runs.pop)
         return task
 
-    def cancel(self, name: tuple[object, ...]) -> None:
-        if task := self._tasks.get(name):
-            task.cancel()
+    def cancel(self, is_unwanted: Callable[[_Run], bool]) -> None:
+        for task, run in self._runs.items():
+            if is_unwanted(run):
+                task.cancel()
 
-    def _forget(self, done: asyncio.Task[EncodedJson]) -> None:
-        self._tasks = {name: task for name, task in self._tasks.items() if task is not done}
-
-    async def _run(self, uri: str, job: Job, token: int | str | None) -> EncodedJson:
-        with _progress(self._server, token) as report:
-            outcome = await self._server.simulator.run(job, report)
+    async def _answer(self, run: _Run) -> EncodedJson:
+        with _progress(self._server, run.token) as report:
+            outcome = await self._server.simulator.run(run.job, report)
         if isinstance(outcome, Refused):
-            at_fault = self._server.documents.uri_of_path(outcome.path) if outcome.path else uri
+            at_fault = self._server.documents.uri_of_path(outcome.path) if outcome.path else run.uri
             raise _refusal(outcome.message, at_fault, outcome.line)
         return EncodedJson(outcome.json)
 
@@ -100,15 +118,20 @@ def _job(server: Server, params: Any, output: Output) -> Job:
     saved = field_of(params, "saved", bool, False)
     sources = [_main_source(server, uri, saved) for uri in uris]
     files = {file.uri: file for file in (_file(server, source) for source in sources)}
-    has_includes = any("INCLUDE" in source.text for source in sources)
-    unsaved = [each.source for each in server.documents if has_includes and not saved]
+    included = [] if saved else [each for source in sources for each in _included(server, source)]
     options = dict(field_of(params, "options", dict, {}))
     options.pop("packed", None)
     if isinstance(morphology := options.get("morphology"), str) and morphology and sources[0].path:
         options["morphology"] = str(sources[0].path.parent / Path(morphology))
     return Job(
-        tuple(files.values()), tuple(_file(server, each) for each in unsaved), options, output
+        tuple(files.values()), tuple(_file(server, each) for each in included), options, output
     )
+
+
+def _included(server: Server, main: Source) -> list[Source]:
+    if "INCLUDE" not in main.text:
+        return []
+    return [tree.source for tree in server.documents.analysis(main).mechanism.trees[1:]]
 
 
 def _file(server: Server, source: Source) -> File:

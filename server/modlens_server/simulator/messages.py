@@ -22,10 +22,10 @@ class File:
 
 @dataclass(frozen=True)
 class Job:
-    """`unsaved` is the editor's text of INCLUDEd files; all others are read from disk."""
+    """An INCLUDE that is not among `included` is read from disk."""
 
     files: tuple[File, ...]
-    unsaved: tuple[File, ...]
+    included: tuple[File, ...]
     options: dict[str, Any]
     output: Output
 

@@ -39,11 +39,11 @@ class Runner:
                 self.run(job, lambda fraction: None)
 
     def run(self, job: Job, progress: Callable[[float], None]) -> Outcome:
-        sources = {file: Source(file.text, file.path) for file in (*job.files, *job.unsaved)}
-        unsaved = {disk.key_of(file.path): sources[file] for file in job.unsaved if file.path}
+        sources = {file: Source(file.text, file.path) for file in (*job.files, *job.included)}
+        included = {disk.key_of(file.path): sources[file] for file in job.included if file.path}
 
         def read(path: Path) -> Source:
-            return unsaved.get(disk.key_of(path)) or disk.read_saved(path)
+            return included.get(disk.key_of(path)) or disk.read_saved(path)
 
         self._caches = {file.uri: self._caches.get(file.uri) or ParseCache() for file in job.files}
         mechanisms = [

@@ -1,5 +1,6 @@
 """The worker process: the only one of the server's that imports the simulator."""
 
+import gc
 import os
 import pickle
 import queue
@@ -42,6 +43,7 @@ def main() -> None:
     runner = Runner()
     watch_compiling(lambda active: report(messages.Compiling(active)))
     runner.warm_up()
+    gc.freeze()  # sweeping Numba's objects would stall a run for tens of milliseconds
     report(messages.Ready())
     while True:
         job, abandoned = jobs.get()

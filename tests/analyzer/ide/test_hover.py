@@ -48,6 +48,8 @@ def shown(marked):
         (LEAK % "i = (0.001)*‸g*(v - e)", "`(0.001)*g*(v - e)` = **0.00075 nA**"),
         (LEAK % "i = g‸*(v - e) + bias", "`g*(v - e)` = **0.75 pA**"),
         (LEAK % "i = g*(v - e) ‸+ bias", "adds **nA** to **pA**"),
+        ("STATE { ‸m } INITIAL { m = 2 } BREAKPOINT { SOLVE p } PROCEDURE p() { m = 3 }", "**2**"),
+        (LEAK % "if (t ‸> 0) { i = 0 }", "`t > 0` is **false**"),
         (LEAK % "‸i = bias/2", "`i` = **0.5 nA**"),
         (LEAK % "if (v ‸> e) { i = 0 }", "`v > e` is **true**"),
         (LEAK % "if (v < e) { i = g*(v ‸- e) }", "`v - e` is in **mV**"),
@@ -62,6 +64,8 @@ def test_hover(marked, expected):
     [
         "ASSIGNED { x } FUNCTION f(a) { f = a ‸+ 1 } INITIAL { x = f(1) + f(2) }",
         "ASSIGNED { x } INITIAL { x = 0 FROM i = 1 TO 3 { x = x ‸+ 1 } }",
+        "NEURON { USEION k READ ek, ki } ASSIGNED { x } BREAKPOINT { x = v ‸- ek }",
+        "NEURON { USEION k READ ek } ASSIGNED { x } INITIAL { ek = 0 } BREAKPOINT { x = v ‸- ek }",
         "NEURON { POINTER p } ASSIGNED { p x } INITIAL { x = p ‸+ 1 }",
         "STATE { a b } INITIAL { SOLVE k STEADYSTATE sparse } KINETIC k { ~ a <-> b (1, 2) }"
         " ASSIGNED { x } BREAKPOINT { x = a ‸+ 1 }",
