@@ -28,6 +28,11 @@ from modlens_analyzer.files import cache_folder, write_atomically
 
 _MOST_FILES = 200
 _DIGEST = hashlib.sha256().digest_size
+#: The modules whose code or constants end up in machine code.
+_SOURCES = {
+    "engine": "arithmetic compiler driver jit machine queue solvers workspace",
+    "lowering": "encoding limits tape",
+}
 
 
 @cache
@@ -35,15 +40,10 @@ def _fingerprint() -> bytes:
     """Changes with anything that machine code depends on."""
     versions = (sys.version, sys.platform, numba.__version__, llvmlite.__version__)
     digest = hashlib.sha256(repr((versions, binding.get_process_triple(), *processor())).encode())
-    package = files("modlens_sim")
-    sources = [f"engine/{name}" for name in _ENGINE] + [f"lowering/{name}" for name in _LOWERING]
-    for source in sources:
-        digest.update(package.joinpath(f"{source}.py").read_bytes())
+    for folder, names in _SOURCES.items():
+        for name in names.split():
+            digest.update((files("modlens_sim") / folder / f"{name}.py").read_bytes())
     return digest.digest()
-
-
-_ENGINE = ("arithmetic", "compiler", "driver", "machine", "queue", "solvers", "workspace")
-_LOWERING = ("encoding", "limits", "tape")
 
 
 @cache
@@ -93,7 +93,7 @@ class _MachineCache(NullCache):  # type: ignore[misc]
         data = load(self._KEY)
         if data is None:
             return None
-        context.refresh()
+        # Numba's cache would now load all of Numba's library, which this code makes no use of.
         return CompileResult._rebuild(context, *pickle.loads(data))
 
     def save_overload(self, signature: Any, result: Any) -> None:

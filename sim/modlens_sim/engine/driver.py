@@ -19,6 +19,8 @@ from modlens_sim.lowering import limits
 from modlens_sim.lowering.tape import Action, Code, Mailbox
 
 _index = np.uint64
+#: Not a plain 0, for which Numba would compile the machine a second time.
+_FIRST_LANE: Any = np.int64(0)
 
 
 @intrinsic
@@ -46,7 +48,7 @@ def _deliver(space: Workspace, until: float) -> int:
         state.delivered += 1
         if state.delivered - start > limits.EVENTS_IN_A_STEP * state.batch:
             return Status.EVENT_STORM.value
-        if state.delivered > limits.EVENTS * state.batch:
+        if state.delivered > limits.EVENTS:
             return Status.TOO_MANY_EVENTS.value
         memory[mailbox + Mailbox.TIME.value * stride] = event.time
         memory[mailbox + Mailbox.FLAG.value * stride] = event.flag
@@ -77,7 +79,7 @@ def _drive(space: Workspace, schedule: Records, repeats: int) -> int:
                     is_fault = space.tape[ended - 1].code == Code.FAULT
                     status = Status.FAULT.value if is_fault else Status.ENDLESS_LOOP.value
             elif action == Action.RUN:
-                status = machine.run(space, stage.start, stage.stop, np.int64(0), stage.lanes)
+                status = machine.run(space, stage.start, stage.stop, _FIRST_LANE, stage.lanes)
                 if state.signals and not status:
                     status = queue.take_signals(space)
             elif action == Action.RECORD:

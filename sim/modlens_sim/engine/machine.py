@@ -14,7 +14,7 @@ from modlens_sim.engine.jit import intrinsic, kernel
 from modlens_sim.engine.solvers import solve_dense, solve_tree
 from modlens_sim.engine.workspace import Status, Workspace
 from modlens_sim.lowering import limits
-from modlens_sim.lowering.encoding import INSTRUCTION
+from modlens_sim.lowering.encoding import COLUMNS
 from modlens_sim.lowering.tape import PURE, Code, Signal
 
 #: Lanes in one of the machine's vectors. LLVM splits them where the processor's are shorter.
@@ -45,7 +45,7 @@ def _dispatch(alone: bool) -> Callable[..., Any]:
             context.make_array(kind)(context, builder, value).data
             for kind, value in zip(signature.args[:2], args, strict=False)
         )
-        words, columns = builder.bitcast(tape, ir.IntType(32).as_pointer()), len(INSTRUCTION)
+        words, columns = builder.bitcast(tape, ir.IntType(32).as_pointer()), len(COLUMNS)
         at, stop, lanes = cgutils.alloca_once_value(builder, args[2]), args[3], args[4]
         fetch, decode, done = (builder.append_basic_block() for _ in range(3))
         builder.branch(fetch)

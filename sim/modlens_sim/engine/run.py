@@ -108,7 +108,7 @@ class _Sweeping:
         self._start = encode_schedule(tape, program.start)
         self._step = encode_schedule(tape, program.step, compiled.kernels if compiled else None)
         self._firsts = range(0, len(tape.layout.sweeps), tape.layout.batch)
-        self._stride = 64
+        self._stride = 4
         self.notes: dict[str, None] = {}
         self.spikes: list[list[Floats]] = [[] for _ in program.network.detected]
 

@@ -11,12 +11,11 @@ from modlens_analyzer.syntax import nodes
 from modlens_sim.errors import SimulationError
 from modlens_sim.lowering.builder import Builder
 from modlens_sim.lowering.functions import larger
-from modlens_sim.lowering.tape import Cell, Code, Op
+from modlens_sim.lowering.tape import SMALLEST_PIVOT, Cell, Code, Op
 
 if TYPE_CHECKING:
     from modlens_sim.lowering.frame import Frame
 
-SMALLEST_PIVOT = 1e-20
 CONVERGED = 1e-6
 _NEGLIGIBLE = 1e-8
 _MOST_ITERATIONS = 50

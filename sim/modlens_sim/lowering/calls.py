@@ -69,10 +69,9 @@ def _call_block(frame: Frame, node: nodes.Call, block: nodes.CodeBlock) -> Op:
 
 def _draw(frame: Frame, node: nodes.Call) -> Op:
     name = node.name.id
-    frame.owner.model.note(
-        f"{frame.owner.name} draws random numbers: their distribution is NEURON's,"
-        " but not their sequence"
-    )
+    if "set" not in name:
+        note = "draws random numbers: their distribution is NEURON's, but not their sequence"
+        frame.owner.model.note_if(frame.builder, f"{frame.owner.name} {note}", frame.builder.true)
     if name in SCOP_DRAWS:
         stream, method, arguments = Stream(frame), SCOP_DRAWS[name], node.arguments
     else:

@@ -28,9 +28,9 @@ from modlens_sim.lowering.tape import (
 
 #: `result` is also a jump's target, an EMIT's receiver, and where a SOLVE_TREE's links start.
 #: `base` and `extent` describe the operation's field.
-_COLUMNS = ("code", "result", "first", "second", "third", "base", "extent", "number")
-INSTRUCTION = np.dtype([(name, np.int32) for name in _COLUMNS], align=True)
-_RESULT = _COLUMNS.index("result")
+COLUMNS = ("code", "result", "first", "second", "third", "base", "extent", "number")
+INSTRUCTION = np.dtype([(name, np.int32) for name in COLUMNS], align=True)
+_RESULT = COLUMNS.index("result")
 
 
 class Tape:

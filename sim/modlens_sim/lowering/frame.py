@@ -35,7 +35,7 @@ class Moment:
 
 class Frame:
     def __init__(self, builder: Builder, owner: Instances, moment: Moment) -> None:
-        self.builder = builder
+        self.builder: Builder = builder
         self.owner = owner
         self.mechanism = owner.mechanism
         self.membrane = owner.model.membrane

@@ -10,10 +10,10 @@ VALUES = 100_000_000
 OPERATIONS = 200_000
 RECURSION = 32
 #: Turns of all loops in one run of a block.
-TURNS = 10_000_000
-#: Events delivered for each sweep: in one step, and in the whole run.
+TURNS = 2_000_000
+#: Events delivered in one step, for each sweep.
 EVENTS_IN_A_STEP = 100_000
+#: Events in one batch of sweeps: delivered in the whole run, and waiting at once.
 EVENTS = 10_000_000
-#: Events that mechanisms may have waiting at once, in one batch of sweeps.
 WAITING_EVENTS = 200_000
 PRINTED_LINES = 20

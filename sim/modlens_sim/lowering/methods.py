@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -141,8 +142,7 @@ def _integrate(
     system, dt = system_of(frame, statement), frame.moment.dt
     owner = frame.owner
     if method == "euler":
-        system.differentiate(frame)
-        system.move(frame, system.values(frame), [dt * slope for slope in system.slopes(frame)])
+        _forward_euler(frame, block, system)
     elif method == "runge":
         _runge_kutta(frame, system)
     elif block.keyword == "KINETIC":
@@ -163,6 +163,15 @@ def _integrate(
     explicit = method == "runge" or (method, block.keyword) == ("euler", "KINETIC")
     if explicit and statement in owner.facts.solves:
         system.differentiate(frame)
+
+
+def _forward_euler(frame: Frame, block: nodes.CodeBlock, system: System) -> None:
+    """NEURON steps a state once for each equation written for it, as in both arms of an `if`."""
+    system.differentiate(frame)
+    written = Counter(each.target.name.id for each in cnexp.equations(block))
+    steps = [max(written[symbol.name], 1) * frame.moment.dt for symbol, _ in system.states]
+    changes = [step * slope for step, slope in zip(steps, system.slopes(frame), strict=True)]
+    system.move(frame, system.values(frame), changes)
 
 
 def _runge_kutta(frame: Frame, system: System) -> None:

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 #: The lanes in the widest vector register. Rows of memory are aligned and padded to it.
 VECTOR = 8
+#: NEURON calls equations singular when a pivot is smaller than this.
+SMALLEST_PIVOT = 1e-20
 
 #: A number for every lane, or an array [instance, sweep] whose second axis may have length 1.
 Initial: TypeAlias = float | NDArray[np.float64]

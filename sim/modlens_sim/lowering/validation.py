@@ -57,7 +57,7 @@ def _check_names(kind: str, names: Iterable[str]) -> None:
 
 def _check_section(section: Section) -> None:
     diameter = section.diameter
-    sizes = {"Ra": [section.ra], "nseg": [section.nseg]}
+    sizes: dict[str, list[float]] = {"Ra": [section.ra], "nseg": [section.nseg]}
     if len(section.points) > 1:
         sizes["diameter"] = [point[3] for point in section.points]
         finite = all(math.isfinite(value) for point in section.points for value in point)

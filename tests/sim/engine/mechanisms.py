@@ -15,7 +15,7 @@ def _gate(name, method, equation="(1/(1 + exp(-(v + 40)/9)) - m)/2"):
 def _scheme(name, method):
     return f"""
     NEURON {{ SUFFIX {name} }}
-    ASSIGNED {{ v }}
+    ASSIGNED {{ v gained }}
     STATE {{ A START 1 B C }}
     INITIAL {{ B = 0.1 }}
     BREAKPOINT {{ SOLVE k METHOD {method} }}
@@ -23,6 +23,7 @@ def _scheme(name, method):
         ~ A <-> 2 B (exp(v/80), 0.2 + 0.1)
         ~ C -> (0.1 + 0.1)
         ~ A << (0.3*f_flux)
+        gained = b_flux
         ~ B + A <-> C (3, 0.5)
     }}
     """
@@ -43,7 +44,10 @@ METHODS = [
     STATE { a b c d e f }
     INITIAL { a = 1 }
     BREAKPOINT { SOLVE s METHOD derivimplicit }
-    DERIVATIVE s { a' = f - a*a  b' = a - b  c' = 2*b - c  d' = c - d*e  e' = d - e  f' = -v/99 - f }
+    DERIVATIVE s {
+        a' = f - a*a  b' = a - b  c' = 2*b - c
+        d' = c - d*e  e' = d - e  f' = -v/99 - f
+    }
     """,
     """
     NEURON { SUFFIX steady }
@@ -91,6 +95,12 @@ ALGEBRA = [
 ]
 
 LANGUAGE = [
+    """
+    NEURON { SUFFIX branching }
+    STATE { m }
+    BREAKPOINT { SOLVE d METHOD euler }
+    DERIVATIVE d { if (t < 3) { m' = 1 - m } else { m' = -m } }
+    """,
     """
     NEURON { SUFFIX loops RANGE count }
     DEFINE N 40

@@ -12,7 +12,8 @@ from tests.sim.engine.making import cell, initial_value
 
 
 def evaluate(expression, arguments, kernel="machine"):
-    text = f"NEURON {{ SUFFIX s }} PARAMETER {{ a }} ASSIGNED {{ x }} BREAKPOINT {{ x = {expression} }}"
+    text = f"""NEURON {{ SUFFIX s }} PARAMETER {{ a }} ASSIGNED {{ x }}
+    BREAKPOINT {{ x = {expression} }}"""
     experiment = cell(
         text,
         record=["x"],
@@ -41,7 +42,7 @@ def test_exp_has_neurons_limits():
         *((f"{name}(a)", getattr(np, name)) for name in ("sin", "cos", "tan", "sinh", "cosh")),
         *((f"{name}(a)", getattr(np, name)) for name in ("tanh", "floor", "ceil", "fabs", "expm1")),
         *(
-            (f"{name}(a + 3)", lambda a, f=getattr(np, name): f(a + 3))
+            (f"{name}(a + 3)", lambda a, name=name: getattr(np, name)(a + 3))
             for name in ("log", "log10", "log2", "sqrt")
         ),
         (

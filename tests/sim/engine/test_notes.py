@@ -92,7 +92,8 @@ def test_c_that_is_not_reached_and_a_loose_pointer_are_noted():
     ASSIGNED { pre x }
     BREAKPOINT { x = pre + 2  if (x > 2) { save() } }
     PROCEDURE save() { VERBATIM fopen("x", "w");
-    ENDVERBATIM }"""
+    ENDVERBATIM
+    }"""
     traces = simulate(cell(text, record=["x"]))
     assert traces.values[0, 0, -1] == 2
     assert traces.notes == (

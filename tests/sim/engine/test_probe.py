@@ -68,4 +68,4 @@ def test_events_conditions_and_at_time():
 
 
 def test_a_solved_procedure_is_stepwise():
-    assert open_probe(cell(builtin("hh"), mechanisms.LANGUAGE[0])).stepwise == ("loops",)
+    assert open_probe(cell(builtin("hh"), mechanisms.LANGUAGE[1])).stepwise == ("loops",)

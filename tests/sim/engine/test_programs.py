@@ -70,7 +70,8 @@ class Writer:
         ours, theirs = self.body(depth)
         if choice == 10:
             return (
-                f"{{ LOCAL {k}\n{k} = fmod({a}, 4)\nWHILE ({k} > 0) {{ {k} = {k} - 1\n{ours}\n}} }}",
+                f"{{ LOCAL {k}\n{k} = fmod({a}, 4)\n"
+                f"WHILE ({k} > 0) {{ {k} = {k} - 1\n{ours}\n}} }}",
                 f"for {k} in range(int(fmod({x}, 4))):\n{theirs}",
             )
         if choice == 6:
