@@ -27,8 +27,8 @@ PARAMETER {
     slope = 18 (mV)              : voltage for an e-fold change in those rates
     rate = 2 (/ms)               : both rates at vhalf
     shut = 1.2 (/ms)             : from open to inactive
-    bypass = 0.1 (/ms)           : from primed to inactive
-    recover = 0.02 (/ms)         : from inactive to primed, at vhalf
+    bypass = 0.5 (/ms)           : from primed to inactive
+    recover = 0.01 (/ms)         : from inactive to primed, at vhalf
 }
 
 ASSIGNED {

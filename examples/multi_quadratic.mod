@@ -19,16 +19,16 @@ UNITS {
 }
 
 PARAMETER {
-    bias = 0.06 (nA)         : steady depolarising current
-    gfast = 0.0125 (uS/mV)   : curvature of the fast current
-    gslow = 0.00625 (uS/mV)  : curvature of the slow current
-    gultra = 0.0002 (uS/mV)  : curvature of the ultraslow current
+    bias = 0.04 (nA)         : steady depolarising current
+    gfast = 0.005 (uS/mV)    : curvature of the fast current
+    gslow = 0.0025 (uS/mV)   : curvature of the slow current
+    gultra = 0.0001 (uS/mV)  : curvature of the ultraslow current
     efast = -40 (mV)         : where the fast current is least
     eslow = -38.4 (mV)       : where the slow current is least
     eultra = -50 (mV)        : where the ultraslow current is least
     tauslow = 10 (ms)        : time constant of vslow
-    tauultra = 100 (ms)      : time constant of vultra
-    vpeak = -20 (mV)         : the top of a spike
+    tauultra = 150 (ms)      : time constant of vultra
+    vpeak = -25 (mV)         : the top of a spike
     vreset = -40 (mV)        : v after a spike
     slowreset = -35 (mV)     : vslow after a spike
     ultrastep = 3 (mV)       : what a spike adds to vultra
@@ -45,8 +45,8 @@ STATE {
 }
 
 INITIAL {
-    vslow = v
-    vultra = v
+    vslow = eslow
+    vultra = eultra
     net_send(0, 1)
 }
 

@@ -79,7 +79,10 @@ def test_notes_stay_out_of_the_csv(call):
 
 
 def test_every_kind_of_file(call, tmp_path):
-    paths = {kind: tmp_path / f"é run.{kind}" for kind in ["PNG", "svg", "html", "csv", "json", "npz", "py"]}
+    paths = {
+        kind: tmp_path / f"é run.{kind}"
+        for kind in ["PNG", "svg", "html", "csv", "json", "npz", "py"]
+    }
     status, out, _ = call(KDR, *SHORT, *(f"--out={path}" for path in paths.values()))
     assert (status, out.count("wrote")) == (0, 7)
     assert set(tmp_path.iterdir()) == set(paths.values())

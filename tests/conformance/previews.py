@@ -1,10 +1,10 @@
-"""Preview each file with no options, and count what is drawn: `python -m tests.conformance.previews -h`.
+"""Preview files with no options and count what is drawn: `python -m tests.conformance.previews`.
 
-A preview is *meaningful* if the run reports no problem, every value that it shows first is finite
-and below 1e12, and the file's own mechanism does something in that picture: it emits an event, or
-one of its currents, states, variables or written concentrations moves by at least 0.1% of its
-size. The stimulus, the voltage and the built-in companions do not count. This is judged from the
-JSON, and does not trust the preview's own opinion.
+A preview is *meaningful* if every value that it shows first is finite and below 1e12, and the
+file's own mechanism does something in that picture: it emits an event, or one of its currents,
+states, variables or written concentrations moves by at least 0.1% of its size. The stimulus and
+the built-in companions do not count, and v counts only in a run with no stimulus. This is judged
+from the JSON, and does not trust the preview's own opinion.
 """
 
 import argparse
@@ -35,6 +35,7 @@ class Verdict:
     detail: str = ""
     protocol: str = ""
     has_chosen_values: bool = False
+    has_problem: bool = False
     seconds: float = 0.0
 
 
@@ -46,19 +47,21 @@ def defines_a_mechanism(path):
 
 def judge(preview):
     """The kind of picture that a packed preview gives, and the reason that it gives its user."""
-    if preview["problems"]:
-        return "blows up", preview["problems"][0]["message"]
+    reason = "; ".join(preview["notes"])
     own = preview["title"].partition(":")[0].split(" + ")
+    shared = ("mM", "mV") if preview["protocol"] == "run" else ("mM",)
     traces = preview["series"] + preview["derived"]
     moves = any(train["times"] and train["name"] in own for train in preview["spikes"])
     for plot in preview["plots"]:
         for trace in [traces[i] for i in plot["traces"] if plot["shown"] and not plot["command"]]:
             values = np.frombuffer(base64.b64decode(trace["values"]), "<f4")
             if not (np.abs(values) < LARGEST).all():
-                return "blows up", f"{trace['name']} passes {LARGEST:g}, and no problem is reported"
-            if trace["mechanism"] in own or (trace["mechanism"] is None and trace["unit"] == "mM"):
+                return "blows up", reason
+            if trace["mechanism"] in own or (
+                trace["mechanism"] is None and trace["unit"] in shared
+            ):
                 moves |= bool(np.ptp(values) > LEAST_CHANGE * np.abs(values).max())
-    return ("meaningful", "") if moves else ("flat", "; ".join(preview["notes"]))
+    return ("meaningful", reason) if moves else ("flat", reason)
 
 
 def examine(path, picture=None):
@@ -80,7 +83,9 @@ def examine(path, picture=None):
         return Verdict("refused", line + error.message)
     except Exception as error:  # the other files still count
         return Verdict("crashes", repr(error))
-    return Verdict(*judge(data), data["protocol"], "set" in data["options"], seconds)
+    return Verdict(
+        *judge(data), data["protocol"], "set" in data["options"], bool(data["problems"]), seconds
+    )
 
 
 def verdicts(paths, pictures=None, seconds=120):
@@ -123,6 +128,8 @@ def _report(found):
         print(f"{count:6} {count / len(counted):6.1%} {kind}")
     good = [verdict for verdict in counted if verdict.kind == "meaningful"]
     print(f"{sum(each.has_chosen_values for each in good)} meaningful ones have a chosen value")
+    print(f"{sum(each.has_problem for each in good)} report a NaN as well")
+    print(f"{sum(not v.detail for v in counted if v.kind != 'meaningful')} others give no reason")
     print(*(f"{name} {n}" for name, n in Counter(v.protocol for v in good).most_common()), sep=", ")
 
 

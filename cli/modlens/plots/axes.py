@@ -8,7 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.ticker import NullFormatter
+from matplotlib.axis import Axis as Ruler
+from matplotlib.ticker import LogLocator, NullFormatter
 from matplotlib.typing import ColorType
 
 from modlens.plots.summary import printable
@@ -21,8 +22,9 @@ PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5
 
 #: Matplotlib's ticks overflow on values near the largest float.
 _LARGEST_DRAWN = 1e100
+_MOST_IN_A_ROW = 4
 _MOST_IN_A_LEGEND = 16
-_MOST_MARKERS = 40
+_MOST_MARKERS = 21
 _UNIT_NAMES = {
     "degC": "°C",
     "megohm": "MΩ",
@@ -71,15 +73,16 @@ def draw_plot(axes: Axes, outcome: Outcome, plot: Plot) -> None:
                 marker=marker,
                 label=printable(trace.name),
             )
-    if 1 < len(plot.traces) <= _MOST_IN_A_LEGEND and len(outcome.sweeps) == 1:
+    if 1 < len(plot.traces) <= _MOST_IN_A_ROW and len(outcome.sweeps) == 1:
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=_MOST_IN_A_ROW, borderaxespad=0)
+    elif 1 < len(plot.traces) <= _MOST_IN_A_LEGEND and len(outcome.sweeps) == 1:
         columns = 1 + (len(plot.traces) - 1) // 8
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), ncols=columns)
     for time in outcome.events[:_MOST_MARKERS]:
         axes.axvline(time, color="#d0d0d0", linewidth=0.8, zorder=0)
     if plot.log:
         axes.set_yscale("log")
-        axes.yaxis.set_major_formatter("{x:g}")
-        axes.yaxis.set_minor_formatter(NullFormatter())
+        _log_ticks(axes.yaxis, 3 if plot.command else 8)
     else:
         axes.locator_params(axis="y", nbins=2 if plot.command else 4)
         _plain_ticks(axes)
@@ -90,8 +93,7 @@ def draw_x_axis(axes: Axes, x: Axis) -> None:
     axes.set_xlabel(labelled(x.name, x.unit))
     if x.log:
         axes.set_xscale("log")
-        axes.xaxis.set_major_formatter("{x:g}")
-        axes.xaxis.set_minor_formatter(NullFormatter())
+        _log_ticks(axes.xaxis, 7)
 
 
 def draw_curve(axes: Axes, outcome: Outcome, curve: Curve) -> None:
@@ -149,6 +151,14 @@ def draw_raster(axes: Axes, outcome: Outcome) -> None:
     axes.set_ylabel("" if any(names) else "spikes")
     axes.tick_params(axis="y", length=0)
     axes.spines["left"].set_visible(False)
+
+
+def _log_ticks(axis: Ruler, most: int) -> None:
+    low, high = axis.get_data_interval()
+    steps = (1, 2, 5) if 0 < high < 60 * low and most > 5 else (1,)
+    axis.set_major_locator(LogLocator(subs=steps, numticks=most))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(NullFormatter())
 
 
 def _plain_ticks(axes: Axes) -> None:

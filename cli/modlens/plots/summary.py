@@ -46,6 +46,8 @@ def conditions(preview: Preview) -> str:
         parts.append(f"{options.tstop:g} ms in steps of {options.dt:g} ms")
     if outcome.events and preview.bench.subject.receives_events:
         parts.append(f"weight {options.weight:g} {preview.bench.subject.weight_unit}".strip())
+    if preview.protocol.name in ("dose", "pulse"):
+        parts.append(f"held at {options.v_init:g} mV")
     if outcome.x.name == "frequency":
         parts.append(f"at {options.v_init:g} mV, {'with' if options.gating else 'without'} gating")
     if options.companions:
@@ -77,7 +79,7 @@ def _ranges(outcome: Outcome) -> list[str]:
     rows = [("", "least", "greatest", "")]
     for trace in outcome.series[:_MOST_ROWS]:
         low, high = np.fmin.reduce(trace.values, None), np.fmax.reduce(trace.values, None)
-        rows.append((qualified_name(trace), f"{low:.4g}", f"{high:.4g}", trace.unit))
+        rows.append((qualified_name(trace), f"{low + 0:.4g}", f"{high + 0:.4g}", trace.unit))
     more = len(outcome.series) - _MOST_ROWS
     return [*_aligned(rows), *([f"and {more} more"] if more > 0 else [])]
 

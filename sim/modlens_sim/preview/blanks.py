@@ -20,7 +20,16 @@ Cause = frozenset[Symbol] | None
 _MAX_DEPTH = 60
 #: A value of ordinary size for each dimension.
 _TYPICAL = ("0.001 S/cm2", "1 nS", "1e-4 cm/s", "0.001 mA/cm2", "0.1 nA", "5 ms", "10 mV", "50 Hz")
-_LENGTH_OF_STIMULUS = re.compile(r"dur(ation)?\d?", re.IGNORECASE)
+#: The parameters of a stimulus, by their usual names, in ms or as a count.
+_PERIOD = re.compile(r"per(iod)?|int(er)?v(a)?l|invl|isi|toff", re.IGNORECASE)
+_TIMING = (
+    (re.compile(r"del.*|.*start|onset", re.IGNORECASE), 10.0),
+    (_PERIOD, 20.0),
+    (re.compile(r"dur.*|train|.*stop|t?end|offset", re.IGNORECASE), 100.0),
+    (re.compile(r"num(ber)?|n?pulses", re.IGNORECASE), 5.0),
+)
+#: 0 is as good a value as any for a potential.
+_POTENTIAL = re.compile(r"e\w{0,3}|v.*|.*thresh.*|.*rev", re.IGNORECASE)
 
 
 class Blanks:
@@ -41,17 +50,46 @@ class Blanks:
         causes = [self._of_symbol(current, 0) for current in self._part.currents]
         if None in causes:
             return {}
-        chosen = self._typical(symbol for cause in causes for symbol in cause or ())
-        for symbol in self._part.used_in_step:
-            if _LENGTH_OF_STIMULUS.fullmatch(symbol.name) and self._is_blank(symbol):
-                chosen[symbol.name] = 50.0
-        return chosen
+        return self._typical(symbol for cause in causes for symbol in cause or ())
 
     def dividing(self) -> dict[str, float]:
-        """Values for what is 0 and divides."""
+        """Values for what has none and divides. A 0 that the author wrote is left to show."""
         operations = self._part.mechanism.find(nodes.Binary)
         divisors = (node.right for node in operations if node.operator == "/")
-        return self._typical(symbol for each in divisors for symbol in self._of(each, 0) or ())
+        blank = (symbol for each in divisors for symbol in self._of(each, 0) or ())
+        return self._typical(symbol for symbol in blank if symbol.value is None)
+
+    def unvalued(self) -> dict[str, float]:
+        """Values for the parameters that have none."""
+        return self._shaped([symbol for symbol in self._open() if symbol.value is None])
+
+    def zero(self) -> dict[str, float]:
+        """Values for the parameters that are 0 or have none."""
+        return self._shaped(self._open())
+
+    def _open(self) -> list[Symbol]:
+        used = {self._bindings.get(each.name) for each in self._part.mechanism.find(nodes.Variable)}
+        return [
+            symbol
+            for symbol in self._part.mechanism.symbols.values()
+            if symbol in used
+            and (
+                self._is_blank(symbol) or (symbol.kind is Kind.PARAMETER and self._is_zero(symbol))
+            )
+            and not _POTENTIAL.fullmatch(symbol.name)
+        ]
+
+    def _shaped(self, symbols: list[Symbol]) -> dict[str, float]:
+        """As `_typical`, but so that the times of a stimulus fit together."""
+        chosen = self._typical(symbols)
+        repeats = any(_PERIOD.fullmatch(name) for name in self._part.mechanism.symbols)
+        for name in chosen:
+            chosen[name] = next(
+                (v for pattern, v in _TIMING if pattern.fullmatch(name)), chosen[name]
+            )
+            if repeats and name.startswith("dur"):
+                chosen[name] = 5.0
+        return chosen
 
     def _typical(self, symbols: Iterable[Symbol]) -> dict[str, float]:
         chosen: dict[str, float] = {}
@@ -59,16 +97,19 @@ class Blanks:
             unit = plain_units(symbol.units)
             size = first_that_fits(_TYPICAL, unit, self._part.mechanism)
             size = size or (0.001 if not unit and symbol.name[0] in "gG" else 1.0)
-            while unit == "ms" and size in chosen.values():  # equal time constants give 0/0
+            while "tau" in symbol.name and size in chosen.values():  # equal ones give 0/0
                 size *= 2
             chosen[symbol.name] = size
         return chosen
 
     def _is_blank(self, symbol: Symbol) -> bool:
+        return self._is_zero(symbol) and not self._values.get(symbol)
+
+    def _is_zero(self, symbol: Symbol) -> bool:
         return (
             symbol.kind in (Kind.PARAMETER, Kind.ASSIGNED, Kind.LISTED)
             and not (symbol.value or symbol.ion or symbol.is_neurons or symbol.is_pointer)
-            and not self._values.get(symbol)
+            and not symbol.start_of
             and symbol not in self._fixed
             and symbol not in self._part.currents
         )

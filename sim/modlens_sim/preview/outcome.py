@@ -49,12 +49,16 @@ class Trace:
     def _bounds(self) -> tuple[Array, Array]:
         return np.fmin.reduce(self.values, axis=1), np.fmax.reduce(self.values, axis=1)
 
-    @property
+    @cached_property
     def size(self) -> float:
         """The largest magnitude; NaN if there are only NaNs."""
         return float(np.fmax.reduce(np.abs(self._bounds), axis=None))
 
-    @property
+    def resembles(self, other: Trace) -> bool:
+        """Whether both span the same values in every sweep, as a copy of a variable does."""
+        return bool(np.allclose(self._bounds, other._bounds, rtol=0, atol=_VISIBLE * self.size))
+
+    @cached_property
     def varies(self) -> bool:
         """Whether it moves visibly along the axis, in any sweep."""
         low, high = self._bounds

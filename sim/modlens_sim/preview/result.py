@@ -46,13 +46,20 @@ class Preview:
         subject = self.bench.subject
         names = {part.name for part in subject.parts}
 
+        # With no stimulus, v too moves only because of them.
+        shared = ("mM", "mV") if self.protocol.name == "run" else ("mM",)
+
         def is_own(trace: Trace) -> bool:
-            return trace.mechanism in names or (trace.mechanism is None and trace.unit == "mM")
+            return trace.mechanism in names or (trace.mechanism is None and trace.unit in shared)
 
         drawn = (t for plot in self.outcome.plots if not plot.command for t in plot.traces)
         return any(is_own(trace) and trace.varies for trace in drawn) or any(
             train.times and train.name in names for train in self.outcome.spikes
         )
+
+    @property
+    def is_sound(self) -> bool:
+        return not self.outcome.problems and self.is_worth_seeing
 
     @property
     def cell(self) -> CellPicture | None:

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+import contextlib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from modlens_analyzer.mechanism.model import Mechanism
 from modlens_sim.errors import SimulationError
@@ -18,6 +21,8 @@ from modlens_sim.protocols.registry import preferred, protocol_named
 from modlens_sim.simulate import Kernel, Progress
 
 _MOST_TRIED = 3
+_MOST_INVENTED = 8
+_ASIDE = 0.01  # mV
 
 
 def run(
@@ -33,8 +38,8 @@ def run(
     else:
         protocol = protocol_named(options.protocol)
         preview = job.run(protocol, may_choose=not protocol.is_literal)
-    if not preview.is_worth_seeing and not preview.outcome.problems:
-        preview.outcome.notes += _why_flat(preview, was_chosen=options.protocol == "auto")
+    if not preview.is_sound:
+        preview.outcome.notes += _advice(preview, is_auto=options.protocol == "auto")
     return _with_accuracy(preview) if options.check_accuracy else preview
 
 
@@ -55,22 +60,29 @@ class _Job:
                 preview = self.run(protocol, may_choose=True)
             except SimulationError:
                 continue
-            if preview.is_worth_seeing:
+            if preview.is_sound:
                 return preview
         return first
 
     def run(self, protocol: Protocol, may_choose: bool) -> Preview:
-        bench, notes = self._bench(self._options(protocol))
+        options = self._options(protocol)
         if not may_choose:
-            return self._measure(protocol, bench, notes, [])
-        chosen = choices.for_a_current(bench)
+            return self._measure(protocol, options, [])
+        bench = self._bench(options)[0]
+        chosen = choices.for_a_current(bench) + choices.for_time_constants(bench)
         if protocol.supplies_calcium:
             chosen += choices.for_calcium(bench)
-        preview = self._measure(protocol, bench, notes, chosen)
-        # A division by 0 may be guarded, so divisors get values only once it has done harm.
-        if preview.outcome.problems and (more := choices.for_divisors(preview.bench)):
-            return self._measure(protocol, bench, notes, chosen + more)
-        return preview
+        first = self._measure(protocol, options, chosen)
+        for more in _remedies(first):
+            with contextlib.suppress(SimulationError):
+                if (again := self._measure(protocol, options, chosen + more)).is_sound:
+                    again.outcome.notes += _still_unvalued(again.bench)
+                    return again
+        if moved := _off_the_singularity(first, options):
+            again = self._measure(protocol, moved, chosen)
+            if again.is_sound:
+                return _with_problem_of(first, again)
+        return first
 
     def _options(self, protocol: Protocol) -> Options:
         units = {"levels": protocol.level_unit, "weight": self.subject.weight_unit}
@@ -86,25 +98,64 @@ class _Job:
         bench, notes = build_bench(self.subject, options)
         return replace(bench, progress=self._progress, kernel=self._kernel), notes
 
-    def _measure(
-        self, protocol: Protocol, bench: Bench, notes: list[str], chosen: Sequence[Choice]
-    ) -> Preview:
-        if chosen:
-            values = {**bench.options.assignments, **{each.name: each.value for each in chosen}}
-            bench, notes = self._bench(replace(bench.options, assignments=values))
+    def _measure(self, protocol: Protocol, options: Options, chosen: Sequence[Choice]) -> Preview:
+        values = {**options.assignments, **{each.name: each.value for each in chosen}}
+        bench, notes = self._bench(replace(options, assignments=values))
         outcome = protocol.run(bench)
-        outcome.notes = list(dict.fromkeys((*(c.note for c in chosen), *notes, *outcome.notes)))
+        outcome.notes = list(dict.fromkeys((*choices.notes_on(chosen), *notes, *outcome.notes)))
         if outcome.experiment and outcome.x.name == "t":  # a protocol may have ended it early
             bench = replace(bench, options=replace(bench.options, tstop=outcome.experiment.tstop))
         return Preview(protocol, bench, outcome)
 
 
-def _why_flat(preview: Preview, was_chosen: bool) -> list[str]:
-    if advice := [each.advice for each in choices.for_a_current(preview.bench)]:
+def _remedies(preview: Preview) -> Iterator[list[Choice]]:
+    """Further values to try, if the picture is flat or NaN. A channel's gating is not invented."""
+    bench, main = preview.bench, preview.bench.subject.main
+    is_gated = main.is_voltage_gated and not main.is_electrode
+    if preview.outcome.problems:
+        tries = [choices.for_divisors] if is_gated else [choices.for_divisors, choices.for_unvalued]
+    else:
+        tries = [] if is_gated or preview.is_worth_seeing else [choices.for_zeros]
+    for find in tries:
+        if 0 < len(more := find(bench)) <= _MOST_INVENTED:
+            yield more
+
+
+def _off_the_singularity(preview: Preview, options: Options) -> Options | None:
+    """Default voltages are round, and many rates are 0/0 at one round voltage."""
+    outcome = preview.outcome
+    if not outcome.problems or outcome.sweep_name != "step" or "levels" in options.given:
+        return None
+    is_finite = np.all([np.isfinite(each.values).all(axis=1) for each in outcome.series], axis=0)
+    levels = tuple((np.array(options.levels) + _ASIDE * ~is_finite).round(6).tolist())
+    if is_finite.any() or "v_init" in options.given:
+        return None if is_finite.all() else replace(options, levels=levels)
+    return replace(options, levels=levels, v_init=options.v_init + _ASIDE)
+
+
+def _with_problem_of(first: Preview, again: Preview) -> Preview:
+    outcome = again.outcome
+    outcome.problems = first.outcome.problems
+    outcome.notes += (problem.message for problem in outcome.problems)
+    outcome.notes.append(f"voltages that gave NaN are moved by {_ASIDE:g} mV, where they do not")
+    return again
+
+
+def _advice(preview: Preview, is_auto: bool) -> list[str]:
+    """Why a picture may be flat or NaN."""
+    bench = preview.bench
+    if advice := [each.advice for each in choices.for_a_current(bench)]:
         return advice
-    if preview.protocol.is_literal and not was_chosen:
+    if preview.protocol.is_literal and not is_auto and not preview.outcome.problems:
         return []
-    return [f"nothing in {preview.bench.subject.main.name} changes here"]
+    if not preview.outcome.problems:
+        advice.append(f"nothing in {bench.subject.main.name} changes here")
+    return advice + _still_unvalued(bench)
+
+
+def _still_unvalued(bench: Bench) -> list[str]:
+    names = [each.name for each in choices.for_unvalued(bench)]
+    return [f"the file gives no value, and so 0, to {', '.join(names)}"] if names else []
 
 
 def _with_accuracy(preview: Preview) -> Preview:

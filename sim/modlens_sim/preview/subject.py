@@ -51,7 +51,7 @@ class Part:
     def pointers(self) -> list[Symbol]:
         return [symbol for symbol in self.mechanism.symbols.values() if symbol.is_pointer]
 
-    @property
+    @cached_property
     def receiver(self) -> nodes.CodeBlock | None:
         return next(iter(self.mechanism.blocks("NET_RECEIVE")), None)
 
@@ -160,11 +160,11 @@ class Subject:
     def has_current(self) -> bool:
         return any(part.currents for part in self.parts)
 
-    @property
+    @cached_property
     def receives_events(self) -> bool:
         return any(part.receiver and not part.is_density for part in self.parts)
 
-    @property
+    @cached_property
     def weight_unit(self) -> str:
         """The units of the first NET_RECEIVE's first argument."""
         receiver = next((part.receiver for part in self.parts if part.receiver), None)

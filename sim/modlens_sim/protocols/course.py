@@ -16,8 +16,9 @@ from modlens_sim.experiment import (
     Variable,
     Waveform,
 )
-from modlens_sim.preview.outcome import Array, Axis, Outcome, Problem, SpikeTrain, Sweep, Trace
+from modlens_sim.preview.outcome import Array, Axis, Outcome, SpikeTrain, Sweep, Trace
 from modlens_sim.preview.variables import VOLTAGE, Quantity
+from modlens_sim.protocols.blow_ups import problems_of
 from modlens_sim.protocols.layout import arrange
 from modlens_sim.protocols.protocol import Bench
 from modlens_sim.simulate import Traces, simulate
@@ -82,13 +83,14 @@ def run_course(bench: Bench, plan: Plan) -> Course:
     experiment = _experiment(bench, plan, recordings)
     traces = simulate(experiment, bench.progress, bench.kernel)
 
+    rows = np.ascontiguousarray(traces.values)  # all that follows runs along time
     recorded = {
         each: Trace(each.name, each.mechanism, each.unit, values)
-        for each, values in zip(quantities, traces.values, strict=False)
+        for each, values in zip(quantities, rows, strict=False)
     }
     voltages = [
         Trace(name, None, "mV", values)
-        for name, values in zip(elsewhere, traces.values[len(quantities) :], strict=True)
+        for name, values in zip(elsewhere, rows[len(quantities) :], strict=True)
     ]
     command = _command(plan, traces.t, experiment.dt)
     moving = [each for each in watched if recorded[each].varies]
@@ -110,9 +112,10 @@ def run_course(bench: Bench, plan: Plan) -> Course:
         spikes=_spikes(experiment, traces),
         events=tuple(sorted(bench.options.events)) if experiment.connections else (),
         notes=list(traces.notes),
-        problems=_problems(traces),
+        problems=problems_of(traces, {each: recorded[each] for each in catalogue.standard}),
         experiment=experiment,
     )
+    outcome.notes += (each.message for each in outcome.problems if not traces.blow_up)
     if bench.options.events and not experiment.connections and "events" in bench.options.given:
         outcome.notes.append("the events are not sent: there is no NET_RECEIVE to take them")
     return Course(outcome, recorded)
@@ -199,8 +202,3 @@ def _spikes(experiment: Experiment, traces: Traces) -> list[SpikeTrain]:
         for detector, sweeps in zip(experiment.detectors, traces.spikes, strict=True)
         for sweep, times in enumerate(sweeps)
     ]
-
-
-def _problems(traces: Traces) -> list[Problem]:
-    blow_up = traces.blow_up
-    return [Problem.at(blow_up.message, blow_up.span)] if blow_up else []

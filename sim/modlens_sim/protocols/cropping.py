@@ -21,7 +21,7 @@ def cropped(outcome: Outcome, watched: Sequence[Trace], after: float) -> Outcome
         return outcome
     for tail in _TAILS:
         shorter = replace(experiment, tstop=after + tail)
-        if shorter.steps < experiment.steps and all(
+        if shorter.steps + 1 < experiment.steps and all(
             _is_settled(each, shorter.steps) for each in moving
         ):
             return _cut(replace(outcome, experiment=shorter), shorter.steps + 1)
@@ -29,11 +29,11 @@ def cropped(outcome: Outcome, watched: Sequence[Trace], after: float) -> Outcome
 
 
 def _is_settled(trace: Trace, sample: int) -> bool:
-    with np.errstate(all="ignore"):
-        return bool(
-            np.ptp(trace.values[:, sample:], axis=1).max()
-            <= _SETTLED * np.ptp(trace.values[:, 1:], axis=1).max()
-        )
+    """Whether it has come back most of the way, and hardly moves any more."""
+    values = trace.values[:, 1:]  # the first sample is from before the clamp
+    extent = np.ptp(values, axis=1).max()
+    has_returned = np.abs(values[:, -1] - values[:, 0]).max() < extent / 2
+    return bool(has_returned and np.ptp(values[:, sample:], axis=1).max() <= _SETTLED * extent)
 
 
 def _cut(outcome: Outcome, samples: int) -> Outcome:

@@ -15,6 +15,7 @@ from modlens_sim.preview.subject import CONCENTRATIONS, Part, Subject
 from modlens_sim.preview.variables import Catalogue, Quantity
 from modlens_sim.protocols import summaries
 from modlens_sim.protocols.course import Levels
+from modlens_sim.protocols.families import Family, family_of
 from modlens_sim.protocols.ions import concentration_steps, is_calcium
 from modlens_sim.protocols.protocol import Bench, Protocol
 from modlens_sim.protocols.relaxation import Group, Rates, relax
@@ -58,7 +59,8 @@ def _axes(bench: Bench) -> tuple[Axis, Levels]:
         steps = concentration_steps(options.against)[1]
         x = Axis(options.against, "mM", np.geomspace(steps[0] / 10, steps[-1], 121), log=True)
         return x, Levels("v", "mV", options.levels or (options.v_init,))
-    x = Axis("v", "mV", np.sort(options.levels) if options.levels else np.arange(-120.0, 81.0))
+    lowest = -150.0 if family_of(bench.subject) is Family.INWARD else -100.0
+    x = Axis("v", "mV", np.sort(options.levels) if options.levels else lowest + np.arange(181))
     for name in _targets(bench.subject):
         if is_calcium(name) and "cai" not in bench.options.assignments:
             return x, Levels(name, "mM", _CALCIUM_LEVELS)
@@ -226,7 +228,7 @@ def _plots(traces: Sequence[Trace], title: str, log: bool) -> Iterator[Plot]:
     for index, members in enumerate(together.values()):
         values = np.concatenate([each.values.ravel() for each in members])
         values = values[np.isfinite(values)]
-        is_wide = log and values.size > 0 and 0 < 50 * values.min() < values.max()
+        is_wide = bool(log and values.size and 0 < 50 * values.min() < values.max())
         name = title if len(members) > 1 else members[0].name
         yield Plot(name, members[0].unit, tuple(members), is_wide, index < _MOST_SHOWN // 2)
 

@@ -138,7 +138,7 @@ def _dose(bench: Bench) -> Outcome:
     )
     window = course.during(options.delay, options.delay + options.duration)
     ends = summaries.peak_currents(bench, course, slice(window.stop - 1, window.stop))
-    course.outcome.curves = summaries.current_curve("At the end of the step", x, ends)
+    course.outcome.curves = summaries.current_curve("Dose-response", x, ends)
     return course.outcome
 
 

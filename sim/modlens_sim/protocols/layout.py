@@ -31,27 +31,42 @@ def arrange(
     is_one_sweep = len(traces[VOLTAGE].values) == 1
     groups = _grouped(ranked, traces, asked) if is_one_sweep else [[each] for each in ranked]
     plots = _voltage_plots([traces[VOLTAGE], *voltages], command, VOLTAGE in asked)
-    shown: Counter[str] = Counter(voltage=sum(plot.shown for plot in plots))
-    names = Counter(each.name for each in traces if each.part and each.role != "ion")
+    room = _MOST_SHOWN - sum(plot.shown for plot in plots)
+    telling = _most_telling([g for g in groups if _is_own(subject, g[0])], traces, room)
+    names = Counter(each.name for each in traces if each.part)
     for group in groups:
-        lead, members = group[0], tuple(traces[each] for each in group)
-        has_room = shown.total() < _MOST_SHOWN and shown[lead.role] < _MOST_OF_A_ROLE.get(
-            lead.role, 0
-        )
-        is_news = _is_own(subject, lead) and any(each.varies for each in members)
-        shown[lead.role] += has_room and is_news
-        title = title_of([each.name for each in group])
+        lead, title = group[0], _title([each.name for each in group])
         if lead.part and any(names[each.name] > 1 for each in group):
             title = f"{lead.mechanism} {title}"
-        plots.append(Plot(title, lead.unit, members, shown=lead in asked or (has_room and is_news)))
+        members = tuple(traces[each] for each in group)
+        plots.append(Plot(title, lead.unit, members, shown=lead in asked or lead in telling))
     if plots and not any(plot.shown for plot in plots):
         plots[0] = replace(plots[0], shown=True)
     if command:
-        plots.append(Plot(command.name, command.unit, (command,), command=True))
+        is_wide = command.unit == "mM" and 0 < _DWARFED * command.values.min() < command.size
+        plots.append(Plot(command.name, command.unit, (command,), bool(is_wide), command=True))
     return plots
 
 
-def title_of(names: Sequence[str]) -> str:
+def _most_telling(
+    groups: Sequence[Sequence[Quantity]], traces: Mapping[Quantity, Trace], room: int
+) -> list[Quantity]:
+    """The leaders of the first groups that move and repeat no other, a few of each role."""
+    chosen: list[Quantity] = []
+    for group in groups:
+        lead = group[0]
+        of_its_role = sum(each.role == lead.role for each in chosen)
+        if (
+            len(chosen) < room
+            and of_its_role < _MOST_OF_A_ROLE.get(lead.role, 0)
+            and any(traces[each].varies for each in group)
+            and (len(group) > 1 or not any(traces[lead].resembles(traces[q]) for q in chosen))
+        ):
+            chosen.append(lead)
+    return chosen
+
+
+def _title(names: Sequence[str]) -> str:
     stems = list(dict.fromkeys(name.partition("[")[0] for name in names))
     if len(names) == 1:
         return names[0]

@@ -11,16 +11,20 @@ from modlens_sim.protocols.protocol import Bench, Protocol
 
 #: A lone input, a pair, and a burst that sums to most thresholds.
 _INPUTS = (10.0, 40.0, 45.0, 90.0, 92.0, 94.0, 96.0, 98.0)
+_LEAK_REVERSAL = -70.0
 
 
 def _run_defaults(subject: Subject, options: Options) -> Options:
     needs_leak = subject.has_current and not any(
         part.is_density and part.currents and not part.is_electrode for part in subject.parts
     )
-    return options.with_defaults(
+    options = options.with_defaults(
         companions=("pas",) if needs_leak and not subject.main.emits_events else (),
         tstop=200.0 if subject.has_current else 100.0,
         weight=typical_weight(subject),
+    )
+    return (
+        options.with_defaults(v_init=_LEAK_REVERSAL) if options.companions == ("pas",) else options
     )
 
 
@@ -42,7 +46,7 @@ def _run(bench: Bench) -> Outcome:
 
 def _takes_input(subject: Subject) -> bool:
     main = subject.main
-    return subject.receives_events and (main.emits_events or not main.currents)
+    return subject.receives_events and (main.emits_events or main.is_electrode or not main.currents)
 
 
 RUN = Protocol(

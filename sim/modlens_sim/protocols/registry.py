@@ -65,6 +65,8 @@ def _by_kind(subject: Subject) -> tuple[Protocol, ...]:
         return RUN, SPIKES, VCLAMP
     if is_driven(subject):
         return SYNAPSE, TRAIN
+    if main.emits_events and "v" in main.mechanism.symbols and not main.mechanism.states:
+        return SPIKES, FIRING
     if not main.is_density and not main.is_voltage_gated:
         return SPIKES, PULSE, SYNAPSE if main.uses_voltage else RUN, DOSE, ACTIVATION
     has_channel = any(part.currents and part.is_voltage_gated for part in subject.parts)

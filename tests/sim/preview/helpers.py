@@ -1,5 +1,7 @@
 """Previews of the examples and of snippets, as JSON."""
 
+import json
+
 import numpy as np
 
 from modlens_analyzer.mechanism.load import load_file, load_text
@@ -19,7 +21,7 @@ def run(*files, **options):
 
 
 def preview(*files, **options):
-    return run(*files, **options).to_json()
+    return json.loads(json.dumps(run(*files, **options).to_json(), allow_nan=False))
 
 
 def trace(data, name, sweep=0, mechanism=...):

@@ -1,9 +1,12 @@
 """With no options: the choice of protocol, and of values that the file leaves open."""
 
+import re
+
 import numpy as np
 import pytest
 
 from tests.sim.preview.helpers import preview, shown, trace
+from tests.sim.preview.test_gates import ZERO_OVER_ZERO
 
 CHANNEL = """NEURON {{ SUFFIX blank USEION k READ ek WRITE ik RANGE gbar }}
 PARAMETER {{ {parameters} }}
@@ -45,7 +48,7 @@ DERIVATIVE move { o' = 1000*cai*exp(v/25)*(1 - o) - o }"""
         (["kdr"], "activation", ["ik", "n", "v"]),
         (["markov_sodium"], "activation", ["ina", "open", "rested", "v"]),
         (["calcium_activated_potassium"], "dose", ["ik", "w", "cai"]),
-        (["calcium_shells"], "pulse", ["cai", "ca[0]", "ca[1]", "ica"]),
+        (["calcium_shells"], "pulse", ["cai", "ca[1]", "ca[2]", "ica"]),
         (["depressing_synapse"], "synapse", ["i", "g"]),
         (["oscillator_euler"], "run", ["z", "speed"]),
         (["multi_quadratic"], "firing", ["v", "i", "vslow", "vultra", "injected"]),
@@ -74,14 +77,18 @@ def test_an_option_of_one_protocol_chooses_it():
         (SILENT, {"gbar": 1}),
         (CHANNEL.format(parameters="gbar = 0 (pS/um2) tau (ms) shift"), {"gbar": 10, "tau": 5}),
         (SCALED_SYNAPSE, {"gmax": 0.001}),
-        (ELECTRODE, {"amp": 0.1, "dur": 50}),
+        (ELECTRODE, {"amp": 0.1, "del": 10, "dur": 100}),
         (BK, {"cai": 0.001}),
+        (
+            SILENT.replace("/tau", "/slow(v)") + " FUNCTION_TABLE slow(v) (ms)",
+            {"gbar": 1, "slow": 5},
+        ),
     ],
 )
 def test_only_what_spoils_the_picture_is_chosen_and_each_is_noted(text, chosen):
     data = preview(text)
     assert data["options"]["set"] == chosen
-    assert {note.split()[0] for note in data["notes"] if " is set to " in note} == set(chosen)
+    assert set(re.findall(r"(\w+) = ", " ".join(data["notes"]))) == set(chosen)
     assert not data["problems"]
 
 
@@ -108,6 +115,28 @@ def test_a_nan_is_not_hidden_by_another_protocol():
     data = preview(SILENT.replace("exp(-v/10)", "sqrt(-v)"))
     assert data["protocol"] == "activation"
     assert data["problems"][0]["line"] == 6
+
+
+def test_a_zero_that_the_author_wrote_is_left_to_give_its_nan():
+    assert preview(CHANNEL.format(parameters="gbar = 1 tau = 0 shift"))["problems"]
+
+
+def test_a_step_is_moved_off_zero_over_zero_and_the_fault_is_still_told():
+    data = preview(ZERO_OVER_ZERO)
+    assert data["options"]["levels"][3:6] == [-50, -39.99, -30]
+    assert np.isfinite(trace(data, "m", 4)).all()
+    assert [each["line"] for each in data["problems"]] == [6]
+    assert np.isnan(trace(preview(ZERO_OVER_ZERO, levels=[-40]), "m")[-1])
+
+
+def test_a_runaway_that_stays_finite_is_a_problem_too():
+    data = preview(
+        "NEURON { SUFFIX a } STATE { x }\nDERIVATIVE d { x' = x }\n"
+        "INITIAL { x = 1 } BREAKPOINT { SOLVE d METHOD cnexp }"
+    )
+    (problem,) = data["problems"]
+    assert problem["line"] == 2
+    assert "x of a blows up: it passes 1e+12 at t = 27.65 ms" in problem["message"]
 
 
 def test_a_flat_picture_says_so():

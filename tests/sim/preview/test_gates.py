@@ -74,11 +74,11 @@ def test_a_markov_scheme_against_its_rate_matrix():
     data, voltages = gates("markov_sodium", levels=[-100, -60, -30, 40])
     for index, v in enumerate(voltages):
         drive = np.exp((v + 35) / 18)
-        up, down, back = 2 * drive, 2 / drive, 0.02 / drive
+        up, down, back = 2 * drive, 2 / drive, 0.01 / drive
         rates = np.zeros((4, 4))  # [to, from]
         rates[1, 0], rates[0, 1], rates[2, 1], rates[1, 2] = 2 * up, down, up, 2 * down
-        rates[3, 1], rates[1, 3], rates[3, 2] = 0.1 * drive, back, 1.2
-        rates[2, 3] = 1.2 * up * back / (2 * down * 0.1 * drive)
+        rates[3, 1], rates[1, 3], rates[3, 2] = 0.5 * drive, back, 1.2
+        rates[2, 3] = 1.2 * up * back / (2 * down * 0.5 * drive)
         values, vectors = np.linalg.eig(rates - np.diag(rates.sum(axis=0)))
         still, *moving = np.argsort(-values.real)
         steady = vectors[:, still].real / vectors[:, still].real.sum()

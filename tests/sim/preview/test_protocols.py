@@ -139,7 +139,7 @@ def test_a_pulse_of_calcium_current_fills_a_pool():
 
 def test_concentration_steps_give_the_dose_response():
     data = preview("calcium_activated_potassium", protocol="dose", levels="1 uM,3 uM,0.1")
-    cai, lines = curve(data, "At the end of the step")
+    cai, lines = curve(data, "Dose-response")
     assert lines["ik"] == pytest.approx(0.002 * 37 * cai**2 / (cai**2 + 1e-6), rel=1e-6)
 
 

@@ -129,7 +129,7 @@ def test_every_offered_protocol_runs_and_its_options_repeat_it(path):
     for offered in automatic["protocols"]:
         first = run(path.stem, protocol=offered["name"]).to_json(packed=True)
         again = run(path.stem, **first["options"]).to_json(packed=True)
-        assert first["series"] == again["series"]
+        assert json.loads(json.dumps(first, allow_nan=False))["series"] == again["series"]
         assert shown(first)
         assert {each["name"] for each in offered["settings"]} <= set(first["options"])
 
