@@ -1,4 +1,4 @@
-"""The voltages at which a denominator with an exponential in it is 0."""
+"""The voltages at which a quotient with an exponential in it has a denominator of 0."""
 
 import math
 from collections.abc import Iterator
@@ -35,9 +35,10 @@ class Sweep:
             )
         return self._evaluations[voltage, guessing]
 
-    def zeros(self, denominator: nodes.Expression, step: Step) -> Iterator[tuple[float, bool]]:
-        """Each zero, and whether it is known without guessing a value that the file lacks."""
-        for argument, place in self._candidates(denominator, step):
+    def zeros(self, division: nodes.Binary, step: Step) -> Iterator[tuple[float, bool]]:
+        """Each zero of the denominator, and whether no value had to be guessed to find it."""
+        denominator = division.right
+        for argument, place in self._candidates(division, step):
             root = self._root(argument, place, guessing=True)
             if not math.isfinite(root) or self.at(root).of(denominator, step) != 0:
                 continue
@@ -75,9 +76,9 @@ class Sweep:
             return math.nan
         return round(_PROBES[0] - first * (_PROBES[1] - _PROBES[0]) / (second - first), 9) + 0.0
 
-    def _candidates(self, denominator: nodes.Expression, step: Step) -> Iterator[_Part]:
-        """The arguments of odd functions among its factors, and of exps in a difference."""
-        pending = [(denominator, step, False)]
+    def _candidates(self, division: nodes.Binary, step: Step) -> Iterator[_Part]:
+        """The arguments of odd functions among the factors, and of exps in a difference."""
+        pending = [(division.left, step, False), (division.right, step, False)]
         seen = set()
         while pending:
             entry = pending.pop()

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Related, Severity
-from modlens_analyzer.mechanism.flow import Access, Guard
+from modlens_analyzer.mechanism.flow import Access, Flow, Guard, per_block
 from modlens_analyzer.mechanism.flow.arithmetic import unwrapped
 from modlens_analyzer.mechanism.flow.conditions import covers
-from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
+from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
 
@@ -29,8 +29,8 @@ RULE = Rule(
 A FUNCTION returns what was assigned to its name. On a path with no such assignment it returns
 whatever was in memory. That includes the gap between `if (v < 0)` and `if (v > 0)`. Add an `else`.
 
-Tests that leave no gap are sound, and a choice among numbered cases (`i == 0`, `i == 1`) is taken
-to be complete.""",
+Tests that leave no gap are sound. A choice among numbered cases (`i == 0`, `i == 1`) is taken to be
+complete, unless a call or a PARAMETER's default asks for another number.""",
     _EXAMPLE.format(otherwise=""),
     _EXAMPLE.format(otherwise=" else { below = 0 }"),
 )
@@ -40,45 +40,70 @@ RULES = (RULE,)
 def check(analysis: Analysis) -> Iterator[Finding]:
     flow, mechanism = analysis.flow, analysis.mechanism
     for block in mechanism.blocks("FUNCTION"):
-        if block.name is None or not flow.effects[block].is_known or block.find(nodes.Verbatim):
+        if block.name is None or not flow.effects[block].is_known:
             continue
         result = next(each for each in mechanism.block_symbols[block] if each.kind is Kind.RESULT)
         writes = flow.writes.get(result, [])
+        branches = [each.site.guards for each in writes]
+        is_selected = _has_numbered_cases(block)
+        if (covers(block, branches) and not is_selected) or block.find(nodes.Verbatim):
+            continue
         if result in flow.unset_reads or result.name in flow.unread_names:
             continue
         calls = flow.calls.get(mechanism.bindings[block.name], [])
-        if covers(block, [each.site.guards for each in writes]) or covers(
-            block, [_open_guards(mechanism, each, calls) for each in writes]
+        uses = [call for call in calls if call.node is not call.site.statement]
+        if any(not covers(block, _open_to(flow, call, writes)) for call in uses) or (
+            writes and not calls and flow.is_complete and not covers(block, branches)
         ):
-            continue
-        is_used = any(call.node is not call.site.statement for call in calls)
-        if is_used or (writes and not calls and flow.is_complete):
             yield _finding(block, result, writes)
 
 
-def _open_guards(mechanism: Mechanism, write: Access, calls: list[Access]) -> tuple[Guard, ...]:
-    """Without each `if (i == 0)` on an argument for which no call passes another number."""
-    return tuple(
-        guard
-        for guard in write.site.guards
-        if not (calls and guard.holds and _selects(mechanism, write.site.block, guard, calls))
+@per_block
+def _has_numbered_cases(block: nodes.CodeBlock) -> bool:
+    return any(each.operator == "==" for each in block.find(nodes.Binary))
+
+
+def _open_to(flow: Flow, call: Access, writes: list[Access]) -> list[tuple[Guard, ...]]:
+    """The assigning branches that a call can take, each with the tests that it leaves open."""
+    branches = []
+    for write in writes:
+        outcomes = [_outcome(flow, call, guard) for guard in write.site.guards]
+        if False not in outcomes:
+            pairs = zip(write.site.guards, outcomes, strict=True)
+            branches.append(tuple(guard for guard, outcome in pairs if outcome is None))
+    return branches
+
+
+def _outcome(flow: Flow, call: Access, guard: Guard) -> bool | None:
+    """Whether the call passes a test like `i == 0`; None if it may or may not."""
+    mechanism, test = flow.mechanism, unwrapped(guard.condition)
+    if not (
+        isinstance(test, nodes.Binary)
+        and test.operator == "=="
+        and isinstance(test.left, nodes.Variable)
+    ):
+        return None
+    subject, wanted = mechanism.bindings.get(test.left.name), mechanism.constant(test.right)
+    if subject is None or wanted is None:
+        return None
+    if subject.kind is Kind.PARAMETER and subject.value is not None and subject not in flow.writes:
+        return (subject.value == wanted) == guard.holds
+    passed = _passed(call, subject)
+    if passed is None:
+        return None
+    if (value := mechanism.constant(passed)) is not None:
+        return (value == wanted) == guard.holds
+    counters = (each.counter.id for each in call.site.loops if isinstance(each, nodes.FromLoop))
+    return True if passed.text in counters else None
+
+
+def _passed(call: Access, argument: Symbol) -> nodes.Expression | None:
+    declarations = argument.block.arguments if argument.block else ()
+    values = call.node.arguments if isinstance(call.node, nodes.Call) else ()
+    pairs = zip(declarations, values, strict=False)
+    return next(
+        (value for declaration, value in pairs if declaration is argument.declaration), None
     )
-
-
-def _selects(
-    mechanism: Mechanism, block: nodes.CodeBlock, guard: Guard, calls: list[Access]
-) -> bool:
-    test = unwrapped(guard.condition)
-    names = [each.name.id for each in block.arguments]
-    if not (isinstance(test, nodes.Binary) and test.operator == "==" and test.left.text in names):
-        return False
-    place, wanted = names.index(test.left.text), mechanism.constant(test.right)
-    for call in calls:
-        passed = call.node.arguments[place : place + 1] if isinstance(call.node, nodes.Call) else ()
-        counters = [each.counter.id for each in call.site.loops if isinstance(each, nodes.FromLoop)]
-        if any(each.text not in counters and mechanism.constant(each) != wanted for each in passed):
-            return False
-    return wanted is not None
 
 
 def _finding(block: nodes.CodeBlock, result: Symbol, writes: list[Access]) -> Finding:

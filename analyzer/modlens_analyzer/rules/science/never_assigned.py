@@ -87,7 +87,7 @@ def _is_meant_as_ions(flow: Flow, named: IonName) -> bool:
     """A script can set a listed variable, or a PARAMETER, under the mechanism's own suffix."""
     symbol = named.symbol
     if symbol.kind is Kind.ASSIGNED:
-        return not symbol.listed or (named.ion in flow.mechanism.ions and symbol.name[0] != "e")
+        return not symbol.listed or named.ion in flow.mechanism.ions
     return symbol.kind is Kind.PARAMETER and not symbol.listed and named.ion in flow.mechanism.ions
 
 

@@ -1,5 +1,6 @@
 """A pulse made by comparing t, which a variable step can jump over."""
 
+import re
 from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
@@ -22,8 +23,8 @@ While the cell rests, CVODE takes steps of many milliseconds, and a pulse that f
 them never happens. Switch the pulse with events from `net_send`, or announce each edge with
 `at_time`. With a fixed step the comparison is sound.
 
-A single switch, which the solver cannot jump over, is a hint; so is a file whose comments show
-that `at_time` was taken out on purpose. Times set during the run are not reported, nor is a
+A single switch, which the solver cannot jump over, is a hint; so is a BREAKPOINT in which
+`at_time` has been commented out. Times set during the run are not reported, nor is a
 mechanism that cannot run under CVODE.""",
     """\
 NEURON { POINT_PROCESS Pulse  ELECTRODE_CURRENT i }
@@ -42,6 +43,7 @@ NET_RECEIVE (weight) {
 )
 RULES = (RULE,)
 
+_SWITCHED_OFF = re.compile(r"[:?][ \t]*at_time[ \t]*\(")
 _FOLDING = frozenset({"fabs", "fmod", "sin", "cos", "floor"})
 
 
@@ -58,7 +60,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
         message = "CVODE is not told of this switch in time, and has to hunt for it"
         yield RULE.finding(first.span, message, severity=Severity.HINT)
         return
-    is_deliberate = any("at_time" in each.text for each in analysis.mechanism.tree.comments)
+    is_deliberate = any(_SWITCHED_OFF.search(block.text) for block in flow.breakpoint.blocks)
     yield RULE.finding(
         first.span,
         "With CVODE, a long step can jump over this pulse: mark its edges with net_send or at_time",
@@ -70,13 +72,15 @@ def check(analysis: Analysis) -> Iterator[Finding]:
 def _may_miss_times(flow: Flow) -> bool:
     if not flow.is_complete or any(map(flow.calls_function, ("at_time", "net_send"))):
         return False
-    outputs = (*flow.breakpoint.writes, *flow.solving.writes)
-    is_a_recorder = not (
-        flow.currents or flow.mechanism.states or any(s.ion for s in outputs)
-    ) and any(each.name == "v" for each in flow.breakpoint.reads)
-    if is_a_recorder:
+    if "at_time" in flow.unread_names or _only_records(flow):
         return False
-    return "at_time" not in flow.unread_names and variable_step_blocks(flow.mechanism) is not None
+    return variable_step_blocks(flow.mechanism) is not None
+
+
+def _only_records(flow: Flow) -> bool:
+    """Whether it watches v and acts on nothing, so that its tests of t mark a window."""
+    acts = flow.currents or flow.mechanism.states or any(s.ion for s in flow.breakpoint.writes)
+    return not acts and any(symbol.name == "v" for symbol in flow.breakpoint.reads)
 
 
 def _tests_of_time(flow: Flow, time: Symbol) -> Iterator[tuple[nodes.Binary, Step]]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Fix, Severity
 from modlens_analyzer.mechanism.flow import Access, Effects, Flow, outline, per_block
+from modlens_analyzer.mechanism.flow.arithmetic import literal, unwrapped
 from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.flow.outline import target_of
 from modlens_analyzer.mechanism.flow.trace import Step
@@ -87,13 +88,14 @@ def _has_unguarded_difference(block: nodes.CodeBlock) -> bool:
 
 
 def _is_guarded(call: Access) -> bool:
-    """Whether it is under a test of `fabs` of its own argument."""
-    tested = (each for guard in call.site.guards for each in guard.condition.walk())
+    """Whether it runs only when `fabs` of its own argument is above some bound."""
     return any(
-        isinstance(each, nodes.Call)
-        and each.name.id == "fabs"
-        and _argument(each) == _argument(call.node)
-        for each in tested
+        isinstance(test := unwrapped(condition), nodes.Binary)
+        and test.operator[0] == (">" if holds else "<")
+        and isinstance(test.left, nodes.Call)
+        and test.left.name.id == "fabs"
+        and _argument(test.left) == _argument(call.node)
+        for condition, holds in call.site.guards
     )
 
 
@@ -132,9 +134,9 @@ def _singularities(flow: Flow, sweep: Sweep, seen: set[nodes.Binary]) -> Iterato
         if not step.site.divisions or _is_looked_up(step):
             continue
         for division in step.site.divisions:
-            for voltage, is_known in (
-                sweep.zeros(division.right, step) if division not in seen else ()
-            ):
+            if division in seen or literal(division.right):
+                continue
+            for voltage, is_known in sweep.zeros(division, step):
                 there = sweep.at(voltage)
                 is_hit = abs(voltage) <= _WIDEST_VOLTAGE and there.reaches(step) is not False
                 if is_hit and not _is_replaced(flow, sweep.run, step, there):
@@ -175,10 +177,8 @@ def _finding(sweep: Sweep, singularity: _Singularity) -> Finding:
         band = f"{voltage - spacing:g} to {voltage + spacing:g}"
         effect = f"a point of the TABLE, so all from {band} is NaN"
     elif spacing == 0:
-        effect, severity = (
-            "which matters only if the TABLE is switched off or changed",
-            Severity.HINT,
-        )
+        effect = "which matters only if the TABLE is switched off or changed"
+        severity = Severity.HINT
     elif is_known and voltage != round(voltage, 3):
         severity = Severity.HINT
     return RULE.finding(

@@ -9,7 +9,7 @@ from modlens_analyzer.mechanism.flow import Flow, outline
 from modlens_analyzer.mechanism.flow.arithmetic import unwrapped
 from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.flow.trace import Value
-from modlens_analyzer.mechanism.model import Symbol
+from modlens_analyzer.mechanism.model import IonRole, Symbol
 from modlens_analyzer.rules import _edits
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.rules.science import _equations
@@ -54,7 +54,8 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     if not unstarted:
         return
     rates = {rate.state: rate for rate in _equations.rates(flow)}
-    at_rest = Evaluation(flow)
+    inflows = (ion.reads.get(IonRole.CURRENT) for ion in analysis.mechanism.ions.values())
+    at_rest = Evaluation(flow, given={current: 0.0 for current in inflows if current})
     for state in unstarted:
         assert state.definition
         rate = rates.get(state)
