@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import * as path from "node:path";
-import { after, before, test } from "node:test";
+import { test } from "node:test";
 import { Panel } from "./panel";
 import { example, python, until, Workbench } from "./workbench";
 
@@ -22,21 +22,18 @@ async function save(name: string, expected: RegExp): Promise<void> {
   await until(`${name} to be saved`, () => expected.test(readFileSync(code.pathOf(name), "utf8")));
 }
 
-before(() =>
-  code.start({
-    settings: { "modlens.python": "" },
-    extensions: [path.join(__dirname, "python-extension")],
-    files: {
-      [FAULTY]: example(FAULTY),
-      "undefined_unit.mod": example("kdr.mod").replace(/^.*\(millivolt\).*\n/m, ""),
-      "go.mod": "module example/m\n\ngo 1.22\n",
-      "diet.mod": "set FOOD;\nparam cost {FOOD} > 0;\n",
-      "modlens.py": "raise SystemExit('a module of the workspace was run')\n",
-      "lark.py": "raise SystemExit('a module of the workspace was run')\n",
-    },
-  }),
-);
-after(() => code.close());
+code.serveTests({
+  settings: { "modlens.python": "" },
+  extensions: [path.join(__dirname, "python-extension")],
+  files: {
+    [FAULTY]: example(FAULTY),
+    "undefined_unit.mod": example("kdr.mod").replace(/^.*\(millivolt\).*\n/m, ""),
+    "go.mod": "module example/m\n\ngo 1.22\n",
+    "diet.mod": "set FOOD;\nparam cost {FOOD} > 0;\n",
+    "modlens.py": "raise SystemExit('a module of the workspace was run')\n",
+    "lark.py": "raise SystemExit('a module of the workspace was run')\n",
+  },
+});
 
 test("go.mod and an AMPL model are left alone", async () => {
   await code.open("diet.mod");
@@ -101,8 +98,6 @@ test("the server comes back after a crash", async () => {
   );
   await code.status("ready").waitFor();
   await code.select(FAULTY, "(0.0001)*");
-  await panel.redraws(() => code.page.keyboard.insertText("(0.0001)*v/v*g/gbar*"));
-  await code.select(FAULTY, "(0.0001)*");
-  await code.page.keyboard.press("Delete");
+  await panel.redraws(() => code.page.keyboard.insertText("-"));
   await squiggle().waitFor();
 });

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { existsSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
 import * as path from "node:path";
-import { after, before, test } from "node:test";
+import { test } from "node:test";
 import { example, python, until, Workbench } from "./workbench";
 
 const FAULTY = "kdr_missing_factor.mod";
@@ -19,14 +19,11 @@ function barePath(): string {
   return programs;
 }
 
-before(() =>
-  code.start({
-    files: { [FAULTY]: example(FAULTY) },
-    settings: { "modlens.python": "" },
-    env: { PATH: barePath() },
-  }),
-);
-after(() => code.close());
+code.serveTests({
+  files: { [FAULTY]: example(FAULTY) },
+  settings: { "modlens.python": "" },
+  env: { PATH: barePath() },
+});
 
 test("with no Python, the offer to install ends in advice", async () => {
   await code.open(FAULTY);

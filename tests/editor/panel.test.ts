@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { existsSync, readFileSync } from "node:fs";
-import { after, before, test } from "node:test";
+import { test } from "node:test";
 import { Panel } from "./panel";
 import { example, python, until, Workbench } from "./workbench";
 
@@ -31,19 +31,20 @@ async function exported(choice: string, name: string): Promise<Buffer> {
   return readFileSync(code.pathOf(name));
 }
 
-before(async () => {
-  await code.start({
-    files: {
-      [KDR]: example(KDR),
-      "markov_sodium.mod": example("markov_sodium.mod"),
-      "cell.swc": example("cells/branched_cell.swc"),
-    },
-  });
+code.serveTests({
+  files: {
+    [KDR]: example(KDR),
+    "markov_sodium.mod": example("markov_sodium.mod"),
+    "cell.swc": example("cells/branched_cell.swc"),
+  },
+});
+
+test("the code lens opens the panel, which draws", async () => {
   await code.open(KDR);
   await code.editor.locator(".codelens-decoration a", { hasText: "Preview" }).click();
   await panel.shows("kdr");
+  assert.ok((await panel.ink()).pixels > 500);
 });
-after(() => code.close());
 
 test("typing redraws from the unsaved text", async () => {
   const first = await panel.ink();
@@ -122,7 +123,7 @@ test("the cursor reads values, and the keyboard zooms and resets", async () => {
   const plots = panel.frame.getByRole("group", { name: /^Plots of ik/ });
   await plots.press("Shift+ArrowRight");
   assert.match(await plots.locator(".axis-title").innerText(), /^t = [\d.]+ ms/);
-  assert.match(await plot("ik").locator(".legend b").innerText(), /\d/);
+  assert.match(await plot("ik").locator(".readout b").innerText(), /\d/);
   await panel.redraws(() => plots.press("+"));
   await panel.button("Reset zoom").click();
   await panel.returnsTo(first);
@@ -146,15 +147,6 @@ test("the preview exports as PNG, SVG, CSV and a NEURON script", async () => {
   assert.match((await exported("NEURON", "out.py")).toString(), /from neuron import/);
 });
 
-test("a long run shows progress, and can be cancelled", async () => {
-  await panel.tab("Settings");
-  await panel.enter("Time step", "0.0001");
-  await panel.button("Cancel").click();
-  await panel.alert.filter({ hasText: "Cancelled" }).waitFor();
-  await panel.button("Restore defaults").click();
-  await panel.alert.waitFor({ state: "detached" });
-});
-
 test("accuracy is checked against adaptive steps", async () => {
   await panel.button("Check accuracy").click();
   await panel.frame.getByRole("status").getByText("of its range").first().waitFor();
@@ -175,6 +167,20 @@ test("the cell takes a sibling file, a dendrite and a morphology, and has an imp
   await plot("Cell").locator("polyline").nth(5).waitFor();
   await panel.button("Soma").click();
   await plot("Cell").waitFor({ state: "detached" });
+});
+
+test("a long run shows progress, and can be cancelled", async () => {
+  await panel.tab("Current clamp");
+  await panel.tab("Settings");
+  await panel.redraws(() => panel.enter("Run length", "2000"));
+  await panel.tab("Cell");
+  await panel.button("Soma and dendrite").click();
+  await panel.enter("Segments", "9999");
+  await panel.frame.getByRole("progressbar").waitFor();
+  await panel.button("Cancel").click();
+  await panel.alert.filter({ hasText: "Cancelled" }).waitFor();
+  await panel.button("Reset settings").click();
+  await panel.alert.waitFor({ state: "detached" });
 });
 
 test("the panel follows the active file, and each file's settings outlive a restart", async () => {

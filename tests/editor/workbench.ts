@@ -4,6 +4,7 @@ import { once } from "node:events";
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import * as path from "node:path";
+import { after, afterEach, before } from "node:test";
 import { setTimeout } from "node:timers/promises";
 import { type Browser, chromium, type Locator, type Page } from "playwright-core";
 
@@ -28,6 +29,7 @@ const QUIET_SETTINGS = {
   "editor.minimap.enabled": false,
   "editor.quickSuggestions": { other: "off" },
   "editor.stickyScroll.enabled": false,
+  "editor.scrollBeyondLastLine": false,
   "breadcrumbs.enabled": false,
   "files.autoSave": "off",
   "git.enabled": false,
@@ -73,7 +75,6 @@ export class Workbench {
   readonly folder = path.join(this.home, "my models");
   private server: ChildProcess | undefined;
   private browser: Browser | undefined;
-  private settings: Record<string, unknown> = QUIET_SETTINGS;
 
   async start({ files, settings, extensions = [], env, window }: Setup): Promise<void> {
     fs.mkdirSync(this.folder);
@@ -83,10 +84,12 @@ export class Workbench {
       fs.cpSync(folder, installed, { recursive: true });
     }
     const MODLENS_PYTHON = required("MODLENS_PYTHON");
-    this.configure({ "modlens.python": MODLENS_PYTHON, ...settings });
+    this.writeSettings({ ...QUIET_SETTINGS, "modlens.python": MODLENS_PYTHON, ...settings });
+    // VSCODE_CLI keeps VS Code from taking its PATH from a login shell.
     const address = await this.serve({
       ...process.env,
       ...env,
+      VSCODE_CLI: "1",
       MODLENS_PYTHON,
       CS_STATE: this.home,
     });
@@ -97,6 +100,22 @@ export class Workbench {
     this.page.setDefaultTimeout(TIMEOUT_MS);
     await this.page.goto(`${address}/?folder=${encodeURIComponent(this.folder)}`);
     await this.page.locator(".explorer-folders-view .monaco-list-row").first().waitFor();
+  }
+
+  /** Starts before this file's tests and closes after them. A failure shows what was on screen. */
+  serveTests(setup: Setup): void {
+    before(() => this.start(setup));
+    after(() => this.close());
+    afterEach(async (test) => {
+      if ("passed" in test && test.passed) return;
+      const picture = path.join(tmpdir(), `modlens-${test.name.replace(/\W+/g, "-")}.png`);
+      await this.page.screenshot({ path: picture });
+      const logs = fs
+        .readdirSync(path.join(this.home, "data", "logs"), { recursive: true, encoding: "utf8" })
+        .filter((name) => name.endsWith("ModLens.log"))
+        .map((name) => fs.readFileSync(path.join(this.home, "data", "logs", name), "utf8"));
+      console.error([picture, ...logs].join("\n"));
+    });
   }
 
   async reload(): Promise<void> {
@@ -119,11 +138,10 @@ export class Workbench {
     return path.join(this.folder, name);
   }
 
-  configure(settings: Record<string, unknown>): void {
-    this.settings = { ...this.settings, ...settings };
-    const user = path.join(this.home, "data", "User");
-    fs.mkdirSync(user, { recursive: true });
-    fs.writeFileSync(path.join(user, "settings.json"), JSON.stringify(this.settings));
+  async useTheme(name: string): Promise<void> {
+    await this.command("Preferences: Color Theme");
+    await this.page.getByPlaceholder("Select Color Theme").fill(name);
+    await this.pick(name);
   }
 
   /** The ids of this VS Code's descendants whose command lines match. */
@@ -208,6 +226,12 @@ export class Workbench {
       await this.input.press("Enter", { timeout: 1000 }).catch(() => undefined);
       return false;
     });
+  }
+
+  private writeSettings(settings: object): void {
+    const user = path.join(this.home, "data", "User");
+    fs.mkdirSync(user, { recursive: true });
+    fs.writeFileSync(path.join(user, "settings.json"), JSON.stringify(settings));
   }
 
   private async ask(text: string): Promise<void> {

@@ -15,10 +15,10 @@ UNITS {
 }
 
 PARAMETER {
-    depth  = 1      (um)    <0.01, 10> : thickness of the shell
-    vmax   = 0.0001 (mM/ms) <0, 0.01>  : the pump's greatest rate
-    kd     = 0.001  (mM)    <1e-05, 1> : concentration at half that rate
-    carest = 5e-05  (mM)    <0, 0.001> : resting concentration
+    depth  = 1      (um)    <0.01, 10>  : thickness of the shell
+    vmax   = 0.0001 (mM/ms) <0, 0.01>   : the pump's greatest rate
+    kd     = 0.001  (mM)    <1e-05, 1>  : concentration at half that rate
+    carest = 5e-05  (mM)    <0, 0.001>  : resting concentration
 }
 
 ASSIGNED {

@@ -8,6 +8,7 @@ import { host } from "./host";
 import { Banner, Progress } from "./Messages";
 import type { Range } from "./model/axes";
 import { curveCharts, stackedCharts, type View } from "./model/charts";
+import { formatLabel } from "./model/format";
 import type { State } from "./model/state";
 import { pictureOf } from "./picture";
 import { Results } from "./plots/Results";
@@ -48,8 +49,10 @@ export function App({ state, change }: PageProps) {
 
   const exportAs = async (format: ExportFormat) => {
     if (!preview || !charts) return;
-    const sweeps = preview.sweeps.map(({ label }) => label);
-    const figure = { ...charts, title: preview.title, zoom, sweeps };
+    const labels = preview.sweeps.map(({ label }) => formatLabel(label));
+    const only = sweep === undefined ? undefined : labels[sweep];
+    const title = only ? `${preview.title}, ${only}` : preview.title;
+    const figure = { ...charts, title, zoom, sweeps: only ? [] : labels };
     const isPicture = format === "png" || format === "svg";
     const picture = isPicture ? await pictureOf(figure, format) : undefined;
     host.postMessage({ type: "export", format, protocol: preview.protocol, picture });

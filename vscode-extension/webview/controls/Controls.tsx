@@ -11,7 +11,7 @@ export interface ControlProps extends PageProps {
   protocol: string;
 }
 
-/** Below the plots in a column, and beside them where there is room. */
+/** Below the plots, a section at a time; where there is room, all of them beside the plots. */
 export function Controls(props: ControlProps) {
   const { settings, parameters } = props.state;
   const [selected, setSelected] = useState("parameters");
@@ -23,14 +23,13 @@ export function Controls(props: ControlProps) {
     { name: "cell", label: "Cell", Body: CellControls },
     { name: "variables", label: "Variables", Body: Variables },
   ];
-  const section = open ? sections.find(({ name }) => name === selected) : undefined;
   return (
     <aside class={open ? "controls open" : "controls"}>
       <div class="bar">
         <Tabs
           label="Controls"
           tabs={sections}
-          selected={section?.name}
+          selected={open ? selected : undefined}
           onSelect={(name) => {
             setSelected(name);
             setOpen(true);
@@ -42,11 +41,14 @@ export function Controls(props: ControlProps) {
           onClick={() => setOpen(!open)}
         />
       </div>
-      {section && (
-        <div class="section" role="tabpanel" aria-label={section.label}>
-          <section.Body {...props} />
-        </div>
-      )}
+      <div class="sections">
+        {sections.map(({ name, label, Body }) => (
+          <section key={name} class={name === selected ? "selected" : ""} aria-label={label}>
+            <h2>{label}</h2>
+            <Body {...props} />
+          </section>
+        ))}
+      </div>
     </aside>
   );
 }

@@ -12,7 +12,7 @@ import { type Colour, sweepColour } from "./colours";
 export type Overlay = "pinned" | "saved";
 
 export const DASHES: Record<Overlay, number[]> = { pinned: [5, 4], saved: [1.5, 3] };
-export const OVERLAY_OPACITY = 0.6;
+export const OVERLAY_OPACITY = 0.7;
 export const SPIKES = "Spikes";
 const FEW_POINTS = 40;
 

@@ -33,7 +33,7 @@ export function paint(colour: Colour, dark: boolean): string {
   // The end of the scale that would vanish into the background is left out.
   return dark
     ? interpolateViridis(0.3 + 0.7 * colour.sweep)
-    : interpolateViridis(0.85 * colour.sweep);
+    : interpolateViridis(0.8 * colour.sweep);
 }
 
 export function sweepColour(sweep: number, count: number): Colour {

@@ -1,5 +1,14 @@
 /** The charts as an SVG figure on white, for a slide or a paper whatever the editor's theme. */
-import { projection, type Range, type Scale, tickLabel, xExtent, xScale, yScale } from "./axes";
+import {
+  fitted,
+  projection,
+  type Range,
+  type Scale,
+  tickLabel,
+  xExtent,
+  xScale,
+  yScale,
+} from "./axes";
 import { type Chart, DASHES, type Line, namedLines, OVERLAY_OPACITY } from "./charts";
 import { paint, sweepColour } from "./colours";
 import { withUnit } from "./format";
@@ -58,7 +67,10 @@ export function figureSvg(figure: Figure): string {
 }
 
 function chartSvg(chart: Chart, box: Box, range: Range, labelX: boolean): string {
-  const scales = { x: xScale(chart, range, box.width), y: yScale(chart, range) };
+  const scales = {
+    x: xScale(chart, range, box.width),
+    y: fitted(yScale(chart, range), box.height),
+  };
   const x = projection(scales.x, [0, box.width]);
   const y = projection(scales.y, [box.height, 0]);
   const lines = chart.lines.map((line) => {
@@ -115,12 +127,14 @@ function axesSvg(scales: { x: Scale; y: Scale }, box: Box, xLabel: string | unde
   ].join("");
   const middle = { "text-anchor": "middle" };
   const below = (label: string) => [
-    ...xs.map(([tick, at]) => text(at, box.height + 19, tickLabel(tick), middle)),
+    ...xs.map(([tick, at]) => text(at, box.height + 19, tickLabel(tick, scales.x), middle)),
     text(box.width / 2, box.height + 38, label, middle),
   ];
   return [
     tag("path", { d, stroke: INK, fill: "none" }),
-    ...ys.map(([tick, at]) => text(-8, at + 4, tickLabel(tick), { "text-anchor": "end" })),
+    ...ys.map(([tick, at]) =>
+      text(-8, at + 4, tickLabel(tick, scales.y), { "text-anchor": "end" }),
+    ),
     ...(xLabel === undefined ? [] : below(xLabel)),
   ].join("");
 }
@@ -132,7 +146,7 @@ function lineSvg(line: Line, style: Chart["style"], points: Range[], width: numb
   if (style === "raster") {
     return tag("path", { d: finite.map((point) => `M${at(point)}m0,-4v8`).join(""), stroke });
   }
-  const d = thinned(points, width)
+  const d = (style === "points" ? finite : thinned(points, width))
     .map((point, i, kept) => {
       if (!Number.isFinite(point[1])) return "";
       return (Number.isFinite(kept[i - 1]?.[1]) ? "L" : "M") + at(point);

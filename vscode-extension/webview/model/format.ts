@@ -7,11 +7,16 @@ const UNIT_SYMBOLS = new Map([
   ["1", ""],
 ]);
 
-export function formatNumber(value: number | null | undefined, digits = 4): string {
+export function formatNumber(
+  value: number | null | undefined,
+  digits = 4,
+  smallestPlain = 1e-3,
+): string {
   if (value === null || value === undefined || !Number.isFinite(value)) return "–";
   const rounded = Number(value.toPrecision(digits));
   const size = Math.abs(rounded);
-  const text = size !== 0 && (size < 1e-3 || size >= 1e5) ? rounded.toExponential() : `${rounded}`;
+  const text =
+    size !== 0 && (size < smallestPlain || size >= 1e5) ? rounded.toExponential() : `${rounded}`;
   return text.replace("e+", "e").replaceAll("-", MINUS);
 }
 
@@ -23,6 +28,11 @@ export function formatUnit(unit: string): string {
       .replace(/\bu(?=[mSMFAs]\d?\b)/g, "µ")
       .replace(/(?<=[A-Za-z])\d\b/g, (digit) => SUPERSCRIPTS.charAt(Number(digit)))
   );
+}
+
+/** A label from the server, such as "-20 mV", as it is printed. */
+export function formatLabel(label: string): string {
+  return label.replace(/(?<![\w)])-(?=\d)/g, MINUS).replace(/(?<=\d )[A-Za-z/][\w/]*/g, formatUnit);
 }
 
 export function withUnit(name: string, unit: string): string {

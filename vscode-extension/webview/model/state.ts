@@ -37,7 +37,8 @@ export function received(state: State, message: ToPage): State {
     case "busy":
       return { ...state, busy: message };
     case "result": {
-      const { preview, version } = message;
+      const { version } = message;
+      const preview = withTabsInPlace(message.preview, state.preview);
       const over = { busy: undefined, failure: undefined, notice: undefined };
       return withWantedPlotted({ ...state, ...over, preview, version });
     }
@@ -48,6 +49,15 @@ export function received(state: State, message: ToPage): State {
     case "plot":
       return withWantedPlotted({ ...state, wanted: message.name });
   }
+}
+
+/** The server lists its best guess first, which changes with the cell. Tabs should stay put. */
+function withTabsInPlace(preview: Preview, last: Preview | undefined): Preview {
+  const order = [...(last?.protocols ?? []), ...preview.protocols].map(({ name }) => name);
+  const protocols = preview.protocols.toSorted(
+    (a, b) => order.indexOf(a.name) - order.indexOf(b.name),
+  );
+  return { ...preview, protocols };
 }
 
 /** A value that changes in the text takes over from its slider. */

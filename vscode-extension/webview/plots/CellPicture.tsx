@@ -1,6 +1,7 @@
 import type { Cell } from "../../src/shared/preview";
 import { formatQuantity } from "../model/format";
 import { paint } from "../model/colours";
+import { Swatch } from "./Readout";
 
 const SIZE = { width: 260, height: 170, margin: 14 };
 const THINNEST = 1;
@@ -16,7 +17,7 @@ export function CellPicture({ cell, dark }: { cell: Cell; dark: boolean }) {
         <span class="legend">
           {cell.marks.map(({ name }, index) => (
             <span>
-              <i class="swatch" style={{ background: colour(index) }} />
+              <Swatch colour={{ trace: index }} dark={dark} />
               {name}
             </span>
           ))}

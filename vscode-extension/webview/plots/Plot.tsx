@@ -1,15 +1,10 @@
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import { projection, type Range, type Scale, spread, xScale } from "../model/axes";
+import { fitted, projection, type Range, type Scale, spread, xScale } from "../model/axes";
 import { type Chart, namedLines, valueAt } from "../model/charts";
-import { paint } from "../model/colours";
-import { formatNumber, formatUnit } from "../model/format";
+import { formatUnit } from "../model/format";
 import type { Theme } from "../theme";
 import { draw, RIGHT, TOP } from "./draw";
-
-export interface Cursor {
-  x: number;
-  sweep: number;
-}
+import { type Cursor, Readout, Swatch } from "./Readout";
 
 interface Props {
   chart: Chart;
@@ -41,14 +36,14 @@ export function Plot({ chart, theme, range, y, left, lowest, cursor, onCursor, o
   useLayoutEffect(() => {
     if (!canvas.current || width === 0) return;
     const x = xScale(chart, range, width);
-    const plot = draw(canvas.current, chart, { width, height, left, bottom, x, y }, theme);
+    const layout = { width, height, left, bottom, x, y: fitted(y, height - bottom) };
+    const plot = draw(canvas.current, chart, layout, theme);
     return () => plot.destroy();
   }, [chart, theme, range, y, left, bottom, width, height]);
 
   const across = projection({ range, log: chart.x.log }, [0, width - left - RIGHT]).clamp(true);
   const up = projection(y, [height - bottom - TOP, 0]);
-  const named = namedLines(chart, cursor?.sweep);
-  const readable = cursor && chart.style !== "raster" ? named : [];
+  const legend = namedLines(chart);
 
   const onPointerMove = ({ offsetX, offsetY }: PointerEvent) => {
     const x = across.invert(offsetX);
@@ -74,15 +69,13 @@ export function Plot({ chart, theme, range, y, left, lowest, cursor, onCursor, o
         <h2>{chart.title}</h2>
         <span class="unit">{formatUnit(chart.unit)}</span>
         <span class="legend">
-          {(named.length > 1 ? named : readable).map((line) => (
-            <span>
-              {(cursor ?? "trace" in line.colour) && (
-                <i class="swatch" style={{ background: paint(line.colour, theme.dark) }} />
-              )}
-              {line.name}
-              {cursor && readable.length > 0 && <b>{formatNumber(valueAt(line, cursor.x))}</b>}
-            </span>
-          ))}
+          {legend.length > 1 &&
+            legend.map((line) => (
+              <span>
+                {"trace" in line.colour && <Swatch colour={line.colour} dark={theme.dark} />}
+                {line.name}
+              </span>
+            ))}
         </span>
       </figcaption>
       <div class="frame">
@@ -106,14 +99,7 @@ export function Plot({ chart, theme, range, y, left, lowest, cursor, onCursor, o
               style={{ left: `${Math.min(...drag)}px`, width: `${Math.abs(drag[1] - drag[0])}px` }}
             />
           )}
-          {cursor && <i class="cursor" style={{ left: `${across(cursor.x)}px` }} />}
-          {cursor &&
-            readable.map((line) => {
-              const top = up(valueAt(line, cursor.x));
-              const background = paint(line.colour, theme.dark);
-              const style = { left: `${across(cursor.x)}px`, top: `${top}px`, background };
-              return Number.isFinite(top) && <i class="dot" style={style} />;
-            })}
+          {cursor && <Readout {...{ chart, cursor, across, up }} dark={theme.dark} />}
         </div>
       </div>
     </figure>

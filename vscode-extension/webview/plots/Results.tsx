@@ -5,7 +5,7 @@ import { LineLink, Words } from "../Messages";
 import type { Range } from "../model/axes";
 import type { Chart, View } from "../model/charts";
 import { paint, sweepColour } from "../model/colours";
-import { formatNumber, formatQuantity } from "../model/format";
+import { formatLabel, formatNumber, formatQuantity } from "../model/format";
 import type { State } from "../model/state";
 import type { Theme } from "../theme";
 import { CellPicture } from "./CellPicture";
@@ -26,7 +26,7 @@ interface Props {
 
 export function Results({ state, view, stack, curves, theme, zoom, onZoom, onSweep }: Props) {
   const { preview } = view;
-  const sweeps = preview.sweeps.map(({ label }) => label);
+  const sweeps = preview.sweeps.map(({ label }) => formatLabel(label));
   const notices = [state.notice, state.settings.compareWithSaved && state.savedProblem];
   return (
     <>
@@ -41,7 +41,19 @@ export function Results({ state, view, stack, curves, theme, zoom, onZoom, onSwe
       ))}
       {notices.map((text) => text && <Note text={text} kind="banner information" />)}
       {preview.accuracy && <AccuracyReport {...preview.accuracy} />}
-      <Key view={view} dark={theme.dark} onSweep={onSweep} />
+      <div class="key">
+        <Key {...{ view, sweeps, onSweep }} dark={theme.dark} />
+        {preview.measures.map(({ label, value, unit }) => (
+          <span class="measure">
+            <span class="unit">{formatLabel(label)}</span> <b>{formatQuantity(value, unit, 3)}</b>
+          </span>
+        ))}
+      </div>
+      <Notes
+        notes={preview.notes.filter(
+          (note) => !preview.problems.some(({ message }) => message === note),
+        )}
+      />
       <Stack charts={stack} {...{ theme, sweeps, zoom, onZoom }} />
       {stack.length === 0 && <Note text="No plot is shown. Choose one under Variables." />}
       <div class="tiles">
@@ -50,17 +62,6 @@ export function Results({ state, view, stack, curves, theme, zoom, onZoom, onSwe
         ))}
         {preview.cell && <CellPicture cell={preview.cell} dark={theme.dark} />}
       </div>
-      <dl class="measures">
-        {preview.measures.map(({ label, value, unit }) => (
-          <div>
-            <dt>{label}</dt>
-            <dd>{formatQuantity(value, unit, 3)}</dd>
-          </div>
-        ))}
-      </dl>
-      {preview.notes.map((text) => (
-        <Note text={text} />
-      ))}
     </>
   );
 }
@@ -82,19 +83,42 @@ function Note({ text, kind = "note" }: { text: string; kind?: string }) {
   );
 }
 
-/** The colours of the sweeps, each a button that shows its sweep alone, and the overlays' dashes. */
-function Key({ view, dark, onSweep }: { view: View; dark: boolean; onSweep: Props["onSweep"] }) {
-  const { sweeps, sweep_axis: axis } = view.preview;
-  const ordered = sweeps.length > 1;
-  if (!ordered && view.overlays.length === 0) return null;
+/** One line, however many there are, so that the plots keep their room. */
+function Notes({ notes }: { notes: string[] }) {
+  const [first, ...others] = notes.map(formatLabel);
+  if (first === undefined) return null;
   return (
-    <div class="key">
-      {ordered && (
+    <details class="notes">
+      <summary class="note">
+        <Icon name="info" />
+        <p>
+          <Words text={first} />
+        </p>
+        {others.length > 0 && <span class="link">{others.length} more</span>}
+      </summary>
+      {others.map((text) => (
+        <Note text={text} />
+      ))}
+    </details>
+  );
+}
+
+interface KeyProps extends Pick<Props, "view" | "onSweep"> {
+  sweeps: string[];
+  dark: boolean;
+}
+
+/** The colours of the sweeps, each a button that shows its sweep alone, and the overlays' dashes. */
+function Key({ view, sweeps, dark, onSweep }: KeyProps) {
+  const axis = view.preview.sweep_axis;
+  return (
+    <>
+      {sweeps.length > 1 && (
         <div class="sweeps" role="group" aria-label={axis.name}>
           <span class="unit">{axis.name}</span>
-          <span>{sweeps[0]?.label}</span>
+          <span>{sweeps[0]}</span>
           <span class="scale">
-            {sweeps.map(({ label }, sweep) => (
+            {sweeps.map((label, sweep) => (
               <button
                 title={`Show only ${label}`}
                 aria-pressed={view.sweep === sweep}
@@ -103,18 +127,19 @@ function Key({ view, dark, onSweep }: { view: View; dark: boolean; onSweep: Prop
               />
             ))}
           </span>
-          <span>{sweeps.at(-1)?.label}</span>
+          <span>{sweeps.at(-1)}</span>
         </div>
       )}
       {view.sweep !== undefined && (
         <button class="link" onClick={() => onSweep(undefined)}>
-          Only {sweeps[view.sweep]?.label}: show all
+          Only {sweeps[view.sweep]}: show all
         </button>
       )}
+      {view.preview.events.length > 0 && <span class="event">event</span>}
       {view.overlays.map(({ kind }) => (
         <span class={`overlay ${kind}`}>{kind}</span>
       ))}
-    </div>
+    </>
   );
 }
 
@@ -127,15 +152,18 @@ function AccuracyReport({ message, errors }: Accuracy) {
           <Words text={message} />
         </p>
         <table>
-          {errors.slice(0, WORST_SHOWN).map((error) => (
-            <tr>
-              <th scope="row" title={qualifiedName(error)}>
-                {error.name}
-              </th>
-              <td>{formatQuantity(error.absolute, error.unit, 2)}</td>
-              <td>{formatNumber(error.relative && 100 * error.relative, 2)}% of its range</td>
-            </tr>
-          ))}
+          {errors
+            .filter(({ absolute }) => absolute !== 0)
+            .slice(0, WORST_SHOWN)
+            .map((error) => (
+              <tr>
+                <th scope="row" title={qualifiedName(error)}>
+                  {error.name}
+                </th>
+                <td>{formatQuantity(error.absolute, error.unit, 2)}</td>
+                <td>{formatNumber(error.relative && 100 * error.relative, 2)}% of its range</td>
+              </tr>
+            ))}
         </table>
       </div>
     </section>

@@ -3,7 +3,8 @@ import { type Range, tickLabel, xExtent, yScale, zoomed } from "../model/axes";
 import { type Chart, nearestIndex } from "../model/charts";
 import { formatQuantity, withUnit } from "../model/format";
 import type { Theme } from "../theme";
-import { type Cursor, Plot } from "./Plot";
+import { Plot } from "./Plot";
+import type { Cursor } from "./Readout";
 
 const DIGIT_WIDTH = 6.8;
 
@@ -27,7 +28,10 @@ export function Stack({ charts, theme, sweeps, zoom, onZoom }: Props) {
   const axis = charts[0]?.x;
   if (!axis) return null;
   const samples = charts.findLast(({ style }) => style !== "raster")?.lines.at(-1)?.x;
-  const longest = Math.max(4, ...plots.flatMap(({ y }) => y.ticks.map((t) => tickLabel(t).length)));
+  const longest = Math.max(
+    4,
+    ...plots.flatMap(({ y }) => y.ticks.map((t) => tickLabel(t, y).length)),
+  );
   const left = Math.ceil(longest * DIGIT_WIDTH) + 12;
 
   const moveTo = (to: Cursor | undefined, atLeastOne = 0) => {
@@ -68,6 +72,7 @@ export function Stack({ charts, theme, sweeps, zoom, onZoom }: Props) {
   return (
     <div
       class="stack"
+      style={{ "--plots": charts.length }}
       role="group"
       tabIndex={0}
       aria-label={`Plots of ${charts.map(({ title }) => title).join(", ")}. Arrows move the cursor; plus and minus zoom; 0 resets.`}

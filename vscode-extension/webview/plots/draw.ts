@@ -47,7 +47,8 @@ function scaleOf({ range, log }: Scale): uPlot.Scale {
   };
 }
 
-function axisOf({ ticks }: Scale, size: number, theme: Theme): uPlot.Axis {
+function axisOf(scale: Scale, size: number, theme: Theme): uPlot.Axis {
+  const { ticks } = scale;
   const labelled = size > TOP;
   return {
     size,
@@ -56,7 +57,7 @@ function axisOf({ ticks }: Scale, size: number, theme: Theme): uPlot.Axis {
     stroke: faded(theme.text, theme.highContrast ? 1 : 0.85),
     splits: () => ticks,
     filter: (_plot, splits) => splits,
-    values: () => ticks.map((tick) => (labelled ? tickLabel(tick) : "")),
+    values: () => ticks.map((tick) => (labelled ? tickLabel(tick, scale) : "")),
     grid: { stroke: faded(theme.text, theme.highContrast ? 0.3 : 0.1), width: 1 },
     ticks: { show: false },
   };
@@ -68,6 +69,7 @@ function seriesOf(line: Line, chart: Chart, theme: Theme): uPlot.Series {
   return {
     stroke,
     width: bold && !line.overlay ? 2 : 1.4,
+    spanGaps: chart.style === "points",
     alpha: line.overlay ? OVERLAY_OPACITY : 1,
     dash: line.overlay && DASHES[line.overlay].map((length) => length * devicePixelRatio),
     points: { show: chart.style === "points" && !line.overlay, size: 5, fill: stroke },
