@@ -70,7 +70,9 @@ def arithmetic(path):
     code = code.split("const char* nmodl_filename")[0]
     # nocmodl puts spaces round every token that it takes from the file.
     lines = [line for line in code.splitlines() if re.search(r" [-+*/=<>(] .*(;|{)\s*$", line)]
-    lines = [line for line in lines if not re.search(r"_ppvar|_prop|_nrn_|_slist|prop_ion", line)]
+    lines = [
+        line for line in lines if not re.search(r"_ppvar|_prop|_nrn_|_slist|prop_ion|at line", line)
+    ]
     return [_without_lone_parentheses("".join(line.split())) for line in lines]
 
 

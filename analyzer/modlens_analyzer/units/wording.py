@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from functools import cache, cached_property, lru_cache
 
 from modlens_analyzer.units.everyday import EVERYDAY, everyday_unit, read_as_meant
-from modlens_analyzer.units.reader import UnitError, names_in
+from modlens_analyzer.units.reader import UnitError, look_up, names_in, without_prefixes
 from modlens_analyzer.units.table import UnitTable
 from modlens_analyzer.units.unit import BASE_UNITS, ONE, Unit, Words, product, same_scale
 
@@ -25,6 +25,7 @@ _CUSTOMARY = (
 _SPOKEN = {"s": "seconds", "/s": "per second", "volt": "volts"}
 _MOST_COMBINATIONS = 3000
 _MOST_TEXTS_KEPT = 1000
+_DEEPEST_DEFINITION = 5
 
 _Key = tuple[int, float]
 
@@ -78,6 +79,27 @@ class Wording:
                 self._texts.clear()
             self._texts[unit] = self.familiar(unit) or self._spelt(unit)
         return self._texts[unit]
+
+    def self_contained(self, text: str) -> str | None:
+        """The same unit in built-in names alone, as an INCLUDE needs: others may include it too."""
+        unit, standard = self._table.read_defining(text), self._table.standard
+        for depth in range(_DEEPEST_DEFINITION):
+            if unit is None:
+                break
+            if all(look_up(name, standard) for name, _ in unit.words):
+                return self._spelt(unit) if depth else text
+            meanings = ((self._meaning(name), power) for name, power in unit.words)
+            unit = unit._replace(words=product(meanings).words)
+        return None
+
+    def _meaning(self, word: str) -> Unit:
+        """In the names that it is defined by."""
+        table, stem = self._table, without_prefixes(word)
+        meaning = table.definitions.get(word) or EVERYDAY.get(word)
+        if meaning is None and (of_stem := table.definitions.get(stem) or EVERYDAY.get(stem)):
+            prefix = table.read(word.removesuffix(stem)) or ONE
+            return prefix.times(table.read_defining(of_stem) or ONE)
+        return table.read_defining(meaning or word) or ONE
 
     def respelt(self, unit: Unit) -> str | None:
         """As `text`, but keeping to the unit's own names where NMODL can."""

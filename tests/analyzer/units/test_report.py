@@ -103,15 +103,20 @@ def test_a_new_block_has_the_files_indentation_and_leaves_comments_in_place():
     )
 
 
-def test_a_name_is_given_its_units_in_the_included_file(tmp_path):
-    (tmp_path / "gate.inc").write_text("PARAMETER { tau = 1 }\n", encoding="utf-8")
-    main = tmp_path / "main.mod"
-    main.write_text('INCLUDE "gate.inc"\nSTATE { m }\nDERIVATIVE d { m\' = -m/tau }\n', "utf-8")
-    (change,) = fix_source(read_source(main), UNIT_RULES).changes
-    assert (change.after.path.name, change.after.text) == (
-        "gate.inc",
-        "PARAMETER { tau = 1 (ms) }\n",
+@pytest.mark.parametrize(
+    ("units", "written"),
+    [("ms", "ms"), ("mV", "millivolt"), ("/mM-ms", "liter/milli-ms"), ("2 um", "2 micron")],
+)
+def test_an_included_file_is_given_units_that_need_no_definition(tmp_path, units, written):
+    (tmp_path / "shared.inc").write_text("PARAMETER { k = 1 }\n", encoding="utf-8")
+    (tmp_path / "main.mod").write_text(
+        "UNITS { (molar) = (1/liter) (mM) = (millimolar) (mV) = (millivolt) (um) = (micron) }\n"
+        f'INCLUDE "shared.inc"\nASSIGNED {{ a ({units}) }}\nINITIAL {{ a = k }}\n',
+        encoding="utf-8",
     )
+    (change,) = fix_source(read_source(tmp_path / "main.mod"), UNIT_RULES).changes
+    assert change.after.path.name == "shared.inc"
+    assert change.after.text == f"PARAMETER {{ k = 1 ({written}) }}\n"
 
 
 def test_no_fix_makes_a_line_too_long_for_neuron():

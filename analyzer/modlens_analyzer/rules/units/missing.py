@@ -10,7 +10,7 @@ from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Fix, Related, Severity
 from modlens_analyzer.mechanism.model import Kind, MechanismKind, Symbol
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.units._common import example, listed, quoted, writing
+from modlens_analyzer.rules.units._common import declarations, example, listed, quoted, writing
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.source import Span
 from modlens_analyzer.units import edits
@@ -75,6 +75,7 @@ def _neuron_variables(report: UnitReport) -> Iterator[Finding]:
     for each in bare:
         text = report.text(everyday_unit(each.text))
         if each.declaration:
+            text = _text_at(report, each.declaration, everyday_unit(each.text)) or text
             edit = edits.annotate(each.declaration, text)
             yield MISSING.finding(
                 each.declaration.name.span,
@@ -113,10 +114,18 @@ def _inferred(report: UnitReport) -> Iterator[Finding]:
         if quantity in withheld:
             continue
         if quantity.role is Role.VARIABLE:
-            if text := report.wording.text(unit):
-                yield _on_name(report, report.names.symbols[quantity], text)
-        elif quantity.node and unit.dimension and (text := report.wording.text(unit)):
+            symbol = report.names.symbols[quantity]
+            if symbol.definition and (text := _text_at(report, symbol.definition, unit)):
+                yield _on_name(report, symbol, text)
+        elif quantity.node and unit.dimension and (text := _text_at(report, quantity.node, unit)):
             yield _on_number(report, quantity.node, text)
+
+
+def _text_at(report: UnitReport, node: nodes.Node, unit: Unit) -> str | None:
+    text = report.wording.text(unit)
+    if text and node.source is not report.mechanism.source:
+        return report.wording.self_contained(text) or text
+    return text
 
 
 def _on_name(report: UnitReport, symbol: Symbol, text: str) -> Finding:
@@ -150,9 +159,10 @@ def _ambiguous(report: UnitReport, quantity: Quantity, equations: list[Equation]
     symbol = report.names.symbols.get(quantity)
     unit = values.get(quantity, quantity.unit)
     related = [Related(each.statement.span, "This use differs") for each in equations[:5]]
+    related += declarations(report, report.solution.unbalanced[first])
     if quantity in first.powers:
         other = unit.times(unit_of(first.powers, values).power(-1 / first.powers[quantity]))
-        uses = f"both as {_as(report, unit)} and as {_as(report, other)}"
+        uses = f"as {_as(report, unit)}, but on line {node.span.line} as {_as(report, other)}"
     else:
         uses = f"as {_as(report, unit)}, which does not suit line {node.span.line}"
     if symbol and symbol.definition:
