@@ -60,21 +60,32 @@ class Geometry:
         kept = None if kept_ends is None else {self._owned(at) for at in (*kept_ends, *joints)}
         for section in ordered:
             self._add(section, kept)
+        #: Stands in where no place is given.
+        self.first_segment = self.segments[ordered[0].name][0]
 
     def node_at(self, place: Place) -> int:
         place = self._owned(place)
-        if place.x in (0, 1):
-            return self._ends[place]
+        return self._ends[place] if place.x in (0, 1) else self.segment_at(place)
+
+    def node_of(self, variable: str, place: Place) -> int:
+        """Only v lives at an end: any other variable there is that of the nearest segment."""
+        return self.node_at(place) if variable == "v" else self.segment_at(place)
+
+    def segment_at(self, place: Place) -> int:
+        self._check(place)
         segments = self.segments[place.section]
         return segments[min(int(place.x * len(segments)), len(segments) - 1)]
 
     def _owned(self, place: Place) -> Place:
         """The same place, named by the section that owns its node."""
+        self._check(place)
+        return self._joints[place.section] if place.x == 0 else place
+
+    def _check(self, place: Place) -> None:
         if place.section not in self.sections:
             raise SimulationError(f"there is no section named {place.section}")
         if not 0 <= place.x <= 1:
             raise SimulationError(f"a place on {place.section} must be from 0 to 1, not {place.x}")
-        return self._joints[place.section] if place.x == 0 else place
 
     def _add(self, section: Section, kept: set[Place] | None) -> None:
         parent, resistance = -1, 0.0

@@ -114,6 +114,16 @@ class Scheme:
                 self._builder.write(frame.owner.derivative(symbol), change, cell.element)
 
     def step(self) -> None:
+        owner = self._frame.owner
+        if (
+            self._solve in owner.facts.solves
+            and self.block is not owner.mechanism.blocks("KINETIC")[-1]
+        ):
+            owner.model.note(
+                f"{owner.name}: NEURON will not give these traces: it mistranslates"
+                f" {self._solve.target.id} (line {self.block.span.line}) unless that is the last"
+                " KINETIC block in the file"
+            )
         self._advance(self._frame, iterate=not self.is_linear)
 
     def settle(self) -> None:
@@ -252,14 +262,14 @@ class _Sums:
         sides = (self._terms(reaction.left), self._terms(reaction.right))
         signs = [(t, sign) for side, sign in zip(sides, (-1, 1), strict=True) for t in side]
         whole = reaction.arrow != "<->"
+        if reaction.arrow == "<<":
+            self._set_fluxes(self._builder.false, self._builder.false)
         rates = (self._rate(reaction.forward, whole), self._rate(reaction.backward, whole))
         if reaction.arrow == "<<":
             forward, backward = self._builder.false, rates[0].factor
         else:
             forward, backward = (r.times(_factors(s)) for r, s in zip(rates, sides, strict=True))
-        for name, flux in (("f_flux", forward), ("b_flux", backward)):
-            if symbol := self._frame.mechanism.symbols.get(name):
-                self._builder.write(self._frame.owner.field(symbol), flux)
+        self._set_fluxes(forward, backward)
         rows = [
             (term.row, sign * term.coefficient)
             for term, sign in signs
@@ -270,6 +280,11 @@ class _Sums:
         if self._is_implicit and reaction.arrow != "<<":
             for side, rate, direction in zip(sides, rates, (-1, 1), strict=True):
                 self._differentiate(side, rate, [(row, direction * each) for row, each in rows])
+
+    def _set_fluxes(self, forward: Op, backward: Op) -> None:
+        for name, flux in (("f_flux", forward), ("b_flux", backward)):
+            if symbol := self._frame.mechanism.symbols.get(name):
+                self._builder.write(self._frame.owner.field(symbol), flux)
 
     def _differentiate(self, side: list[_Term], rate: _Rate, rows: list[tuple[int, int]]) -> None:
         for index, term in enumerate(side):

@@ -106,7 +106,9 @@ class Model:
             placement = placements[facts.name]
             self.points[point.label] = (facts.name, len(placement.nodes))
             # An artificial cell reads nothing of its node but the temperature.
-            placement.nodes.append(geometry.node_at(point.place) if point.place else 0)
+            placement.nodes.append(
+                geometry.node_at(point.place) if point.place else geometry.first_segment
+            )
             placement.values.append(point.parameters)
         return placements
 
@@ -132,7 +134,7 @@ class Model:
             return self.point(variable.point)
         assert variable.mechanism is not None
         owner = self.instances.get(self._known(variable.mechanism).name)
-        node = self.layout.geometry.node_at(variable.place) if variable.place else None
+        node = self.layout.geometry.segment_at(variable.place) if variable.place else None
         if owner is None or (node is not None and node not in owner.instance_at):
             where = f"at {variable.place.section}({variable.place.x:g})" if variable.place else ""
             raise SimulationError(f"{variable.mechanism} is not inserted {where or 'anywhere'}")
@@ -151,7 +153,12 @@ class Model:
 
     def cell_of(self, variable: Variable) -> Cell:
         if variable.mechanism is None and variable.point is None:
-            node = self.layout.geometry.node_at(variable.place) if variable.place else 0
+            geometry = self.layout.geometry
+            node = (
+                geometry.node_of(variable.name, variable.place)
+                if variable.place
+                else geometry.first_segment
+            )
             return Cell(self.node_field(variable.name), 0, self.layout.rows[node])
         owner, index = self.owner_of(variable)
         symbol, element = owner.named(variable.name)

@@ -17,6 +17,7 @@ from modlens_sim.experiment import (
     CurrentInjection,
     Hold,
     Stimulus,
+    Variable,
     VoltageClamp,
     Waveform,
     in_sweep,
@@ -96,8 +97,10 @@ class Stimuli:
 
     def _domain(self, stimulus: Stimulus) -> Domain:
         layout = self._model.layout
-        place = stimulus.variable.place if isinstance(stimulus, Hold) else stimulus.place
-        return layout.domain([layout.geometry.node_at(place)]) if place else layout.everywhere
+        held = stimulus.variable if isinstance(stimulus, Hold) else Variable("v", stimulus.place)
+        if held.place is None:
+            return layout.everywhere
+        return layout.domain([layout.geometry.node_of(held.name, held.place)])
 
     def clamp(self, schedule: Schedule) -> None:
         membrane = self._model.membrane

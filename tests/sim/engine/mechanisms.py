@@ -22,7 +22,7 @@ def _scheme(name, method):
     KINETIC k {{
         ~ A <-> 2 B (exp(v/80), 0.2 + 0.1)
         ~ C -> (0.1 + 0.1)
-        ~ A << (0.3*f_flux)
+        ~ A << (0.3 + f_flux)
         gained = b_flux
         ~ B + A <-> C (3, 0.5)
     }}
@@ -58,16 +58,16 @@ METHODS = [
         SOLVE binding STEADYSTATE sparse
     }
     BREAKPOINT { SOLVE gate METHOD sparse }
-    KINETIC gate {
-        ~ C <-> O (exp(v/30), 0.2)
-        ~ O <-> I (0.4, exp(-v/90))
-        CONSERVE C + O + I = 1
-    }
     KINETIC binding {
         COMPARTMENT 2 { free }
         ~ free + buffer <-> bound (3, 1)
         CONSERVE bound + buffer = 2
         CONSERVE bound + free = 2
+    }
+    KINETIC gate {
+        ~ C <-> O (exp(v/30), 0.2)
+        ~ O <-> I (0.4, exp(-v/90))
+        CONSERVE C + O + I = 1
     }
     """,
 ]

@@ -125,7 +125,7 @@ def test_branched_cable_with_diffusion(secondorder, tmp_path):
         Section("axon", 40, 1, parent=Place("soma", 0), mechanisms={"hh": {}, **calcium}),
     )
     places = [Place(section.name, x) for section in sections for x in (0, 0.3, 1)]
-    inner = [Place(name, 0.3) for name in ("soma", "trunk", "side", "axon")]
+    inner = [place for place in places if place.section != "tip"]
     experiment = replace(
         cell(builtin("pas"), builtin("ExpSyn"), builtin("hh"), *mechanisms.CALCIUM[::3]),
         sections=sections,
@@ -135,6 +135,7 @@ def test_branched_cable_with_diffusion(secondorder, tmp_path):
         recordings=(
             *(Variable("v", place) for place in places),
             *(Variable("ca[1]", place, "shells") for place in inner),
+            *(Variable("cai", place) for place in inner),
         ),
         sweeps=3,
         secondorder=secondorder,

@@ -119,3 +119,19 @@ def test_a_mechanisms_current_is_its_own_share_of_the_ions():
     recordings = (Variable("ik", MIDDLE, "a"), Variable("ik", MIDDLE, "b"), Variable("ik", MIDDLE))
     traces = simulate(cell(*texts, recordings=recordings))
     assert traces.values[:, 0, -1].tolist() == [0.25, 0.5, 0.75]
+
+
+def test_a_scheme_that_nocmodl_garbles_is_noted():
+    text = """NEURON { SUFFIX s }
+    STATE { a b }
+    BREAKPOINT { SOLVE %s METHOD sparse }
+    KINETIC first { ~ a <-> b (1, 2) }
+    KINETIC second { ~ a <-> b (3, 4) }"""
+    assert "mistranslates first (line 4)" in simulate(cell(text % "first")).notes[0]
+    assert not simulate(cell(text % "second")).notes
+
+
+def test_random_numbers_are_noted_only_if_one_is_drawn():
+    for noise in (0, 1):
+        experiment = cell(builtin("NetStim"), parameters={"NetStim": {"noise": noise, "start": 1}})
+        assert len(simulate(experiment).notes) == noise
