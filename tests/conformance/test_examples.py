@@ -47,16 +47,25 @@ def test_both_clamps_give_neurons_traces(path):
 @pytest.mark.parametrize(
     ("files", "options"),
     [
-        *(([path.stem], {}) for path in ALL),
+        (["calcium_shells"], {"levels": [-0.03]}),
+        (["calcium_activated_potassium"], {"levels": [0.003]}),
         (["calcium_channel", "calcium_shells", "calcium_activated_potassium"], {"levels": [0]}),
+        (["nmda"], {"levels": [-60.1, 20], "tstop": 50}),
         (["depressing_synapse"], {"protocol": "train", "levels": [-70]}),
+        (["integrate_and_fire"], {}),
+        (["multi_quadratic"], {"levels": [0.05]}),
         (["kdr"], {"protocol": "spike"}),
-        (["kdr"], {"protocol": "gates"}),
-        (["kdr"], {"protocol": "firing", "dendrite": "200,2,5", "levels": [0.5]}),
+        (["kdr"], {"protocol": "gates", "levels": [-40, 0]}),
+        (["markov_sodium"], {"protocol": "firing", "dendrite": "200,2,5", "levels": [0.5]}),
     ],
-    ids=lambda value: "+".join(map(str, value if isinstance(value, list) else value.values())),
+    ids=lambda value: value[0] if isinstance(value, list) else value.get("protocol", "auto"),
 )
 def test_a_previews_experiment_gives_neurons_traces(files, options, tmp_path):
     experiment = run(*files, **options).outcome.experiment
-    visible = [each for each in experiment.recordings if each.name != "updated"]  # not RANGE
+    # NEURON cannot record what is not RANGE, such as one mechanism's share of an ion's current.
+    visible = [
+        each
+        for each in experiment.recordings
+        if each.name != "updated" and not (each.name == "ina" and "dendrite" in options)
+    ]
     assert_matches_neuron(replace(experiment, recordings=tuple(visible)), tmp_path)

@@ -28,8 +28,9 @@ FORMAT = 1
 _MOST_ELEMENTS_LISTED = 16
 
 
-def to_json(preview: Preview, packed: bool) -> Json:
-    outcome, encode = preview.outcome, _packed if packed else listed
+def to_json(preview: Preview, packed: bool = False, arrays: bool = False) -> Json:
+    outcome = preview.outcome
+    encode: Encode = _packed if packed else _contiguous if arrays else listed
     return {
         "protocol": preview.protocol.name,
         "x": _axis(outcome.x, encode),
@@ -63,10 +64,14 @@ def description(preview: Preview) -> Json:
     outcome = preview.outcome
     traces = (*outcome.series, *outcome.derived)
     bare = replace(outcome, series=[], derived=[], plots=[])
-    whole = to_json(replace(preview, outcome=bare), packed=False)
+    whole = to_json(replace(preview, outcome=bare))
     kept = ("format", "protocol", "options", "sweeps", "spikes", "measures", "curves", "notes")
     units = {outcome.x.name: outcome.x.unit} | {qualified_name(each): each.unit for each in traces}
     return {key: whole[key] for key in (*kept, "problems")} | {"units": units}
+
+
+def _contiguous(values: Array) -> Array:
+    return np.ascontiguousarray(values, dtype=float)
 
 
 def _packed(values: Array) -> str:

@@ -60,9 +60,10 @@ class Trace:
 
     @cached_property
     def varies(self) -> bool:
-        """Whether it moves visibly along the axis, in any sweep."""
+        """Whether it moves visibly along the axis, in any sweep. To end in NaN is to move."""
         low, high = self._bounds
-        return self.size == np.inf or bool((high / 2 - low / 2 > _VISIBLE * self.size).any())
+        is_lost = not np.isfinite(self.values[:, -1]).all()
+        return is_lost or bool((high / 2 - low / 2 > _VISIBLE * self.size).any())
 
 
 @dataclass(frozen=True)

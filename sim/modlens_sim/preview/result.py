@@ -77,11 +77,14 @@ class Preview:
         named = {place: name for name, place in reversed(places.items())}
         return CellPicture(lines, {name: position(lines, place) for place, name in named.items()})
 
-    def to_json(self, packed: bool = False) -> dict[str, Any]:
-        """Plain data with no NaN, as docs/preview-format.md describes it."""
+    def to_json(self, packed: bool = False, arrays: bool = False) -> dict[str, Any]:
+        """Plain data with no NaN, as docs/preview-format.md describes it.
+
+        With `arrays`, unpacked `values` stay NumPy arrays, for an encoder that writes those itself.
+        """
         from modlens_sim.preview.json_format import to_json
 
-        return to_json(self, packed)
+        return to_json(self, packed, arrays)
 
     def to_csv(self) -> str:
         from modlens_sim.preview.csv_format import to_csv

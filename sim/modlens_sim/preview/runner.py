@@ -16,6 +16,7 @@ from modlens_sim.preview.choices import Choice
 from modlens_sim.preview.options import Options, read_options
 from modlens_sim.preview.result import Preview
 from modlens_sim.preview.subject import Subject, subject_of
+from modlens_sim.protocols.gates import GATES
 from modlens_sim.protocols.protocol import Bench, Protocol
 from modlens_sim.protocols.registry import preferred, protocol_named
 from modlens_sim.simulate import Kernel, Progress
@@ -69,7 +70,9 @@ class _Job:
         if not may_choose:
             return self._measure(protocol, options, [])
         bench = self._bench(options)[0]
-        chosen = choices.for_a_current(bench) + choices.for_time_constants(bench)
+        chosen = choices.for_time_constants(bench)
+        if protocol is not GATES or options.record:
+            chosen += choices.for_a_current(bench)
         if protocol.supplies_calcium:
             chosen += choices.for_calcium(bench)
         first = self._measure(protocol, options, chosen)
@@ -144,13 +147,15 @@ def _with_problem_of(first: Preview, again: Preview) -> Preview:
 def _advice(preview: Preview, is_auto: bool) -> list[str]:
     """Why a picture may be flat or NaN."""
     bench = preview.bench
-    if advice := [each.advice for each in choices.for_a_current(bench)]:
+    advice = [each.advice for each in choices.for_a_current(bench)]
+    if advice and preview.protocol.is_literal:
         return advice
     if preview.protocol.is_literal and not is_auto and not preview.outcome.problems:
         return []
-    if not preview.outcome.problems:
-        advice.append(f"nothing in {bench.subject.main.name} changes here")
-    return advice + _still_unvalued(bench)
+    flat = (
+        [] if preview.outcome.problems else [f"nothing in {bench.subject.main.name} changes here"]
+    )
+    return flat + _still_unvalued(bench)
 
 
 def _still_unvalued(bench: Bench) -> list[str]:

@@ -13,6 +13,7 @@ from modlens_sim.errors import SimulationError
 
 CONCENTRATIONS = (IonRole.INSIDE, IonRole.OUTSIDE)
 _EXPLICIT_METHODS = ("euler", "runge")
+_CALLS_FOLLOWED = 2
 
 
 def plain_units(units: nodes.Units | None) -> str:
@@ -117,11 +118,24 @@ class Part:
     def uses_voltage(self) -> bool:
         return self.mechanism.symbols.get("v") in self.used_in_step
 
-    @property
+    @cached_property
     def is_voltage_gated(self) -> bool:
         """Whether v does more than drive the current."""
         voltage = self.mechanism.symbols.get("v")
-        return voltage is not None and self.used_in_step[voltage] > len(self.driving_forces)
+        uses = self._uses(voltage, self._step_blocks) if voltage else 0
+        return uses > len(self.driving_forces)
+
+    def _uses(self, symbol: Symbol, blocks: list[nodes.CodeBlock], depth: int = 0) -> int:
+        """Its mentions, but for those that pass it to an argument which nothing uses."""
+        bindings, count = self.mechanism.bindings, self._mentions(blocks)[symbol]
+        calls = (call for block in blocks for call in block.find(nodes.Call))
+        for call in calls if depth < _CALLS_FOLLOWED else ():
+            if callee := self.mechanism.block_named(call.name):
+                for given, declared in zip(call.arguments, callee.arguments, strict=False):
+                    if isinstance(given, nodes.Variable) and bindings.get(given.name) is symbol:
+                        argument = bindings.get(declared.name)
+                        count -= bool(argument and not self._uses(argument, [callee], depth + 1))
+        return count
 
     def _mentions(self, blocks: Iterable[nodes.CodeBlock]) -> Counter[Symbol]:
         bindings = self.mechanism.bindings

@@ -16,9 +16,8 @@ from modlens_sim.experiment import (
     Variable,
     Waveform,
 )
-from modlens_sim.preview.outcome import Array, Axis, Outcome, SpikeTrain, Sweep, Trace
+from modlens_sim.preview.outcome import Array, Axis, Outcome, Problem, SpikeTrain, Sweep, Trace
 from modlens_sim.preview.variables import VOLTAGE, Quantity
-from modlens_sim.protocols.blow_ups import problems_of
 from modlens_sim.protocols.layout import arrange
 from modlens_sim.protocols.protocol import Bench
 from modlens_sim.simulate import Traces, simulate
@@ -112,10 +111,9 @@ def run_course(bench: Bench, plan: Plan) -> Course:
         spikes=_spikes(experiment, traces),
         events=tuple(sorted(bench.options.events)) if experiment.connections else (),
         notes=list(traces.notes),
-        problems=problems_of(traces, {each: recorded[each] for each in catalogue.standard}),
+        problems=[Problem.at(b.message, b.span) for b in filter(None, [traces.blow_up])],
         experiment=experiment,
     )
-    outcome.notes += (each.message for each in outcome.problems if not traces.blow_up)
     if bench.options.events and not experiment.connections and "events" in bench.options.given:
         outcome.notes.append("the events are not sent: there is no NET_RECEIVE to take them")
     return Course(outcome, recorded)

@@ -3,12 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from modlens_sim.errors import SimulationError
-from modlens_sim.experiment import BySweep, Experiment, Hold, Place, VoltageClamp, Waveform
+from modlens_sim.experiment import (
+    BySweep,
+    Experiment,
+    Hold,
+    Place,
+    Variable,
+    VoltageClamp,
+    Waveform,
+)
 from modlens_sim.preview.options import Options
 from modlens_sim.preview.outcome import Array, Axis, Measure, Outcome, Plot, Problem, Trace
 from modlens_sim.preview.subject import CONCENTRATIONS, Part, Subject
@@ -62,9 +70,13 @@ def _axes(bench: Bench) -> tuple[Axis, Levels]:
     lowest = -150.0 if family_of(bench.subject) is Family.INWARD else -100.0
     x = Axis("v", "mV", np.sort(options.levels) if options.levels else lowest + np.arange(181))
     for name in _targets(bench.subject):
-        if is_calcium(name) and "cai" not in bench.options.assignments:
+        if is_calcium(name) and name not in bench.experiment.ions:
             return x, Levels(name, "mM", _CALCIUM_LEVELS)
     return x, Levels()
+
+
+def _soma(experiment: Experiment) -> Place:
+    return Place(experiment.sections[0].name)
 
 
 def _alone(bench: Bench, part: Part) -> Experiment:
@@ -77,7 +89,7 @@ def _alone(bench: Bench, part: Part) -> Experiment:
         mechanisms=(part.mechanism,),
         sections=(replace(soma, nseg=1, mechanisms={name: {}} if part.is_density else {}),),
         points=tuple(
-            replace(each, place=Place(soma.name))
+            replace(each, place=_soma(experiment))
             for each in experiment.points
             if each.label == name
         ),
@@ -99,7 +111,7 @@ def _held_at(experiment: Experiment, lanes: dict[str, Array], start: float | Non
     swept = {name: BySweep(tuple(values.tolist())) for name, values in lanes.items()}
     voltages = swept.pop("v")
     waveforms = BySweep(tuple(Waveform(rest=each) for each in voltages.values))
-    clamp = VoltageClamp(Place(experiment.sections[0].name), waveforms)
+    clamp = VoltageClamp(_soma(experiment), waveforms)
     return replace(
         experiment,
         stimuli=(*experiment.stimuli, clamp),
@@ -109,12 +121,8 @@ def _held_at(experiment: Experiment, lanes: dict[str, Array], start: float | Non
     )
 
 
-def _rates_of(
-    probe: Probe, experiment: Experiment, states: Sequence[Quantity]
-) -> tuple[Rates, Array]:
+def _rates_of(probe: Probe, variables: Sequence[Variable], dt: float) -> tuple[Rates, Array]:
     """The states' rates of change as a function of the states, and where they start."""
-    place = Place(experiment.sections[0].name)
-    variables = [each.at(place) for each in states]
     probe.advance(1)  # which enforces CONSERVE on a scheme that INITIAL left empty
     voltages, _ = probe.get()
 
@@ -129,7 +137,7 @@ def _rates_of(
         for variable, column in zip(variables, values.T, strict=True):
             probe.write(variable, column)
         probe.advance(1)
-        return (read() - values) / experiment.dt
+        return (read() - values) / dt
 
     return (by_stepping, read()) if probe.stepwise else (by_equations, probe.get()[1])
 
@@ -148,6 +156,42 @@ def _states(bench: Bench, part: Part, probe: Probe) -> list[Quantity]:
     return found
 
 
+@dataclass(frozen=True)
+class _Solution:
+    """`experiment` has a sweep for each lane, and `probe` is left at the steady states."""
+
+    experiment: Experiment
+    probe: Probe
+    limits: list[Trace]
+    taus: list[Trace]
+    are_independent: bool
+
+
+def _solve(bench: Bench, part: Part, experiment: Experiment, shape: tuple[int, int]) -> _Solution:
+    probe = open_probe(experiment)
+    states = _states(bench, part, probe)
+    variables = tuple(each.at(_soma(experiment)) for each in states)
+    rates, start = _rates_of(probe, variables, experiment.dt)
+    rates(start)  # what a step computes only after using it is now up to date
+    if not np.allclose(rates(start), rates(start), rtol=1e-6, atol=1e-9, equal_nan=True):
+        raise SimulationError(f"{part.name} is random or depends on time: it has no steady state")
+    steady, groups = relax(rates, start)
+    rates(np.where(np.isfinite(steady), steady, start))
+    limits = [
+        Trace(f"{each.name}_inf", part.name, each.unit, column.reshape(shape))
+        for each, column in zip(states, steady.T, strict=True)
+        if np.isfinite(column).any() or not np.isfinite(start).all()
+    ]
+    if not limits:
+        raise SimulationError(f"no STATE of {part.name} settles by itself, so it has no gates")
+    taus = [
+        Trace(name, part.name, "ms", tau.reshape(shape))
+        for name, tau in _time_constants(states, groups, experiment.dt if probe.stepwise else None)
+    ]
+    recording = replace(experiment, recordings=variables)
+    return _Solution(recording, probe, limits, taus, len(groups) == len(states))
+
+
 def _run(bench: Bench) -> Outcome:
     part = _gated_part(bench.subject)
     if part is None or bench.subject.is_artificial:
@@ -158,50 +202,31 @@ def _run(bench: Bench) -> Outcome:
     if levels.values:
         lanes[levels.name] = np.repeat(levels.values, shape[1])
     alone = _alone(bench, part)
-    experiment = _held_at(alone, lanes, None)
-    probe = open_probe(experiment)
-    states = _states(bench, part, probe)
-    rates, start = _rates_of(probe, experiment, states)
-    steady, groups = relax(rates, start)
-
-    limits = [
-        Trace(f"{each.name}_inf", part.name, each.unit, column.reshape(shape))
-        for each, column in zip(states, steady.T, strict=True)
-        if np.isfinite(column).any() or not np.isfinite(start).all()
-    ]
-    step = experiment.dt if probe.stepwise else None
-    taus = [
-        Trace(name, part.name, "ms", tau.reshape(shape))
-        for name, tau in _time_constants(states, groups, step)
-    ]
-    rates(np.where(np.isfinite(steady), steady, start))
-    place = Place(alone.sections[0].name)
+    found = _solve(bench, part, _held_at(alone, lanes, None), shape)
     asked = [
-        Trace(each.name, each.mechanism, each.unit, probe.read(each.at(place)).reshape(shape))
+        Trace(q.name, q.mechanism, q.unit, found.probe.read(q.at(_soma(alone))).reshape(shape))
         for name in bench.options.record
-        for each in bench.catalogue.to_record(name)
+        for q in Catalogue([part]).to_record(name)
     ]
-    if not limits:
-        raise SimulationError(f"no STATE of {part.name} settles by itself, so it has no gates")
     picked = {name: values[:: max(shape[1] // 10, 1)] for name, values in lanes.items()}
     relaxing = _held_at(alone, picked, bench.options.v_init)
-    recordings = tuple(each.at(place) for each in states)
-    return Outcome(
+    outcome = Outcome(
         x=x,
-        series=[*limits, *taus, *asked],
+        series=[*found.limits, *found.taus, *asked],
         plots=[
-            *_plots(limits, "steady state", log=False),
-            *_plots(taus, "time constant", log=True),
+            *_plots(found.limits, "steady state", log=False),
+            *_plots(found.taus, "time constant", log=True),
             *(Plot(each.name, each.unit, (each,)) for each in asked),
         ],
         sweeps=levels.sweeps,
         sweep_name=levels.name,
         sweep_unit=levels.unit,
-        measures=_midpoints(x, limits) if shape[0] == 1 and len(groups) == len(states) else [],
-        notes=list(probe.notes),
-        problems=_problems(replace(experiment, recordings=recordings), x, limits),
-        experiment=replace(relaxing, recordings=recordings),
+        measures=_midpoints(x, found.limits) if shape[0] == 1 and found.are_independent else [],
+        notes=list(found.probe.notes),
+        experiment=replace(relaxing, recordings=found.experiment.recordings),
     )
+    _explain_gaps(outcome, found)
+    return outcome
 
 
 def _time_constants(
@@ -242,15 +267,16 @@ def _midpoints(x: Axis, limits: Sequence[Trace]) -> list[Measure]:
     ]
 
 
-def _problems(experiment: Experiment, x: Axis, limits: Sequence[Trace]) -> list[Problem]:
-    """Where a steady state is missing, the line that first gave a NaN, if one did."""
-    for trace in limits:
-        for _, index in np.argwhere(~np.isfinite(trace.values))[:1]:
-            if blow_up := simulate(replace(experiment, tstop=2 * experiment.dt)).blow_up:
-                return [Problem.at(blow_up.message, blow_up.span)]
-            place = f"{x.name} = {x.values[index]:g} {x.unit}"
-            return [Problem(f"no value of {trace.name} was found at {place}")]
-    return []
+def _explain_gaps(outcome: Outcome, found: _Solution) -> None:
+    """Where a steady state is missing, name the line that first gave a NaN, if one did."""
+    x, experiment = outcome.x, found.experiment
+    for trace in [each for each in found.limits if not np.isfinite(each.values).all()][:1]:
+        if blow_up := simulate(replace(experiment, tstop=2 * experiment.dt)).blow_up:
+            outcome.problems.append(Problem.at(blow_up.message, blow_up.span))
+            outcome.notes.append(blow_up.message)
+        else:
+            first = x.values[np.argwhere(~np.isfinite(trace.values))[0, 1]]
+            outcome.notes.append(f"{trace.name} was not found at {x.name} = {first:g} {x.unit}")
 
 
 GATES = Protocol(

@@ -21,6 +21,8 @@ _DIFFERENCE = 1e-4
 #: A direction this much slower than the fastest, in every lane, is taken as conserved.
 _CONSERVED = 1e-10
 _COUPLED = 1e-9
+#: A mode this much slower than the fastest is lost in rounding.
+_RESOLVED = 1e-11
 
 
 @dataclass(frozen=True)
@@ -116,4 +118,5 @@ def _modes(jacobian: Array, members: list[int], basis: Array) -> Array:
     if not basis.size:
         return np.empty((len(jacobian), 0))
     reduced, usable = _reduced(jacobian, members, basis)
-    return np.asarray(np.sort(-np.linalg.eigvals(reduced).real, axis=1) * usable)
+    rates = np.sort(-np.linalg.eigvals(reduced).real, axis=1) * usable
+    return np.asarray(np.where(np.abs(rates) < _RESOLVED * np.abs(rates[:, -1:]), np.nan, rates))

@@ -81,7 +81,7 @@ def test_an_option_of_one_protocol_chooses_it():
         (BK, {"cai": 0.001}),
         (
             SILENT.replace("/tau", "/slow(v)") + " FUNCTION_TABLE slow(v) (ms)",
-            {"gbar": 1, "slow": 5},
+            {"slow": 5, "gbar": 1},
         ),
     ],
 )
@@ -127,16 +127,6 @@ def test_a_step_is_moved_off_zero_over_zero_and_the_fault_is_still_told():
     assert np.isfinite(trace(data, "m", 4)).all()
     assert [each["line"] for each in data["problems"]] == [6]
     assert np.isnan(trace(preview(ZERO_OVER_ZERO, levels=[-40]), "m")[-1])
-
-
-def test_a_runaway_that_stays_finite_is_a_problem_too():
-    data = preview(
-        "NEURON { SUFFIX a } STATE { x }\nDERIVATIVE d { x' = x }\n"
-        "INITIAL { x = 1 } BREAKPOINT { SOLVE d METHOD cnexp }"
-    )
-    (problem,) = data["problems"]
-    assert problem["line"] == 2
-    assert "x of a blows up: it passes 1e+12 at t = 27.65 ms" in problem["message"]
 
 
 def test_a_flat_picture_says_so():

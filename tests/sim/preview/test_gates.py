@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from modlens_sim.errors import SimulationError
 from tests.sim.preview.helpers import kdr_steady, kdr_tau, measures, preview, trace, x_of
 
 CHAIN = """NEURON { SUFFIX chain }
@@ -61,6 +62,17 @@ def test_a_gate_of_both_has_a_sweep_for_each_concentration():
         assert trace(data, "o_inf", sweep) == pytest.approx(opening / (1 + opening), rel=1e-6)
     assert len(data["sweeps"]) == 4
     assert len(gates(BOTH, set={"cai": 0.002})[0]["sweeps"]) == 1
+
+
+def test_a_voltage_that_is_passed_and_not_used_is_not_the_axis():
+    text = BOTH.replace("exp(v/25)", "factor(v)") + " FUNCTION factor(u) { factor = 2 }"
+    assert gates(text)[0]["x"]["name"] == "cai"
+    assert gates(text.replace("= 2", "= u"))[0]["x"]["name"] == "v"
+
+
+def test_noise_has_no_steady_state():
+    with pytest.raises(SimulationError, match="random"):
+        gates(BY_HAND.replace("- m)", "- m*scop_random())"))
 
 
 def test_a_scheme_that_only_conserve_fills():

@@ -110,6 +110,13 @@ def test_every_values_is_packed():
     assert compare(result.to_json(), result.to_json(packed=True)) == 1 + 6 + 4
 
 
+def test_values_can_stay_arrays():
+    result = run("kdr", **STEP)
+    values = result.to_json(arrays=True)["series"][3]["values"]
+    assert values.flags.c_contiguous
+    assert values.tolist() == result.to_json()["series"][3]["values"]
+
+
 def test_plots_point_at_their_traces():
     data = preview("kdr", protocol="iclamp", levels=[0, 0.1], dendrite=[200, 2, 5], record="ninf")
     traces = data["series"] + data["derived"]
