@@ -25,6 +25,8 @@ class LoadedSettings(NamedTuple):
 
     settings: Settings
     problem: str | None = None
+    #: Every place where a file would bear on them, as it was when they were read.
+    stamps: tuple[tuple[FileKey, Stamp], ...] = ()
 
 
 @lru_cache(maxsize=4096)
@@ -55,22 +57,21 @@ def _read(path: Path, _stamp: Stamp) -> Source:
 
 def settings_in(folder: Path) -> LoadedSettings:
     """The same object while the settings files stay as they are."""
-    return _load_settings(folder, tuple(map(stamp_of, settings_files(folder))))
+    return _load_settings(folder, tuple((key, stamp_of(key)) for key in _settings_files(folder)))
 
 
 @lru_cache(maxsize=256)
-def settings_files(folder: Path) -> tuple[FileKey, ...]:
-    """Every place where a file would bear on the folder's settings."""
+def _settings_files(folder: Path) -> tuple[FileKey, ...]:
     parents = (folder, *folder.parents)
     return tuple(key_of(parent / name) for parent in parents for name in FILE_NAMES)
 
 
 @lru_cache(maxsize=256)
-def _load_settings(folder: Path, _stamps: tuple[Stamp, ...]) -> LoadedSettings:
+def _load_settings(folder: Path, stamps: tuple[tuple[FileKey, Stamp], ...]) -> LoadedSettings:
     try:
-        return LoadedSettings(find_settings(folder))
+        return LoadedSettings(find_settings(folder), None, stamps)
     except SettingsError as error:
-        return LoadedSettings(Settings(), str(error))
+        return LoadedSettings(Settings(), str(error), stamps)
 
 
 def nmodl_files(folder: Path, *, recursive: bool) -> list[Path]:

@@ -14,10 +14,11 @@ from modlens_analyzer.syntax.encoding import UTF8, Encoding
 from modlens_analyzer.syntax.parser import ParseCache
 from modlens_analyzer.syntax.source import Source
 from modlens_server import disk
-from modlens_server.disk import FileKey
+from modlens_server.disk import FileKey, LoadedSettings
 
 # An analysis is some hundred times the size of its text, and quick to make again.
 _MOST_ANALYSES_KEPT = 16
+_NO_SETTINGS = LoadedSettings(Settings())
 
 
 @dataclass(eq=False)
@@ -32,11 +33,13 @@ class Document:
 
 
 @dataclass
-class _Kept:
-    """An analysis, with each file that it asked for and what it got."""
+class Basis:
+    """An analysis, and what it was made from."""
 
     analysis: Analysis
     cache: ParseCache
+    settings: LoadedSettings
+    #: Each INCLUDE, and None for each place where one was looked for in vain.
     reads: dict[Path, Source | None]
     is_doubted: bool = False
 
@@ -54,7 +57,7 @@ class Documents:
         self._by_uri: dict[str, Document] = {}
         self._by_path: dict[Path | None, Document] = {}
         self._by_key: dict[FileKey, Document] = {}
-        self._kept: OrderedDict[str, _Kept] = OrderedDict()
+        self._kept: OrderedDict[str, Basis] = OrderedDict()
 
     def __iter__(self) -> Iterator[Document]:
         return iter(self._by_uri.values())
@@ -119,7 +122,7 @@ class Documents:
     def analysis(self, source: Source) -> Analysis:
         """Of a main file. It is void once that file is analysed again."""
         name = self.uri_of(source)
-        settings = settings_for(source).settings
+        settings = disk.settings_in(source.path.parent) if source.path else _NO_SETTINGS
         kept = self._kept.pop(name, None)
         if kept is None or not self._is_current(kept, source, settings):
             kept = self._analyse(source, settings, kept.cache if kept else ParseCache())
@@ -133,19 +136,19 @@ class Documents:
         if kept := self._kept.get(document.uri):
             kept.is_doubted = True
 
-    def files_read(self, analysis: Analysis) -> list[Path]:
-        """Each INCLUDE of a current analysis, and each place where one was looked for in vain."""
-        return list(self._kept[self.uri_of(analysis.source)].reads)
+    def basis_of(self, analysis: Analysis) -> Basis:
+        """Of one that `analysis` has just returned."""
+        return self._kept[self.uri_of(analysis.source)]
 
-    def _is_current(self, kept: _Kept, source: Source, settings: Settings) -> bool:
+    def _is_current(self, kept: Basis, source: Source, settings: LoadedSettings) -> bool:
         return (
             not kept.is_doubted
             and kept.analysis.source is source
-            and kept.analysis.settings is settings
+            and kept.settings is settings
             and all(self.read_or_none(path) is got for path, got in kept.reads.items())
         )
 
-    def _analyse(self, source: Source, settings: Settings, cache: ParseCache) -> _Kept:
+    def _analyse(self, source: Source, settings: LoadedSettings, cache: ParseCache) -> Basis:
         reads: dict[Path, Source | None] = {}
 
         def read(path: Path) -> Source:
@@ -153,14 +156,8 @@ class Documents:
             found = reads[path] = self.read(path)
             return found
 
-        return _Kept(analyse(source, settings, read=read, cache=cache), cache, reads)
-
-
-_NO_SETTINGS = disk.LoadedSettings(Settings())
-
-
-def settings_for(source: Source) -> disk.LoadedSettings:
-    return disk.settings_in(source.path.parent) if source.path else _NO_SETTINGS
+        analysis = analyse(source, settings.settings, read=read, cache=cache)
+        return Basis(analysis, cache, settings, reads)
 
 
 def _marked_encoding(path: Path | None) -> Encoding:

@@ -14,7 +14,7 @@ from modlens_analyzer.syntax.source import Span
 from modlens_server import disk
 from modlens_server.diagnostic import Diagnostic, diagnostic_of
 from modlens_server.disk import FileKey, Stamp
-from modlens_server.documents import Document, path_of, settings_for
+from modlens_server.documents import Document, path_of
 from modlens_server.hosts import may_be_included
 from modlens_server.server import Server
 
@@ -109,21 +109,17 @@ class Publisher:
         source, server = document.source, self._server
         if len(source.text) > MAX_FILE_BYTES:
             return [_notice(document, f"ModLens checks at most {MAX_FILE_BYTES:,} characters.")]
-        if source.path:
-            # The folder's stamp tells of a sibling with the same SUFFIX, or of a new host.
-            keys = (disk.key_of(source.path.parent), *disk.settings_files(source.path.parent))
-            depends.update((key, disk.stamp_of(key)) for key in keys)
         view = server.view_of(source)
         if view is None:
             return []
-        paths = server.documents.files_read(view.analysis)
-        if view.analysis.source is not source and view.analysis.source.path:
-            paths.append(view.analysis.source.path)
-        depends.update((disk.key_of(path), disk.stamp_of(path)) for path in paths)
+        basis, main = server.documents.basis_of(view.analysis), view.analysis.source
+        # The folder's stamp tells of a sibling with the same SUFFIX, or of a new host.
+        paths = [source.path and source.path.parent, main is not source and main.path, *basis.reads]
+        depends.update((disk.key_of(path), disk.stamp_of(path)) for path in paths if path)
+        depends.update(basis.settings.stamps)
         self._warm_up_soon()
-        settings, problem = settings_for(source)
-        self._show_settings_problem(problem)
-        if source.path and settings.excludes(source.path):
+        self._show_settings_problem(basis.settings.problem)
+        if source.path and view.analysis.settings.excludes(source.path):
             return []
         return [each.here for each in shown_findings(view)]
 

@@ -136,11 +136,15 @@ async def test_an_unsaved_include_refreshes_its_host_until_it_is_closed(editor):
     await host.diagnostics(until=lambda found: not errors(found))
 
 
+async def test_an_include_that_nothing_includes_gets_only_syntax_errors(editor):
+    fragment = await editor.open(FRAGMENT + "STATE {", "push.inc")
+    assert codes(await fragment.diagnostics()) == ["syntax-error"]
+
+
 async def test_an_include_is_refreshed_by_its_host(editor):
     fragment = await editor.open(FRAGMENT, "push.inc")
-    assert errors(await fragment.diagnostics())
     host = await editor.open(HOST)
-    await fragment.diagnostics(until=lambda found: not errors(found))
+    await fragment.diagnostics(until=lambda found: "wrong-character" in codes(found))
     host.change(HOST.replace(" RANGE g", "").replace("g = ", "h = "))
     [found] = errors(await fragment.diagnostics(until=errors))
     assert fragment.covered(found.range) == "g"

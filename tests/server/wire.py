@@ -9,6 +9,8 @@ import threading
 import time
 from pathlib import Path
 
+import orjson
+
 SERVER = (sys.executable, "-P", "-m", "modlens", "server")
 PATIENCE = 300  # the first preview on a machine compiles the simulator
 
@@ -84,7 +86,7 @@ class Wire:
                 return message
         deadline = time.monotonic() + PATIENCE
         while body := self._arrived.get(timeout=max(deadline - time.monotonic(), 0)):
-            message = json.loads(body)
+            message = orjson.loads(body)  # as quick as an editor's native parser
             if wanted(message):
                 return message
             self.unread.append(message)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from modlens_analyzer.findings import Finding, Related, Severity
 from modlens_analyzer.ide.view import View
+from modlens_analyzer.rules.build.syntax import SYNTAX_ERROR
 from modlens_analyzer.syntax.source import Source, Span
 
 
@@ -17,6 +18,9 @@ class Shown:
 
 def shown_findings(view: View) -> list[Shown]:
     """The file's own findings, and on each INCLUDE line those above a hint that it brings in."""
+    if _lacks_its_host(view):
+        found = (each for each in view.analysis.findings if each.code == SYNTAX_ERROR.code)
+        return [Shown(each, each) for each in found if each.span.source is view.source]
     include_lines = _include_lines(view)
     shown = []
     for finding in view.analysis.findings:
@@ -26,6 +30,12 @@ def shown_findings(view: View) -> list[Shown]:
         elif source in include_lines and finding.severity is not Severity.HINT:
             shown.append(Shown(_moved(finding, include_lines[source]), finding))
     return shown
+
+
+def _lacks_its_host(view: View) -> bool:
+    """Whether it is an .inc file on its own, whose names may all be declared elsewhere."""
+    path = view.analysis.source.path
+    return view.mechanism.name is None and path is not None and path.suffix.lower() == ".inc"
 
 
 def _include_lines(view: View) -> dict[Source, Span]:
