@@ -59,9 +59,9 @@ class Case(NamedTuple):
 CASES = (
     Case("hh, 1 lane", 1, 1_000_000),
     Case("hh, 16 lanes", 16, 300_000),
-    Case("hh, 256 lanes", 256, 20_000),
+    Case("hh, 256 lanes", 256, 40_000),
     Case("Markov channel, 1 lane", 1, 500_000, is_markov=True),
-    Case("hh cable, 200 segments", 1, 30_000, segments=200),
+    Case("hh cable, 200 segments", 1, 80_000, segments=200),
 )
 
 _NEURON = """

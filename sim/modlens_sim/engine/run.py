@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 
 import numpy as np
 
@@ -14,7 +13,6 @@ from modlens_sim.engine import blow_up
 from modlens_sim.engine.batch import Batch, encode_schedule
 from modlens_sim.engine.compiler import Compilation, Compiled
 from modlens_sim.engine.driver import driver
-from modlens_sim.engine.workspace import Records
 from modlens_sim.experiment import Experiment
 from modlens_sim.lowering.encoding import Tape
 from modlens_sim.lowering.lanes import padded
@@ -114,32 +112,31 @@ class _Sweeping:
 
     def run(self, threads: int) -> None:
         driver()
-        threads = min(threads, len(self._firsts))
         with ThreadPoolExecutor(threads) as pool:
             for done in range(0, len(self._firsts), threads):
                 firsts = self._firsts[done : done + threads]
                 batches = [Batch(self._program, self._tape, each, self._samples) for each in firsts]
-                self._run_together(batches, done, pool.map if len(batches) > 1 else map)
+                self._run_together(batches, done, pool)
                 for batch in batches:
-                    self.notes.update(dict.fromkeys(batch.notes()))
-                    for times, source in zip(
-                        self.spikes, self._program.network.detected, strict=True
-                    ):
-                        times += batch.spikes(source)
+                    self._collect(batch)
 
-    def _run_together(self, batches: list[Batch], done: int, each: Callable[..., object]) -> None:
+    def _run_together(self, batches: list[Batch], done: int, pool: ThreadPoolExecutor) -> None:
         """Comes back to Python often enough for progress to be shown and Ctrl-C to work."""
         steps, sample = len(self._samples) - 1, 0
         for batch in batches:
             batch.drive(self._start)
         while sample < steps:
             began, sample = time.perf_counter(), min(sample + self._stride, steps)
-            list(each(partial(_advance, self._step, sample), batches))  # type: ignore[call-overload]
+            others = [pool.submit(batch.advance, self._step, sample) for batch in batches[1:]]
+            batches[0].advance(self._step, sample)
+            for other in others:
+                other.result()
             speedup = min(_BETWEEN_REPORTS / max(time.perf_counter() - began, 1e-6), 16)
             self._stride = min(max(int(self._stride * speedup), 1), steps)
             if self._progress:
                 self._progress((done + len(batches) * sample / steps) / len(self._firsts))
 
-
-def _advance(step: Records, sample: int, batch: Batch) -> None:
-    batch.advance(step, sample)
+    def _collect(self, batch: Batch) -> None:
+        self.notes.update(dict.fromkeys(batch.notes()))
+        for times, source in zip(self.spikes, self._program.network.detected, strict=True):
+            times += batch.spikes(source)

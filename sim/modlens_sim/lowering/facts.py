@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import re
 from functools import cached_property
 
-from modlens_analyzer.mechanism import cnexp
-from modlens_analyzer.mechanism.model import IonRole, Kind, Mechanism, MechanismKind, Symbol
+from modlens_analyzer.mechanism import cnexp, translation
+from modlens_analyzer.mechanism.model import IonRole, Mechanism, MechanismKind, Symbol
 from modlens_analyzer.syntax import nodes
 
 CONCENTRATIONS = (IonRole.INSIDE, IonRole.OUTSIDE)
-_UNSAFE_CALLS = re.compile("exprand|gauss|normrand|poisrand|poisson|set_?seed|scop_random")
+_UNSAFE_LISTS = ("POINTER", "BBCOREPOINTER", "EXTERNAL")
 
 
 class Facts:
@@ -74,37 +73,13 @@ class Facts:
     @cached_property
     def is_thread_safe(self) -> bool:
         """It decides when tables are made, and whether CONDUCTANCE counts."""
-        mechanism = self.mechanism
-        for solve in mechanism.find(nodes.Solve):
-            keyword, method = self.solved_keyword(solve), self.method(solve)
-            explicit = method == "runge" or (keyword, method) == ("KINETIC", "euler")
-            if keyword in ("LINEAR", "NONLINEAR") or (explicit and solve in self.solves):
-                return False
-        received = self.receive.find(nodes.Call) if self.receive else ()
-        if any(call not in received for call in self.calls("state_discontinuity")):
-            return False
-        shares = any(
-            not each.protected
-            and (s := mechanism.bindings.get(each.target.name))
-            and "GLOBAL" in s.listed
-            for each in mechanism.find(nodes.Assignment)
-        )
-        if self.is_artificial and (shares or mechanism.of_kind(Kind.FILE_LOCAL)):
-            return False
-        for item in mechanism.items:
+        for item in self.mechanism.items:
             for node in item.entries if isinstance(item, nodes.NeuronBlock) else (item,):
-                # nocmodl excuses only what comes after THREADSAFE.
+                # THREADSAFE excuses only what comes after it.
                 if isinstance(node, nodes.NameList) and node.keyword == "THREADSAFE":
-                    return True
-                if _is_unsafe(node):
+                    return translation.is_thread_safe(self.mechanism)
+                if isinstance(node, nodes.Verbatim) or (
+                    isinstance(node, nodes.NameList) and node.keyword in _UNSAFE_LISTS
+                ):
                     return False
-        return not shares
-
-
-def _is_unsafe(node: nodes.Node) -> bool:
-    if isinstance(node, nodes.NameList):
-        return node.keyword in ("POINTER", "BBCOREPOINTER", "EXTERNAL")
-    if isinstance(node, nodes.CodeBlock):
-        names = (call.name.id for call in node.find(nodes.Call))
-        return bool(node.find(nodes.Verbatim)) or any(map(_UNSAFE_CALLS.fullmatch, names))
-    return isinstance(node, nodes.Verbatim)
+        return translation.is_thread_safe(self.mechanism)

@@ -5,13 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.spelling import closest
 from modlens_analyzer.syntax import nodes
 from modlens_sim.errors import SimulationError
-from modlens_sim.experiment import Value
+from modlens_sim.experiment import BySweep, Value
 from modlens_sim.lowering import limits
 from modlens_sim.lowering.facts import Facts
 from modlens_sim.lowering.tape import Field, Op
@@ -161,6 +162,14 @@ class Instances:
         field = self.hidden("usetable")
         field.initial[0] = initial
         return builder.read(field)
+
+    @cached_property
+    def differs_by_sweep(self) -> bool:
+        """Whether sweeps may differ in anything that can be read before initialisation."""
+        given = (values for elements in self._given.values() for values in elements.values())
+        values = chain([self.model.experiment.celsius], self._use_table, *given)
+        external = any("EXTERNAL" in each.listed for each in self.mechanism.symbols.values())
+        return external or bool(self.driven) or any(isinstance(each, BySweep) for each in values)
 
     def is_steady(self, symbol: Symbol) -> bool:
         """Whether nothing can change it once the run is set up."""

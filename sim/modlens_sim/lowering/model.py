@@ -15,8 +15,8 @@ from modlens_sim.lowering.facts import Facts
 from modlens_sim.lowering.instances import Instances
 from modlens_sim.lowering.lanes import Layout
 from modlens_sim.lowering.membrane import Membrane
-from modlens_sim.lowering.statements import is_real_c
 from modlens_sim.lowering.tape import Cell, Field, Op
+from modlens_sim.lowering.verbatim import is_real_c
 
 
 class Flag(NamedTuple):

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from modlens_analyzer.syntax import nodes
 from modlens_sim.errors import SimulationError
-from modlens_sim.lowering import events, methods
+from modlens_sim.lowering import events, methods, verbatim
 from modlens_sim.lowering.tape import Field, Op
 
 if TYPE_CHECKING:
@@ -16,9 +15,6 @@ if TYPE_CHECKING:
 
 #: A longer FROM stays a loop, unless its turns make equations.
 _LONGEST_UNROLLED = 32
-
-_NOT_CODE = re.compile(r"/\*.*?\*/|//[^\r\n]*|^\s*#\s*include[^\r\n]*", re.DOTALL | re.MULTILINE)
-_RETURN = re.compile(r"return\b[\s(]*(?:(-?\d+\.?\d*)|(\w+))?[\s)]*;[\s;]*")
 
 
 def execute(frame: Frame, statement: nodes.Statement) -> None:
@@ -101,34 +97,6 @@ def _equation(frame: Frame, statement: nodes.Statement) -> None:
     frame.solver(statement)
 
 
-def is_real_c(verbatim: nodes.Verbatim) -> bool:
-    code = _NOT_CODE.sub("", verbatim.code).strip()
-    return bool(code) and not _RETURN.fullmatch(code)
-
-
-def _verbatim(frame: Frame, statement: nodes.Verbatim) -> None:
-    if is_real_c(statement):
-        frame.fault(statement, "the preview reaches this VERBATIM block, and never runs C")
-    elif returning := _RETURN.fullmatch(_NOT_CODE.sub("", statement.code).strip()):
-        number, name = returning.groups()
-        if frame.result and number:
-            frame.builder.write(frame.result, float(number))
-        elif frame.result and name:
-            frame.builder.write(frame.result, _c_variable(frame, statement, name))
-        assert frame.returned
-        frame.builder.write(frame.returned, 1.0)
-
-
-def _c_variable(frame: Frame, statement: nodes.Verbatim, name: str) -> Op:
-    """nocmodl puts `_l` before the names of LOCALs, arguments and results."""
-    local = (symbol for symbol in frame.locals if f"_l{symbol.name}" == name)
-    symbol = next(local, None) or frame.mechanism.symbols.get(name)
-    if symbol is None or symbol.size is not None:
-        frame.fault(statement, f"the preview cannot return {name}, which only C knows")
-        return frame.builder.false
-    return frame.read_symbol(symbol)
-
-
 def _lag(frame: Frame, statement: nodes.Lag) -> None:
     frame.fault(statement, "the preview cannot run LAG")
 
@@ -144,7 +112,7 @@ _LOWERINGS: dict[type, Callable[[Frame, Any], object]] = {
     nodes.Equation: _equation,
     nodes.Reaction: _equation,
     nodes.Conserve: _equation,
-    nodes.Verbatim: _verbatim,
+    nodes.Verbatim: verbatim.execute,
     nodes.Lag: _lag,
     nodes.Watch: events.watch,
     nodes.ForNetcons: events.for_connections,

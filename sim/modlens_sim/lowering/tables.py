@@ -60,11 +60,7 @@ class _Table:
             )
         self._depends = [frame.symbol(name) for name in statement.depends]
         self._state = owner.hidden(block, _DEPENDS + len(self._depends))
-        # A table that is checked at each call is made anew for each instance that differs.
-        self._is_private = not owner.facts.is_thread_safe and any(
-            symbol.is_per_instance for symbol in self._depends
-        )
-        rows = owner.domain.lanes if self._is_private else owner.domain.layout.batch
+        rows, self._row = self._sharing()
         self._outputs: list[Cell | None] = [None]
         if block.keyword == "PROCEDURE":
             symbols = [frame.symbol(name) for name in statement.names]
@@ -74,9 +70,20 @@ class _Table:
             for index in range(len(self._outputs))
         ]
 
+    def _sharing(self) -> tuple[int, Field | None]:
+        """How many copies of the table there are, and the field that says which a lane uses."""
+        owner = self._frame.owner
+        domain = owner.domain
+        if owner.facts.is_thread_safe:
+            if self._never_goes_stale() and not owner.differs_by_sweep:
+                return 1, None
+        elif any(symbol.is_per_instance for symbol in self._depends):
+            # NEURON makes it anew at each call from an instance that differs.
+            return domain.lanes, domain.lane
+        return domain.layout.batch, domain.sweep_lane
+
     def _start(self) -> Op:
-        domain = self._builder.domain
-        row = self._builder.read(domain.lane if self._is_private else domain.sweep_lane)
+        row = self._builder.read(self._row) if self._row else self._builder.false
         return row * (self._intervals + 1)
 
     def look_up(self, argument: Op) -> Op:
@@ -104,7 +111,7 @@ class _Table:
         site = builder.site
         frame.blame(self._statement)
         with builder.seldom(stale):
-            self._fill(by_first_instance=everywhere and not self._is_private)
+            self._fill(by_first_instance=everywhere and self._row is not owner.domain.lane)
             builder.write(self._state, 1.0, _MADE)
             for slot, symbol in enumerate(self._depends, _DEPENDS):
                 builder.write(self._state, frame.read_symbol(symbol), slot)
