@@ -1,5 +1,7 @@
 """The table of names, its cache, and the reader of unit texts."""
 
+import random
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -8,8 +10,8 @@ from modlens_analyzer.units import standard
 from modlens_analyzer.units.everyday import EVERYDAY, read_as_meant
 from modlens_analyzer.units.reader import UnitError, UnknownUnitError, read_unit
 from modlens_analyzer.units.standard import builtin_names
-from modlens_analyzer.units.unit import Unit
-from tests.conformance.oracles import units_table
+from modlens_analyzer.units.unit import BASE_UNITS, Unit
+from tests.conformance.oracles import modlunit, units_table
 
 
 def read(text):
@@ -135,3 +137,33 @@ def test_any_text_is_a_unit_or_a_unit_error(text):
             continue
         assert not unit.over(unit).dimension
         assert len(unit.power(0.5).exponents) == 10
+
+
+def _spelt_in_base_units(unit):
+    powers = list(zip(BASE_UNITS, unit.exponents, strict=True))
+    above, below = (
+        " ".join(n for n, e in powers for _ in range(int(sign * e))) for sign in (1, -1)
+    )
+    mantissa, exponent = f"{unit.scale:.9e}".split("e")
+    return f"{mantissa}{exponent} {above}/{below}"
+
+
+@pytest.mark.oracle
+def test_random_texts_mean_to_modlunit_what_they_do_to_us(tmp_path):
+    generator = random.Random(0)
+    pieces = [*"0123.+-|/ -/ e", "milli", "meg", "ms", "volt", "cm", "s", "mV", "kilo", "*"]
+    readable = 0
+    for _ in range(200):
+        text = "".join(generator.choices(pieces, k=generator.randint(1, 6)))
+        try:
+            unit = read(text)
+        except UnitError:
+            unit = None
+        if unit and not (1e-99 < unit.scale < 1e99 and max(map(abs, unit.exponents)) < 9):
+            continue
+        same = _spelt_in_base_units(unit) if unit else text
+        path = tmp_path / "demo.mod"
+        path.write_text(f"ASSIGNED {{ a ({text}) b ({same}) }}\nINITIAL {{ a = b }}\n", "utf-8")
+        assert modlunit(path).accepted == bool(unit), text
+        readable += bool(unit)
+    assert 50 < readable < 150

@@ -48,7 +48,16 @@ def _products_with_celsius(block: nodes.CodeBlock) -> list[Product]:
     def is_celsius(node: nodes.Node) -> bool:
         return type(node) is nodes.Variable and node.name.id == "celsius"
 
-    return products_with(block, is_celsius)
+    return [each for each in products_with(block, is_celsius) if not _is_offset(block, each)]
+
+
+def _is_offset(block: nodes.CodeBlock, product: Product) -> bool:
+    """In `(R*celsius - energy)/F`, the other term may well hold the 273.15."""
+    if any(side < 0 for _, side in product):
+        return False
+    whole = product[0][0].span.through(product[-1][0].span)
+    sums = (each for each in block.find(nodes.Binary) if each.operator in ("+", "-"))
+    return any(whole in (each.left.span, each.right.span) for each in sums)
 
 
 def _finding(node: nodes.Node) -> Finding:

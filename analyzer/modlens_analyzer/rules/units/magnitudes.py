@@ -48,7 +48,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
         if symbol.value and symbol.units and symbol.kind in _WITH_VALUES and not symbol.ion:
             unit = report.table.meant(symbol.units.written)
             if unit and abs(symbol.value) * unit.scale > _least_in_doubt().get(unit.dimension, inf):
-                yield from _too_large(report, symbol, unit, abs(symbol.value))
+                yield from _too_large(report, symbol, unit, symbol.value)
                 yield from _mislabelled(report, symbol, unit, abs(symbol.value))
 
 
@@ -60,10 +60,12 @@ def _least_in_doubt() -> dict[int, float]:
     return {unit.dimension: unit.scale * limit for unit, limit in limits}
 
 
-def _too_large(report: UnitReport, symbol: Symbol, unit: Unit, value: float) -> Iterator[Finding]:
+def _too_large(report: UnitReport, symbol: Symbol, unit: Unit, written: float) -> Iterator[Finding]:
     assert symbol.units and symbol.declaration
     for text, ceiling, guesses in _CEILINGS:
         usual = everyday_unit(text)
+        # A negative "conductance" is something else altogether.
+        value = abs(written) if text == "volt" else written
         if unit.dimension != usual.dimension or value * unit.over(usual).scale <= ceiling:
             continue
         # A value that suits no usual unit, such as a slope of 1e12 mV, is meant to be huge.
