@@ -2,6 +2,7 @@
 
 import base64
 import struct
+import sys
 import time
 
 import psutil
@@ -26,9 +27,10 @@ LONG = {"protocol": "vclamp", "levels": [0], "tstop": 5000}
 def wire(tmp_path_factory):
     """Started in a modeller's folder, whose scripts have the names of libraries."""
     folder = tmp_path_factory.mktemp("scripts")
-    for name in ("numpy", "numba", "sim", "random", "pickle", "orjson"):
+    for name in ("numpy", "numba", "sim", "random", "pickle", "signal", "orjson"):
         (folder / f"{name}.py").write_text("raise SystemExit('the wrong module')")
-    with Wire(cwd=folder, status=True) as started:
+    command = (sys.executable, "-m", "modlens", "server")  # puts the folder on the module path
+    with Wire(cwd=folder, command=command) as started:
         yield started
 
 

@@ -53,7 +53,7 @@ class Amounts:
     def _add_value(self, label: str, value: float | None, units: str | None) -> None:
         if value is not None:
             suffix = f" {literally(units)}" if units and units != "1" else ""
-            self._values.append(f"`{label}` = **{value + 0.0:.6g}{suffix}**")
+            self._values.append(f"`{label}` = **{value + 0.0:.4g}{suffix}**")
 
     def _units(self, node: nodes.Node) -> str | None:
         unit = self._analysis.units.of_expression(node)

@@ -57,7 +57,7 @@ class Runner:
                 return _finished({"text": preview.to_csv()})
             if job.output == "py":
                 return _finished({"text": preview.to_neuron_script()})
-            return _finished(preview.to_json(packed=job.output == "packed"))
+            return _finished(preview.to_json(packed=job.output == "packed", arrays=True))
         except SimulationError as error:
             if error.span is None:
                 return Refused(error.message)
