@@ -125,7 +125,7 @@ def test_a_blow_up_is_drawn_and_told(call, tmp_path):
     (tmp_path / "a.mod").write_text(MARKUP.replace("x' = -x", "x' = 100*x"))
     status, out, _ = call(tmp_path / "a.mod", "--out", tmp_path / "a.png")
     assert status == 0
-    assert f"problem: {tmp_path / 'a.mod'}:7: " in out
+    assert "problem: a.mod:7: " in out
 
 
 @pytest.mark.parametrize(

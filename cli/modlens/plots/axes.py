@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -22,6 +23,7 @@ PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5
 
 #: Matplotlib's ticks overflow on values near the largest float.
 _LARGEST_DRAWN = 1e100
+_LABEL_WIDTH = 13
 _MOST_IN_A_ROW = 4
 _MOST_IN_A_LEGEND = 16
 _MOST_MARKERS = 21
@@ -86,7 +88,8 @@ def draw_plot(axes: Axes, outcome: Outcome, plot: Plot) -> None:
     else:
         axes.locator_params(axis="y", nbins=2 if plot.command else 4)
         _plain_ticks(axes)
-    axes.set_ylabel(labelled(plot.title, plot.unit, "\n"))
+    name = textwrap.wrap(printable(plot.title), _LABEL_WIDTH, break_long_words=False)
+    axes.set_ylabel("\n".join([*name, *([f"({typeset(plot.unit)})"] if plot.unit else [])]))
 
 
 def draw_x_axis(axes: Axes, x: Axis) -> None:
@@ -145,7 +148,7 @@ def draw_raster(axes: Axes, outcome: Outcome) -> None:
         rows += [(outcome.events, FAINT, "input")] if outcome.events else []
     for index, (times, colour, _) in enumerate(rows):
         axes.vlines(times, index - 0.4, index + 0.4, colors=[colour], linewidth=1.8)
-    names = [printable(name) for _, _, name in rows]
+    names = ["spikes" if name == "v" else printable(name) for _, _, name in rows]
     axes.set_yticks(range(len(rows)) if any(names) else [], names if any(names) else [])
     axes.set_ylim(-0.6, len(rows) - 0.4)
     axes.set_ylabel("" if any(names) else "spikes")

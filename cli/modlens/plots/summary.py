@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -59,7 +60,7 @@ def remarks(preview: Preview) -> list[str]:
     """Problems, notes and the accuracy check's verdict."""
     outcome = preview.outcome
     told = {problem.message for problem in outcome.problems}
-    lines = [f"problem: {told_problem(problem)}" for problem in outcome.problems]
+    lines = [f"problem: {_told_problem(problem)}" for problem in outcome.problems]
     lines += (f"note: {note}" for note in outcome.notes if note not in told)
     if preview.accuracy:
         lines.append(f"accuracy: {preview.accuracy.message}")
@@ -70,9 +71,12 @@ def told_measure(measure: Measure) -> str:
     return f"{measure.label} {measure.value:.4g} {measure.unit}".strip()
 
 
-def told_problem(problem: Problem) -> str:
-    place = ":".join(str(each) for each in (problem.path, problem.line) if each)
-    return f"{place}: {problem.message}" if place else problem.message
+def _told_problem(problem: Problem) -> str:
+    """With the file's bare name, since pictures and pages are passed on to others."""
+    if not problem.path or not problem.line:
+        return problem.message
+    message = problem.message.removesuffix(f" (line {problem.line})")
+    return f"{Path(problem.path).name}:{problem.line}: {message}"
 
 
 def _ranges(outcome: Outcome) -> list[str]:

@@ -54,8 +54,7 @@ def _apply(
         quantity = Quantity(quantity.name, quantity.unit, "ion")
     elif quantity.role == "state" and not is_pulse:
         raise SimulationError(
-            f"cannot set the STATE `{name}`: it starts from what INITIAL gives it, "
-            f"or else from `{quantity.name.partition('[')[0]}0`"
+            f"cannot set the STATE `{name}`: it starts from what INITIAL gives it"
         )
     is_pointer = symbol is not None and symbol.is_pointer
     if is_pulse or is_pointer or (quantity.role == "ion" and quantity.unit == "mA/cm2"):

@@ -24,7 +24,8 @@ def to_csv(outcome: Outcome) -> str:
     text = io.StringIO()
     table = csv.writer(text, lineterminator="\n")
     table.writerow(_FORMULA.sub(r"\1'", heading) for heading in headings)
-    numbers = np.vstack([np.round(outcome.x.values, 10), *(each.values for each in traces)]).T
+    x = outcome.x.values.round(10) if outcome.x.name == "t" else outcome.x.values
+    numbers = np.vstack([x, *(each.values for each in traces)]).T
     table.writerows(map(listed, numbers))
     return text.getvalue()
 

@@ -112,7 +112,7 @@ class _Job:
 
 
 def _remedies(preview: Preview) -> Iterator[list[Choice]]:
-    """Further values to try, if the picture is flat or NaN. A channel's gating is not invented."""
+    """Further values to try, if the picture is flat or NaN. A channel gets only divisors."""
     bench, main = preview.bench, preview.bench.subject.main
     is_gated = main.is_voltage_gated and not main.is_electrode
     if preview.outcome.problems:
@@ -147,15 +147,11 @@ def _with_problem_of(first: Preview, again: Preview) -> Preview:
 def _advice(preview: Preview, is_auto: bool) -> list[str]:
     """Why a picture may be flat or NaN."""
     bench = preview.bench
-    advice = [each.advice for each in choices.for_a_current(bench)]
-    if advice and preview.protocol.is_literal:
-        return advice
-    if preview.protocol.is_literal and not is_auto and not preview.outcome.problems:
-        return []
-    flat = (
-        [] if preview.outcome.problems else [f"nothing in {bench.subject.main.name} changes here"]
-    )
-    return flat + _still_unvalued(bench)
+    if preview.outcome.problems:
+        return _still_unvalued(bench)
+    if preview.protocol.is_literal and not is_auto:
+        return [each.advice for each in choices.for_a_current(bench)]
+    return [f"nothing in {bench.subject.main.name} changes here", *_still_unvalued(bench)]
 
 
 def _still_unvalued(bench: Bench) -> list[str]:

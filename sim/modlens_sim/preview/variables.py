@@ -8,16 +8,18 @@ from typing import Literal
 
 from modlens_analyzer.mechanism.model import IonRole, Kind, Symbol
 from modlens_analyzer.mechanism.resolve import ion_variables
+from modlens_analyzer.syntax import nodes
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Place, Variable
 from modlens_sim.preview.options import did_you_mean
 from modlens_sim.preview.subject import CONCENTRATIONS, Part, plain_units
 
-Role = Literal["state", "current", "assigned", "parameter", "ion", "table"]
+Role = Literal["state", "current", "assigned", "parameter", "ion", "table", "switch"]
 
 #: The elements of a longer array cannot be recorded or set.
 MAX_ELEMENTS = 10_000
 
+_ONLY_SET = ("table", "switch")
 _ION_UNITS = {
     IonRole.CURRENT: "mA/cm2",
     IonRole.INSIDE: "mM",
@@ -84,7 +86,7 @@ class Catalogue:
     @property
     def recordable(self) -> list[Quantity]:
         ions = (each for name, each in self.shared.items() if self.to_record(name) == [each])
-        return [VOLTAGE, *(each for each in self.owned if each.role != "table"), *ions]
+        return [VOLTAGE, *(each for each in self.owned if each.role not in _ONLY_SET), *ions]
 
     def to_record(self, name: str) -> list[Quantity]:
         """The bare name of an ion's current is the total, if several mechanisms add to it."""
@@ -92,8 +94,8 @@ class Catalogue:
         if sum(symbol.name == name for symbol in writers) > 1:
             return [self.shared[name]]
         found = [VOLTAGE] if name == "v" else self.find(name, "record")
-        if found[0].role == "table":
-            raise SimulationError(f"cannot record `{name}`: it is a FUNCTION_TABLE")
+        if found[0].role in _ONLY_SET:
+            raise SimulationError(f"cannot record `{name}`: it can only be set")
         return found
 
     def find(self, name: str, verb: str) -> list[Quantity]:
@@ -160,6 +162,8 @@ def _quantities(part: Part) -> Iterator[Quantity]:
             unit = "mM"
         names = [f"{symbol.name}[{i}]" for i in range(symbol.size or 0)] or [symbol.name]
         yield from (Quantity(name, unit, role, part, symbol) for name in names)
+    if "usetable" not in part.mechanism.symbols and part.mechanism.find(nodes.Table):
+        yield Quantity("usetable", "", "switch", part)
 
 
 def _role(part: Part, symbol: Symbol) -> Role | None:

@@ -68,7 +68,11 @@ def _axes(bench: Bench) -> tuple[Axis, Levels]:
         x = Axis(options.against, "mM", np.geomspace(steps[0] / 10, steps[-1], 121), log=True)
         return x, Levels("v", "mV", options.levels or (options.v_init,))
     lowest = -150.0 if family_of(bench.subject) is Family.INWARD else -100.0
-    x = Axis("v", "mV", np.sort(options.levels) if options.levels else lowest + np.arange(181))
+    x = Axis(
+        "v",
+        "mV",
+        np.array(sorted(options.levels)) if options.levels else np.arange(lowest, lowest + 181),
+    )
     for name in _targets(bench.subject):
         if is_calcium(name) and name not in bench.experiment.ions:
             return x, Levels(name, "mM", _CALCIUM_LEVELS)

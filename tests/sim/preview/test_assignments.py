@@ -40,6 +40,16 @@ def test_a_shared_name_is_the_first_files():
     assert trace(data, "i")[-1] == pytest.approx(0.001)
 
 
+def test_tables_can_be_switched_off():
+    clamp = HOLD | {"v_init": -35.25, "events": [0], "record": "g"}
+    tabled, exact = (preview("nmda", **clamp, set={"usetable": each}) for each in (1, 0))
+    unblocked = [
+        trace(d, "g")[-1] / (trace(d, "slow") - trace(d, "fast"))[-2] for d in (tabled, exact)
+    ]
+    assert unblocked[1] == pytest.approx(1 / (1 + np.exp(35.25 / 16) / 3.6), rel=1e-9)
+    assert unblocked[0] != pytest.approx(unblocked[1], rel=1e-6)
+
+
 def test_the_cell_itself():
     step = {"protocol": "iclamp", "levels": [0.01], "delay": 0, "tstop": 1}
     plain, larger = (
