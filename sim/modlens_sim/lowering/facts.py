@@ -41,7 +41,8 @@ class Facts:
         for call in self.calls("state_discontinuity"):
             targets += [each for each in call.arguments[:1] if isinstance(each, nodes.Variable)]
         symbols = (mechanism.bindings.get(target.name) for target in targets)
-        return {symbol for symbol in symbols if symbol}
+        lags = (f"lag_{lag.name.id}_{lag.delay.id}" for lag in mechanism.find(nodes.Lag))
+        return {symbol for symbol in (*symbols, *map(mechanism.symbols.get, lags)) if symbol}
 
     @cached_property
     def writes_concentration(self) -> bool:

@@ -149,6 +149,9 @@ class Scheme:
     def _advance(self, frame: Frame, iterate: bool) -> None:
         builder = self._builder
         old = [frame.get(cell) for cell in self.rows]
+        # NEURON parks them in the derivatives, which a variable named `Dx` can see.
+        for (symbol, cell), before in zip(self.states, old, strict=True):
+            builder.write(frame.owner.derivative(symbol), before, cell.element)
         if iterate:
             error, count = builder.scratch(1.0), builder.scratch()
             with builder.loop_while(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from modlens_analyzer.syntax import nodes
 from modlens_sim.errors import SimulationError
-from modlens_sim.lowering import events, methods, verbatim
+from modlens_sim.lowering import events, lag, methods, verbatim
 from modlens_sim.lowering.tape import Field, Op
 
 if TYPE_CHECKING:
@@ -97,10 +97,6 @@ def _equation(frame: Frame, statement: nodes.Statement) -> None:
     frame.solver(statement)
 
 
-def _lag(frame: Frame, statement: nodes.Lag) -> None:
-    frame.fault(statement, "the preview cannot run LAG")
-
-
 _LOWERINGS: dict[type, Callable[[Frame, Any], object]] = {
     nodes.Assignment: _assignment,
     nodes.Call: lambda frame, call: frame.value(call),
@@ -113,7 +109,7 @@ _LOWERINGS: dict[type, Callable[[Frame, Any], object]] = {
     nodes.Reaction: _equation,
     nodes.Conserve: _equation,
     nodes.Verbatim: verbatim.execute,
-    nodes.Lag: _lag,
+    nodes.Lag: lag.execute,
     nodes.Watch: events.watch,
     nodes.ForNetcons: events.for_connections,
 }

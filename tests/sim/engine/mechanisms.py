@@ -152,6 +152,27 @@ LANGUAGE = [
     }
     """,
     """
+    NEURON { SUFFIX delayed }
+    INDEPENDENT { t FROM 0 TO 1 WITH 1 (ms) }
+    PARAMETER { d = 1.26 }
+    ASSIGNED { v }
+    STATE { now earlier }
+    INITIAL { follow() }
+    BREAKPOINT { follow() }
+    PROCEDURE follow() {
+        now = v + t*t
+        LAG now BY d
+        earlier = lag_now_d
+    }
+    """,
+    """
+    NEURON { SUFFIX clashing RANGE Dx }
+    PARAMETER { Dx = 2 }
+    STATE { x START 1 z }
+    BREAKPOINT { SOLVE k METHOD sparse }
+    KINETIC k { ~ x <-> z (Dx, 0.3) }
+    """,
+    """
     NEURON { SUFFIX hinted NONSPECIFIC_CURRENT i }
     ASSIGNED { i }
     BREAKPOINT { LOCAL g  CONDUCTANCE g  g = 0.01  i = 1e-4*(v + 50) }
