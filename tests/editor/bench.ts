@@ -3,9 +3,9 @@ import { readFileSync } from "node:fs";
 import { Panel } from "./panel";
 import { python, Workbench } from "./workbench";
 
-const WARM_UP = 5;
-const PRESSES = 30;
-const TABS = [/steady|gates/i, /^voltage clamp/i, /^current clamp/i, /^activation/i];
+const WARM_UP = 3;
+const PRESSES = 20;
+const TABS = ["Gates", "Voltage clamp", "Current clamp"];
 
 interface Clocked {
   pressed: number;
@@ -13,6 +13,7 @@ interface Clocked {
 }
 
 async function timeOnePress(code: Workbench, panel: Panel, digit: string): Promise<number> {
+  await panel.settled();
   await panel.frame.locator(".page").evaluate((page) => {
     (window as unknown as Clocked).drawn = new Promise((resolve) => {
       const observer = new MutationObserver(() => {

@@ -61,6 +61,7 @@ export class Panel {
     const before = await this.ink();
     await action();
     await until("the curves to change", async () => {
+      await this.settled();
       const { pixels, hash } = await this.ink();
       return pixels > 0 && hash !== before.hash;
     });

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { draftOf } from "../src/preview/draft";
 import { unpack } from "../src/preview/unpack";
 import type { Preview } from "../src/shared/preview";
 import { xScale, yScale, zoomed } from "../webview/model/axes";
@@ -28,6 +29,20 @@ test("packed values are decoded at any depth, and keep NaN", () => {
   const values = Buffer.from(Float32Array.of(1.5, NaN).buffer).toString("base64");
   const { curves, title } = unpack({ title: "values", curves: [{ lines: [{ values }] }] });
   assert.deepEqual([title, curves[0]?.lines[0]?.values], ["values", Float32Array.of(1.5, NaN)]);
+});
+
+test("a draft keeps each trace's ends and extremes, and a short run needs none", () => {
+  const values = Array.from({ length: 10_001 }, (_, i) => -i)
+    .with(777, 5)
+    .with(778, -2e4);
+  const draft = draftOf(preview([values]));
+  const kept = [...(draft?.series[0]?.values ?? [])];
+  assert.deepEqual(
+    [kept.length, draft?.x.values.length, draft?.x.values.at(-1)],
+    [1000, 1000, 1e4],
+  );
+  assert.deepEqual([kept.at(-1), kept[kept.indexOf(5) + 1]], [-1e4, -2e4]);
+  assert.equal(draftOf(preview([[0, 1]])), undefined);
 });
 
 test("sweeps take the ordered scale, and one can be picked", () => {

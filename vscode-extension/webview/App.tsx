@@ -1,4 +1,4 @@
-import { useMemo, useState } from "preact/hooks";
+import { useEffect, useMemo, useState } from "preact/hooks";
 import type { ExportFormat } from "../src/shared/messages";
 import type { Preview } from "../src/shared/preview";
 import type { FileSettings } from "../src/shared/settings";
@@ -38,6 +38,9 @@ export function App({ state, change }: PageProps) {
   const comparing = settings.compareWithSaved && state.saved?.protocol === preview?.protocol;
   const saved = comparing ? state.saved : undefined;
 
+  const zoomed = zoom !== undefined;
+  useEffect(() => host.postMessage({ type: "zoom", zoomed }), [zoomed, state.uri]);
+
   const charts = useMemo(() => {
     if (!preview) return undefined;
     const overlays: View["overlays"] = [];
@@ -59,12 +62,12 @@ export function App({ state, change }: PageProps) {
   };
 
   return (
-    <div class="page" data-version={state.version} aria-busy={state.busy !== undefined}>
+    <div class="page" data-version={state.version} aria-busy={Boolean(state.busy ?? state.draft)}>
       <header>
         <Toolbar
           {...{ state, change }}
           pinned={pinned !== undefined}
-          zoomed={zoom !== undefined}
+          zoomed={zoomed}
           onPin={() => setPinned(pinned ? undefined : preview)}
           onResetZoom={() => setZoom(undefined)}
           onExport={(format) => void exportAs(format)}

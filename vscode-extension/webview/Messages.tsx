@@ -1,9 +1,11 @@
+import { useEffect, useState } from "preact/hooks";
 import type { Failure, Place } from "../src/shared/messages";
 import { defaultSettings } from "../src/shared/settings";
 import type { PageProps } from "./App";
 import { Icon } from "./controls/widgets";
 import { host } from "./host";
 
+const NOTICEABLE_MS = 500;
 const REMEDIES = { install: "Install", restart: "Restart", run: "Run again" };
 
 /** Messages put names from the file between backticks. */
@@ -45,7 +47,14 @@ export function Banner({ state, change, failure }: PageProps & { failure: Failur
   );
 }
 
+/** Appears only once a run is slow enough to be noticed. */
 export function Progress({ message, percentage }: { message: string; percentage?: number }) {
+  const [due, setDue] = useState(false);
+  useEffect(() => {
+    const timer = setTimeout(() => setDue(true), NOTICEABLE_MS);
+    return () => clearTimeout(timer);
+  }, []);
+  if (!due) return null;
   return (
     <div class="progress">
       <span>{message}</span>

@@ -121,6 +121,9 @@ export class Panel {
       case "settings":
         if (message.uri === session.uri.toString()) session.change(message.settings);
         return;
+      case "zoom":
+        session.zoomed = message.zoomed;
+        return;
       case "cancel":
         return session.cancel();
       case "checkAccuracy":

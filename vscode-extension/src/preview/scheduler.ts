@@ -17,6 +17,10 @@ export class Scheduler {
 
   constructor(private readonly graceMs: number) {}
 
+  get idle(): boolean {
+    return !this.running;
+  }
+
   submit(job: Job): void {
     this.waiting = job;
     if (!this.running || this.running.overdue) this.startNext();

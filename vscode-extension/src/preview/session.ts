@@ -3,17 +3,19 @@ import type { LanguageClient } from "vscode-languageclient/node";
 import type { Server, ServerState } from "../server/server";
 import { messageOf } from "../shared/errors";
 import type { ToPage } from "../shared/messages";
-import type { Parameter } from "../shared/preview";
+import type { Parameter, Preview } from "../shared/preview";
 import {
   type FileSettings,
   isFromLaterRelease,
   openSettings,
   requestOptions,
 } from "../shared/settings";
+import { draftOf } from "./draft";
 import { failureOf, fetchParameters, fetchPreview, type PreviewRequest } from "./requests";
 import { type Run, Scheduler } from "./scheduler";
 
 const GRACE_MS = 200;
+const PAUSE_MS = 400;
 const STORE_DELAY_MS = 300;
 
 const WITHOUT_SERVER: Partial<Record<ServerState, ToPage>> = {
@@ -31,10 +33,13 @@ const WITHOUT_SERVER: Partial<Record<ServerState, ToPage>> = {
 /** The preview of one file: its settings, and the runs that keep the page up to date. */
 export class Session {
   settings: FileSettings;
+  /** A zoomed plot needs every sample. */
+  zoomed = false;
   private parameters: Parameter[] = [];
   private siblings: string[] = [];
   private savedRequest: string | undefined;
   private storing: NodeJS.Timeout | undefined;
+  private refining: NodeJS.Timeout | undefined;
   private closed = false;
   private readonly scheduler = new Scheduler(GRACE_MS);
 
@@ -130,11 +135,26 @@ export class Session {
       const request = this.request(this.parameters, extra);
       const preview = await fetchPreview(client, request, run.signal, busy);
       run.signal.throwIfAborted();
-      this.post({ type: "result", preview, version });
+      this.deliver(preview, version);
       if (!run.isStale()) await this.simulateSaved(client, run, preview.protocol);
     } catch (error) {
       if (!run.isStale()) this.post({ type: "failure", failure: failureOf(error) });
     }
+  }
+
+  /** A draft goes at once, and every sample follows when the typing pauses. */
+  private deliver(preview: Preview, version: number): void {
+    const draft = this.zoomed ? undefined : draftOf(preview);
+    clearTimeout(this.refining);
+    this.post({ type: "result", preview: draft ?? preview, version, draft: draft !== undefined });
+    if (draft) this.refineLater(preview);
+  }
+
+  private refineLater(preview: Preview): void {
+    this.refining = setTimeout(() => {
+      if (this.scheduler.idle) this.post({ type: "detail", preview });
+      else this.refineLater(preview);
+    }, PAUSE_MS);
   }
 
   private async refreshParameters(client: LanguageClient): Promise<void> {

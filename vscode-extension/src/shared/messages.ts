@@ -19,7 +19,8 @@ export type ToPage =
   | { type: "siblings"; siblings: string[] }
   | { type: "parameters"; parameters: Parameter[] }
   | { type: "busy"; message: string; percentage?: number }
-  | { type: "result"; preview: Preview; version: number }
+  | { type: "result"; preview: Preview; version: number; draft?: boolean }
+  | { type: "detail"; preview: Preview }
   | { type: "saved"; preview?: Preview; problem?: string }
   | { type: "failure"; failure: Failure }
   | { type: "plot"; name: string };
@@ -30,6 +31,7 @@ export type FromPage =
   | { type: "ready" | "cancel" | "checkAccuracy" | "chooseMorphology" }
   | { type: "remedy"; remedy: NonNullable<Failure["remedy"]> }
   | { type: "settings"; uri: string; settings: FileSettings }
+  | { type: "zoom"; zoomed: boolean }
   | { type: "write"; names: string[] }
   | { type: "reveal"; place: Place }
   | { type: "export"; format: ExportFormat; protocol: string; picture?: Uint8Array };

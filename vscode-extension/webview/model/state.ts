@@ -11,6 +11,8 @@ export interface State {
   /** The last run that succeeded, and the version of the document that it ran. */
   preview?: Preview;
   version?: number;
+  /** Whether that run is at the resolution of the screen, with its detail still to come. */
+  draft?: boolean;
   saved?: Preview;
   savedProblem?: string;
   failure?: Failure;
@@ -37,11 +39,13 @@ export function received(state: State, message: ToPage): State {
     case "busy":
       return { ...state, busy: message };
     case "result": {
-      const { version } = message;
+      const { version, draft } = message;
       const preview = withTabsInPlace(message.preview, state.preview);
       const over = { busy: undefined, failure: undefined, notice: undefined };
-      return withWantedPlotted({ ...state, ...over, preview, version });
+      return withWantedPlotted({ ...state, ...over, preview, version, draft });
     }
+    case "detail":
+      return { ...state, preview: withTabsInPlace(message.preview, state.preview), draft: false };
     case "saved":
       return { ...state, saved: message.preview, savedProblem: message.problem };
     case "failure":
