@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Literal, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Experiment, Place, Variable
 
 if TYPE_CHECKING:
@@ -62,7 +63,10 @@ def simulate(
     """
     from modlens_sim.engine.run import run
 
-    return run(experiment, progress, kernel)
+    try:
+        return run(experiment, progress, kernel)
+    except MemoryError:
+        raise SimulationError("there is not enough memory for this run: shorten it") from None
 
 
 @dataclass(frozen=True)
@@ -84,7 +88,7 @@ class State:
     """One entry of the state vector. An ion concentration has neither mechanism nor point."""
 
     variable: Variable
-    node: int  # -1 in an artificial cell
+    node: int
 
 
 @dataclass(frozen=True)
@@ -111,7 +115,7 @@ class Probe(Protocol):
 
     @property
     def stepwise(self) -> tuple[str, ...]:
-        """Mechanisms that SOLVE something with no derivatives, which only `advance` moves."""
+        """Mechanisms that SOLVE something with no derivatives, which only `advance` runs."""
 
     @property
     def notes(self) -> tuple[str, ...]: ...
@@ -140,7 +144,10 @@ class Probe(Protocol):
         """Take fixed steps from the present values, stimuli and events included."""
 
     def next_event_time(self) -> float:
-        """When the earliest queued event is due; infinity if there is none."""
+        """The earliest queued event, or time to come that `evaluate` saw given to at_time.
+
+        Infinity if there is none.
+        """
 
     def conditions(self) -> Floats:
         """[sweep, condition]: thresholds and WATCHes, each of which fires on rising above 0.
@@ -151,6 +158,7 @@ class Probe(Protocol):
     def deliver(self) -> bool:
         """Fire conditions that have become true and deliver events due by now; say if any were.
 
+        Call it after every step: it also runs what is solved with METHOD after_cvode.
         NET_RECEIVE may change voltages and states: `get` them afterwards.
         """
 

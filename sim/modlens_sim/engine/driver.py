@@ -44,7 +44,7 @@ def _deliver(space: Workspace, until: float) -> int:
         event = space.queue[1]
         receiver, lane = space.receivers[event.receiver], event.lane
         mailbox, stride = receiver.mailbox + lane, receiver.stride
-        state.culprit, state.lane = event.origin, lane
+        state.culprit = event.origin
         state.delivered += 1
         if state.delivered - start > limits.EVENTS_IN_A_STEP * state.batch:
             return Status.EVENT_STORM.value
@@ -75,7 +75,7 @@ def _drive(space: Workspace, schedule: Records, repeats: int) -> int:
             if stage.kernel:
                 ended = _call_compiled(stage.kernel, memory)
                 if ended:
-                    state.culprit, state.lane = ended - 1, 0
+                    state.culprit = ended - 1
                     is_fault = space.tape[ended - 1].code == Code.FAULT
                     status = Status.FAULT.value if is_fault else Status.ENDLESS_LOOP.value
             elif action == Action.RUN:

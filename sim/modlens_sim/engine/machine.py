@@ -137,7 +137,6 @@ def run(space: Workspace, at: int, stop: int, first: int, last: int) -> int:
             if lane == last:
                 at = row.result if row.code == Code.EXIT else at
                 continue
-            state.lane = lane
             if row.code == Code.FAULT:
                 return Status.FAULT.value
             if row.code == Code.EMIT and not _emit(space, state.culprit, lane, last):

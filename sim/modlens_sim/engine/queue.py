@@ -73,7 +73,7 @@ def take_signals(space: Workspace) -> int:
     count, state.signals = state.signals, 0
     for signal in space.signals[:count]:
         row, event = space.tape[signal.origin], queue[0]
-        state.culprit, state.lane = signal.origin, signal.lane
+        state.culprit = signal.origin
         event.origin, event.movable, event.flag, event.arming = signal.origin, 0, 0.0, -1.0
         if row.number == Signal.FIRE:
             if not _fire(space, int(signal.second), signal.lane % state.batch, signal.first):

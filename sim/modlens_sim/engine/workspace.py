@@ -20,10 +20,10 @@ def _record(whole: str = "", real: str = "") -> np.dtype[Any]:
 
 #: One line of a schedule. A RUN has instructions, and the address of its compiled form or 0.
 STAGE = _record("action start stop lanes kernel")
-#: `culprit` and `lane` say which instruction ended a run, and where.
+#: `culprit` is the instruction that ended a run.
 STATE = _record(
     "batch first_sweep sweeps samples changes waiting order delivered signals printed spikes"
-    " culprit lane",
+    " culprit",
     "dt",
 )
 CHANGE = _record("address", "time value")

@@ -78,8 +78,7 @@ def _draw(frame: Frame, node: nodes.Call) -> Op:
         variable = _first_variable(node)
         stream = Stream(frame, frame.symbol(variable.name))
         method, arguments = RANDOM_DRAWS[name], node.arguments[1:]
-    drawn: Op = getattr(stream, method)(*map(frame.value, arguments))
-    return drawn
+    return method(stream, *map(frame.value, arguments))
 
 
 def _first_variable(node: nodes.Call) -> nodes.Variable:

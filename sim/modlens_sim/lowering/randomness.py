@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import zlib
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from modlens_analyzer.mechanism.model import Symbol
@@ -83,21 +84,21 @@ class Stream:
         return self.seek(self._builder.false)
 
 
-SCOP_DRAWS = {
-    "scop_random": "uniform",
-    "exprand": "exponential",
-    "normrand": "normal",
-    "poisrand": "poisson",
-    "set_seed": "seed",
-    "setseed": "seed",
+SCOP_DRAWS: dict[str, Callable[..., Op]] = {
+    "scop_random": Stream.uniform,
+    "exprand": Stream.exponential,
+    "normrand": Stream.normal,
+    "poisrand": Stream.poisson,
+    "set_seed": Stream.seed,
+    "setseed": Stream.seed,
 }
 #: These take a RANDOM variable first.
-RANDOM_DRAWS = {
-    "random_uniform": "between",
-    "random_dpick": "uniform",
-    "random_ipick": "whole",
-    "random_negexp": "exponential",
-    "random_normal": "normal",
-    "random_setids": "identify",
-    "random_setseq": "seek",
+RANDOM_DRAWS: dict[str, Callable[..., Op]] = {
+    "random_uniform": Stream.between,
+    "random_dpick": Stream.uniform,
+    "random_ipick": Stream.whole,
+    "random_negexp": Stream.exponential,
+    "random_normal": Stream.normal,
+    "random_setids": Stream.identify,
+    "random_setseq": Stream.seek,
 }

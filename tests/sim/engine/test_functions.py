@@ -118,3 +118,21 @@ def test_the_seed_decides_the_stream_and_sweeps_differ_unless_the_file_seeds_it(
     assert not np.isin(draws("scop_random()", seed=1)[0], first).any()
     first, second = draws("scop_random()", "set_seed(4)", sweeps=2)
     assert (first == second).all()
+
+
+def test_a_power_that_aborts_nocmodl_previews_like_pow():
+    text = """NEURON { SUFFIX s } PARAMETER { a = 1.5 } STATE { m }
+    BREAKPOINT { SOLVE d METHOD cnexp } DERIVATIVE d { m' = %s }"""
+    for caret, call in (("a^2.5 - m", "pow(a, 2.5) - m"), ("1 - m^3", "1 - pow(m, 3)")):
+        ours = simulate(cell(text % caret)).values
+        np.testing.assert_array_equal(ours, simulate(cell(text % call)).values)
+        assert ours[1, 0, -1] > 0.99
+
+
+def test_external_reads_another_mechanisms_global():
+    owner = "NEURON { SUFFIX a GLOBAL gain } PARAMETER { gain = 3 }"
+    user = """NEURON { SUFFIX b EXTERNAL gain_a } PARAMETER { gain_a } ASSIGNED { x }
+    INITIAL { x = 2*gain_a }"""
+    parameters = {"a": {"gain": BySweep((4, 5))}}
+    experiment = cell(owner, user, record=["x"], nseg=3, sweeps=2, parameters=parameters)
+    assert simulate(experiment).values[0, :, 0].tolist() == [8, 10]
