@@ -7,7 +7,7 @@ _NOT_CODE = re.compile(
     r"""/\*.*?(?:\*/|\Z) | //[^\r\n]* | "(?:\\.|[^"\\\r\n])*" | '(?:\\.|[^'\\\r\n]){1,4}' """,
     re.DOTALL | re.VERBOSE,
 )
-_BARE_RETURN = re.compile(r"\s*(?:return\s*\(?\s*0?\s*\)?\s*;\s*)?")
+_BARE_RETURN = re.compile(r"(?:return[\s(]*+0?[\s)]*+;)?")
 _WORD = re.compile(r"\b[A-Za-z_]\w*", re.ASCII)
 
 

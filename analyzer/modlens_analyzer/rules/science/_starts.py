@@ -10,7 +10,7 @@ def starts_from_x0(flow: Flow, state: Symbol) -> bool:
         return False
     if state in flow.events.writes and flow.calls_function("net_send", flow.initial):
         return False
-    return flow.initial.is_known and flow.knows_step and flow.knows_declarations
+    return flow.is_complete and flow.knows_declarations
 
 
 def has_start_value(flow: Flow, state: Symbol) -> bool:

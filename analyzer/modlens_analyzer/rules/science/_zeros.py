@@ -13,6 +13,10 @@ from modlens_analyzer.syntax import nodes
 #: These are 0 where their argument is.
 ODD_FUNCTIONS = frozenset({"sinh", "tanh", "expm1"})
 
+# The search behind one division stops here, far beyond any rate formula.
+_MOST_PARTS = 200
+_MOST_BRANCHES = 16
+
 _GUESS = 1.3
 _PROBES = (-64.25, -32.25)
 
@@ -79,8 +83,8 @@ class Sweep:
     def _candidates(self, division: nodes.Binary, step: Step) -> Iterator[_Part]:
         """The arguments of odd functions among the factors, and of exps in a difference."""
         pending = [(division.left, step, False), (division.right, step, False)]
-        seen = set()
-        while pending:
+        seen: set[tuple[nodes.Expression, Step, bool]] = set()
+        while pending and len(seen) < _MOST_PARTS:
             entry = pending.pop()
             if entry in seen:
                 continue
@@ -104,8 +108,9 @@ class Sweep:
                 pending += ((side, step, is_in_difference) for side in sides)
 
     def _formulas(self, value: Value) -> Iterator[Computed]:
-        pending, seen = [value], set()
-        while pending:
+        pending = [value]
+        seen: set[Value] = set()
+        while pending and len(seen) < _MOST_BRANCHES:
             value = pending.pop()
             if value in seen or self.variable not in value.sources:
                 continue

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import dropwhile, islice
 from typing import NamedTuple
 
 from modlens_analyzer.analysis import Analysis
@@ -45,6 +46,7 @@ tried at it. A voltage with over three decimals, or between a TABLE's points, gi
 RULES = (RULE,)
 
 _WIDEST_VOLTAGE = 150.0
+_NEARBY = 4  # how many assignments further down a guard may be
 
 
 class _Singularity(NamedTuple):
@@ -153,14 +155,14 @@ def _is_replaced(flow: Flow, run: Effects, step: Step, there: Evaluation) -> boo
     """Whether a guard further down overwrites the NaN."""
     target = target_of(step.site.statement)
     symbol = target and flow.mechanism.bindings.get(target.name)
-    later = flow.trace(run).assignments.get(symbol, []) if symbol else []
+    assignments = flow.trace(run).assignments.get(symbol, []) if symbol else []
+    later = dropwhile(lambda each: each[0] is not step, assignments)
     return any(
         other.callers == step.callers
-        and other.site.statement.start > step.site.statement.start
         and len(other.conditions) > len(step.conditions)
         and there.reaches(other)
         and not math.isnan(there.number(value))
-        for other, value in later
+        for other, value in islice(later, 1, 1 + _NEARBY)
     )
 
 

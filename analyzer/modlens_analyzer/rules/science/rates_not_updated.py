@@ -47,7 +47,7 @@ _RATE = re.compile(r"inf|tau|alpha|beta", re.IGNORECASE)
 
 def check(analysis: Analysis) -> Iterator[Finding]:
     flow = analysis.flow
-    if not flow.is_complete:
+    if not (flow.is_complete and flow.knows_declarations):
         return
     # One finding for each statement of INITIAL that should be repeated.
     frozen: dict[nodes.Node, list[tuple[Symbol, Access, Step, Symbol]]] = {}

@@ -53,8 +53,9 @@ _KEYWORD_VARIABLE = re.compile(
 )
 _TEMPLATE_MEMBER = re.compile(r"->\s*(template)\b(?!\s*\w)")
 _ALLOCATION = re.compile(r"\b(\w++)\s*+=\s*+((?:hoc_E|e)?(?:malloc|calloc|realloc))\s*\(")
-_POINTER = rf"\b((?:unsigned\s+)?(?:{_TYPE}|void))\b(?:[^;(){{}}]{{0,500}}?,)?\s*(\*+)\s*"
-_RETURN = re.compile(r"\breturn\b\s*([^;]*);")
+_DECLARATION = re.compile(rf"\b((?:unsigned\s+)?(?:{_TYPE}|void))\b([^;(){{}}]{{0,500}})")
+_POINTER = re.compile(r"(?:^|,)\s*+(\*++)\s*+(\w+)")
+_RETURN = re.compile(r"\breturn\b[\s(]*+(\d*+)[\s)]*+;")
 _RETURNS_A_NUMBER = frozenset({"PROCEDURE", "FUNCTION", "DERIVATIVE", "KINETIC"})
 _RETURNS_NOTHING = frozenset({"INITIAL", "NET_RECEIVE", "CONSTRUCTOR", "DESTRUCTOR"})
 
@@ -69,9 +70,12 @@ class _Problem(NamedTuple):
 
 
 def check(analysis: Analysis) -> Iterator[Finding]:
+    verbatims = analysis.mechanism.find(nodes.Verbatim)
+    macros = {name for each in verbatims for name in _macros(each.code)}
     for code in compiled_code(analysis.mechanism):
         for problem in _problems(code.text, code.block.keyword if code.block else None):
-            if problem.unless_defined and _is_defined(analysis, problem.unless_defined):
+            word = problem.unless_defined
+            if word and (word in analysis.mechanism.symbols or word in macros):
                 continue
             span, fixes = code.span(problem.start, problem.end), []
             if problem.replacement:
@@ -80,10 +84,9 @@ def check(analysis: Analysis) -> Iterator[Finding]:
             yield RULE.finding(span, f"NEURON 9's C++ {problem.message}", fixes=fixes)
 
 
-def _is_defined(analysis: Analysis, word: str) -> bool:
-    macro = re.compile(rf"#\s*define\s+{word}\b")
-    verbatims = analysis.mechanism.find(nodes.Verbatim)
-    return word in analysis.mechanism.symbols or any(macro.search(each.code) for each in verbatims)
+@lru_cache(maxsize=512)
+def _macros(code: str) -> list[str]:
+    return re.findall(r"#\s*+define\s++(\w+)", code)
 
 
 @lru_cache(maxsize=512)
@@ -114,9 +117,14 @@ def _keywords(text: str) -> Iterator[_Problem]:
 
 
 def _allocations(text: str) -> Iterator[_Problem]:
-    for match in _ALLOCATION.finditer(text):
-        types = {kind + stars for kind, stars in re.findall(rf"{_POINTER}{match[1]}\b", text)}
-        if len(types) == 1 and (cast := types.pop()) != "void*":
+    allocations = list(_ALLOCATION.finditer(text))
+    types: dict[str, set[str]] = {}
+    for kind, declarators in _DECLARATION.findall(text) if allocations else ():
+        for stars, name in _POINTER.findall(declarators):
+            types.setdefault(name, set()).add(kind + stars)
+    for match in allocations:
+        cast, *others = types.get(match[1], ["void*"])
+        if cast != "void*" and not others:
             message = f"does not turn `{match[2]}`'s result into a `{cast}` without a cast"
             yield _Problem(*match.span(2), message, f"({cast}) {match[2]}", match[2])
 
@@ -129,5 +137,5 @@ def _returns(text: str, keyword: str | None) -> Iterator[_Problem]:
             yield _Problem(
                 *match.span(), f"needs a value after `return` in a {keyword}", "return 0;"
             )
-        elif keyword in _RETURNS_NOTHING and match[1].strip("() ").isdigit():
+        elif keyword in _RETURNS_NOTHING and match[1]:
             yield _Problem(*match.span(), f"allows no value after `return` in {keyword}", "return;")

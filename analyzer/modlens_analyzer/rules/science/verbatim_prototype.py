@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 from modlens_analyzer.analysis import Analysis
@@ -48,6 +49,7 @@ _DECLARATION = re.compile(
 _EMPTY = re.compile(r"(\w+)\s*\(\s*\)")
 _WITH_ARGUMENTS = re.compile(r"(?:\b(\w++)[\s*]++)?\b(\w++)\s*+\((?!\s*\))")
 _NEURONS = ("hoc_", "nrn", "vector_", "ivoc_", "mcell_", "gargstr", "chkarg", "ifarg")
+_MOST_PROTOTYPES = 200  # in one VERBATIM; each is held against all the code below it
 _BEFORE_A_CALL = ("return", "else", "do")
 
 
@@ -86,11 +88,12 @@ def _retyped(text: str) -> list[re.Match[str]]:
 
 @lru_cache(maxsize=512)
 def _prototypes(text: str) -> list[_Prototype]:
-    return [
+    found = (
         _Prototype(empty[1], empty.span(), declaration.span(1), _scope_end(text, empty.end()))
         for declaration in _DECLARATION.finditer(text)
         for empty in _EMPTY.finditer(text, *declaration.span(1))
-    ]
+    )
+    return list(islice(found, _MOST_PROTOTYPES))
 
 
 def _scope_end(text: str, offset: int) -> int | None:
@@ -121,7 +124,7 @@ def _is_called_wrongly(prototype: _Prototype, onwards: list[Code], above: list[C
     start, end = prototype.statement[1], prototype.scope_end
     here = _uses(code.text).get(name, [])
     later = [use for use in here if start <= use.offset < (end or len(code.text))]
-    if end is None:
+    if end is None and _reaches_past_its_verbatim(code):
         visible = (each for each in onwards[1:] if code.block in (None, each.block))
         later += (use for each in visible for use in _uses(each.text).get(name, ()))
     if not (later and later[0].is_call):
@@ -134,16 +137,27 @@ def _is_called_wrongly(prototype: _Prototype, onwards: list[Code], above: list[C
     return not (earlier or name.startswith(_NEURONS)) and any(not use.is_call for use in later)
 
 
+def _reaches_past_its_verbatim(code: Code) -> bool:
+    """Inside an NMODL `if` or loop, a declaration ends with those braces."""
+    return code.block is None or code.verbatim in code.block.body.statements
+
+
 def _is_called_from_nmodl(
     mechanism: Mechanism, prototype: _Prototype, code: Code, pieces: list[Code]
 ) -> bool:
     """Whether this is all that declares a function which NMODL statements pass arguments to."""
     name = prototype.name
-    if code.block or name in mechanism.symbols or name.startswith(_NEURONS):
+    if name in mechanism.symbols or name.startswith(_NEURONS):
         return False
-    if any(not use.is_call for each in pieces for use in _uses(each.text).get(name, ())):
+    if prototype.scope_end is not None or not _reaches_past_its_verbatim(code):
         return False
-    return any(call.name.id == name and call.arguments for call in mechanism.find(nodes.Call))
+    if code.block:
+        calls = [each for each in code.block.find(nodes.Call) if each.start > code.verbatim.start]
+    elif any(not use.is_call for each in pieces for use in _uses(each.text).get(name, ())):
+        return False
+    else:
+        calls = mechanism.find(nodes.Call)
+    return any(call.name.id == name and call.arguments for call in calls)
 
 
 def _finding(code: Code, prototype: _Prototype) -> Finding:
