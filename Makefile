@@ -28,6 +28,8 @@ lint: install
 	$(NPM) run typecheck
 
 test-python: install build/neuron8/installed.stamp
+	@command -v nvim >/dev/null || (apt-get update -qq && apt-get install -y -qq neovim) >/dev/null \
+		|| echo "Neovim could not be installed, so its test is skipped"
 	"$(BIN)/python" -m pytest -q --numprocesses auto --dist loadfile
 
 test-editor: install

@@ -8,6 +8,7 @@ _SHARED_STATE_FUNCTIONS = frozenset({
     "poisson", "setseed", "scop_random", "boundary", "romberg", "invert", "stepforce", "schedule",
     "set_seed", "nrn_random_play",
 })  # fmt: skip
+_SHARING_LISTS = ("POINTER", "BBCOREPOINTER", "EXTERNAL")
 _CVODE_METHODS = ("after_cvode", "cvode_t")
 
 
@@ -27,23 +28,28 @@ def is_thread_safe(mechanism: Mechanism) -> bool:
         _needs_one_thread(mechanism, *s) for s in solves(mechanism)
     ):
         return False
-    for block in mechanism.code_blocks:
-        calls = {call.name.id for call in block.find(nodes.Call)}
-        if "state_discontinuity" in calls and block.keyword != "NET_RECEIVE":
+    if mechanism.kind == "ARTIFICIAL_CELL" and mechanism.of_kind(Kind.FILE_LOCAL):
+        return False
+    is_excused = False  # THREADSAFE excuses only what comes after it
+    for item in mechanism.items:
+        if isinstance(item, nodes.NeuronBlock):
+            for entry in item.find(nodes.NameList):
+                is_excused |= entry.keyword == "THREADSAFE"
+                if entry.keyword in _SHARING_LISTS and not is_excused:
+                    return False
+        elif isinstance(item, nodes.CodeBlock):
+            calls = {call.name.id for call in item.find(nodes.Call)}
+            if "state_discontinuity" in calls and item.keyword != "NET_RECEIVE":
+                return False
+            if (calls & _SHARED_STATE_FUNCTIONS or item.find(nodes.Verbatim)) and not is_excused:
+                return False
+        elif isinstance(item, nodes.Verbatim) and not is_excused:
             return False
-        if calls & _SHARED_STATE_FUNCTIONS and not mechanism.threadsafe:
-            return False
-    writes_global = any(
+    return is_excused or not any(
         symbol and "GLOBAL" in symbol.listed and not assignment.protected
         for assignment in mechanism.find(nodes.Assignment)
         for symbol in [mechanism.bindings.get(assignment.target.name)]
     )
-    if mechanism.kind == "ARTIFICIAL_CELL" and mechanism.of_kind(Kind.FILE_LOCAL):
-        return False
-    shares = any(
-        each.is_pointer or "EXTERNAL" in each.listed for each in mechanism.symbols.values()
-    )
-    return mechanism.threadsafe or not (writes_global or shares or mechanism.find(nodes.Verbatim))
 
 
 def _needs_one_thread(mechanism: Mechanism, place: nodes.CodeBlock, solve: nodes.Solve) -> bool:
