@@ -59,7 +59,8 @@ class Layout:
     def lanes_of(self, instances: Sequence[int]) -> Initial:
         """For each of some instances, its lane in each sweep."""
         within = np.arange(len(self.sweeps)) % self.batch
-        return np.add.outer(np.array(instances, dtype=float) * self.batch, within)
+        lanes: Initial = np.array(instances, dtype=float)[:, None] * self.batch + within
+        return lanes
 
     def sweep_field(self, size: int = 1) -> Field:
         """A field with one lane for each sweep."""

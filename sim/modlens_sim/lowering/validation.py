@@ -66,9 +66,9 @@ def _check_section(section: Section) -> None:
         sizes["length"] = [section.length]
         sizes["diameter"] = list(diameter) if isinstance(diameter, tuple) else [diameter]
     for name, values in sizes.items():
-        for value in values:
+        for size in values:
             _require(
-                0 < value < math.inf, f"the {name} of {section.name} must be above 0, not {value}"
+                0 < size < math.inf, f"the {name} of {section.name} must be above 0, not {size}"
             )
     _require(section.cm >= 0, f"the cm of {section.name} must be 0 or more, not {section.cm}")
     for name, value in (item for values in section.mechanisms.values() for item in values.items()):
