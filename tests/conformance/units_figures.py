@@ -207,7 +207,7 @@ def _value(node):
     return 1 + random.Random(node.text).random()
 
 
-def warnings(paths, say, count=50, seed=1):
+def warnings(paths, say, count=50, seed=3):
     """Draw unit warnings at random, for someone to read."""
     found = [(path, each) for path in judged(paths) for each in unit_findings(path)]
     counts = Counter(f"{each.severity} {each.code}" for _, each in found)

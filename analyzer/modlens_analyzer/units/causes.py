@@ -23,6 +23,9 @@ from modlens_analyzer.units.wording import Wording
 
 _Suspect = Term | Quantity
 _Exposures = dict[Term, float]
+#: Computed names that pass one value along, and so are declared rightly or wrongly together.
+_Family = tuple[Quantity, ...]
+_LARGEST_FAMILY = 4
 _MOST_SITES = 64
 #: False equations of these kinds are no conflict, but tell where the cause of one is.
 _HINTS = (Need.MODLUNIT, Need.BESIDE_NUMBER)
@@ -38,8 +41,8 @@ class Cause:
     wanted: Unit
     #: The equations that this breaks. The first explains it best.
     equations: tuple[Equation, ...]
-    #: Other units for one declaration, each of which would mend them all and break nothing.
-    relabellings: tuple[tuple[Quantity, Unit], ...]
+    #: Other units for one name or a few, each of which would mend them all and break nothing.
+    relabellings: tuple[tuple[_Family, Unit], ...]
     #: Whether the first of those is what the equations have in common.
     is_label: bool = False
     #: What only modlunit minds, and would be mended too.
@@ -66,13 +69,31 @@ def find_causes(
     return _Search(equations, shared, solution, wording).run(broken) if broken else []
 
 
-def _is_one_slip(label: Quantity, mended: list[Equation], correction: Unit) -> bool:
+def _families(equations: list[Equation]) -> dict[Quantity, _Family]:
+    found: dict[Quantity, _Family] = {}
+    for equation in equations:
+        pair = equation.powers
+        if equation.holds and sorted(pair.values()) == [-1, 1] and all(map(_is_computed, pair)):
+            family = tuple({member: None for each in pair for member in found.get(each, (each,))})
+            if len(family) <= _LARGEST_FAMILY:
+                found.update(dict.fromkeys(family, family))
+    return found
+
+
+def _is_computed(quantity: Quantity) -> bool:
+    return quantity.role is Role.WRITTEN and quantity.node is None and quantity.value is None
+
+
+def _is_one_slip(family: _Family, mended: list[Equation], correction: Unit) -> bool:
     """Whether several conflicts are better told as one wrong declaration.
 
     A wrong scale wants a factor in each place, unless the errors of setting and using it cancel.
     """
     hard = [each for each in mended if not each.is_soft]
-    is_set = {each.need is Need.ASSIGNMENT and label in each.place.powers for each in hard}
+    is_set = {
+        each.need is Need.ASSIGNMENT and not each.place.powers.keys().isdisjoint(family)
+        for each in hard
+    }
     in_several = len({each.statement for each in hard}) > 1
     return in_several and (bool(correction.dimension) or len(is_set) == 2)
 
@@ -90,6 +111,7 @@ class _Search:
         self.shared = set(shared)
         self.sites = self.shared | {each.term for each in equations}
         self.sites.update(each.place for each in equations if each.need in _BETWEEN_EQUALS)
+        self._families = _families(equations)
         self._exposures: dict[Term, _Exposures] = {}
         self._excess: dict[Equation, Unit] = {}
         #: By how much each site is multiplied once it is mended.
@@ -123,8 +145,13 @@ class _Search:
         powers = self.solution.unbalanced.get(equation, equation.powers)
         follows = any(self.values[each].dimension for each in powers if each in self.values)
         if equation.need not in _HINTS and (equation in self.solution.unbalanced or not follows):
-            found.update({each: n for each, n in powers.items() if each.role is Role.WRITTEN})
+            for label in (each for each in powers if each.role is Role.WRITTEN):
+                eldest = self._family(label)[0]
+                found[eldest] = found.get(eldest, 0) + powers[label]
         return {suspect: power for suspect, power in found.items() if abs(power) > 1e-9}
+
+    def _family(self, label: Quantity) -> _Family:
+        return self._families.get(label, (label,))
 
     def _sites_in(self, term: Term) -> _Exposures:
         """The places inside a term where a factor could go, with the power it would get."""
@@ -176,10 +203,12 @@ class _Search:
         merit = sum(0.6 if each.need in _HINTS else 1 for each in mended)
         correction = self._correction(suspect, equation)
         if isinstance(suspect, Quantity):
-            is_likely = self.wording.familiar(suspect.unit.times(correction))
+            # Units are seldom written on what has none.
+            unit = suspect.unit.times(correction)
+            is_likely = self.wording.familiar(unit) and not unit.is_plain
             return (
                 merit + 0.4 + 0.05 * bool(is_likely)
-                if _is_one_slip(suspect, mended, correction)
+                if _is_one_slip(self._family(suspect), mended, correction)
                 else 0
             )
         return merit + self._plausibility(suspect, correction, equation) + 0.01 * is_own_term
@@ -189,7 +218,7 @@ class _Search:
         unit, familiar = self._unit(site), self.wording.familiar
         is_neurons = [each.role for each in site.powers] == [Role.SUPPLIED]
         if is_neurons and equation.need in _BETWEEN_EQUALS:
-            return -0.1
+            return -1.5 if correction.dimension else -0.1
         merit = 0.1 if not familiar(unit) and familiar(unit.times(correction)) else 0
         if correction.dimension:
             return 0 if equation.need is Need.REACTANT else merit
@@ -211,9 +240,9 @@ class _Search:
         everything = self._mends(suspect, equation) or [equation]
         mended = [each for each in everything if each.need not in _HINTS] or [equation]
         side_effects = tuple(each for each in everything if each.need is Need.MODLUNIT)
-        labels = [suspect] if isinstance(suspect, Quantity) else self.suspects[equation]
+        labels = dict.fromkeys([suspect, *self.suspects[equation]])
         relabellings = tuple(
-            (each, each.unit.times(self._correction(each, equation)))
+            (self._family(each), each.unit.times(self._correction(each, equation)))
             for each in labels
             if isinstance(each, Quantity) and set(mended) <= set(self._mends(each, equation) or ())
         )

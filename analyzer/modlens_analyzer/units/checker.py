@@ -80,10 +80,6 @@ class UnitReport:
             unit = self.of_term(single(quantity)) if quantity else None
         return unit and SymbolUnits(unit, self.text(unit), True)
 
-    def text_of_symbol(self, symbol: Symbol) -> str | None:
-        units = self.of_symbol(symbol)
-        return units.text if units else None
-
     def of_expression(self, node: nodes.Node) -> Unit | None:
         """None if they are unknown, or if it is only numbers and so fits anywhere."""
         for block, out in self.blocks.items():

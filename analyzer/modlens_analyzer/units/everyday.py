@@ -59,6 +59,7 @@ _SLIPS = {
 }  # fmt: skip
 
 _LETTERS = re.compile(r"[A-Za-z]{1,40}")
+_PARTED_DEGREES = re.compile(r"(?i)\bdeg(?:rees?)?[ -](?=[CK]\b)")
 _LOOK_ALIKES = str.maketrans({"µ": "u", "μ": "u", "²": "2", "³": "3", "−": "-", "⁻": "-", "¹": "1"})
 _NUMBER = re.compile(r"\s*((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)")
 _WORD = re.compile(
@@ -90,7 +91,7 @@ def corrected(text: str, names: Mapping[str, Unit]) -> str:
         candidates += [lower] if len(word) > 3 else []
         return next((each for each in candidates if each and look_up(each, known)), word)
 
-    return _LETTERS.sub(correct, text)
+    return _LETTERS.sub(correct, _PARTED_DEGREES.sub("deg", text))
 
 
 @cache

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from modlens_analyzer.findings import Edit, Fix
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.rules._edits import changing
-from modlens_analyzer.rules.units._common import quoted, writing
+from modlens_analyzer.rules.units._common import listed, quoted, writing
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units import edits
 from modlens_analyzer.units.causes import Cause
@@ -88,6 +88,8 @@ class Label(NamedTuple):
     written: nodes.Units
     unit: Unit
     text: str
+    #: Names that only pass its value along, and must change with it.
+    followers: tuple[Symbol, ...]
 
     @property
     def has_value(self) -> bool:
@@ -95,13 +97,15 @@ class Label(NamedTuple):
 
     @property
     def name(self) -> str:
-        return f"`{self.symbol.name}`" if self.symbol else quoted(self.quantity.node)
+        own = f"`{self.symbol.name}`" if self.symbol else quoted(self.quantity.node)
+        others = [f"`{each.name}`" for each in self.followers]
+        return f"{own}, with {listed(others)}," if others else own
 
 
 def likely_labels(report: UnitReport, cause: Cause) -> list[Label]:
     """Declarations that may be what is wrong, the likeliest first."""
     found = []
-    for quantity, unit in cause.relabellings:
+    for (quantity, *others), unit in cause.relabellings:
         symbol = report.names.symbols.get(quantity)
         written = symbol.units if symbol else getattr(quantity.node, "units", None)
         entry = symbol and symbol.declaration
@@ -111,11 +115,17 @@ def likely_labels(report: UnitReport, cause: Cause) -> list[Label]:
             continue
         text = report.wording.text(unit)
         if written and text:
-            label = Label(quantity, symbol, written, unit, text)
+            followers = tuple(filter(None, map(report.names.symbols.get, others)))
+            label = Label(quantity, symbol, written, unit, text, followers)
             is_simple = len(names_in(text)) <= _MOST_NAMES and not text[0].isdigit()
-            if cause.is_label or report.wording.familiar(unit) or (is_simple and label.has_value):
+            if (
+                (cause.is_label and not found)
+                or report.wording.familiar(unit)
+                or (is_simple and label.has_value)
+            ):
                 found.append(label)
-    found.sort(key=lambda each: (not report.wording.familiar(each.unit), not each.has_value))
+    if not cause.is_label:
+        found.sort(key=lambda each: (not report.wording.familiar(each.unit), not each.has_value))
     return found[:_MOST_RELABELLINGS]
 
 
@@ -125,7 +135,9 @@ def relabel(report: UnitReport, cause: Cause) -> Iterator[Fix]:
         is_computed = isinstance(entry, nodes.UnitConstant) and entry.quantity is not None
         effect = "changes results" if is_computed else "changes a unit you wrote"
         title = f"Declare {label.name} in ({label.text}) instead: {effect}"
-        yield writing(report, title, False, label.text, edits.relabel(label.written, label.text))
+        places = [label.written, *(each.units for each in label.followers if each.units)]
+        changes = (edits.relabel(each, label.text) for each in places)
+        yield writing(report, title, False, label.text, *changes)
         if label.symbol and cause.factor and not cause.is_label:
             ratio = label.quantity.unit.over(label.unit).scale
             yield from _rescale(report, label.symbol, ratio, label.text)

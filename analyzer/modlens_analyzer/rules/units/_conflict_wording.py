@@ -97,6 +97,10 @@ def what_is_missing(report: UnitReport, cause: Cause) -> tuple[str, list[Symbol]
         return "only one of them has a COMPARTMENT" if len(has_volume) == 2 else "", []
     missing = cause.wanted.over(cause.found)
     surplus = missing.power(-1)
+    if equation.need is Need.FLUX and measures(surplus) in ("an area", "a volume"):
+        amount = equation.place.parts[0][0]
+        if amount.parts[-1][0].node is None:
+            return f"{_amount(amount)} has no COMPARTMENT", []
     alike = [
         each
         for each, power in cause.term.powers.items()

@@ -81,6 +81,7 @@ HIDDEN = Rule(
 RULES = (MISSING_FACTOR, WRONG_FACTOR, MISMATCH, WRONG_DECLARATION, HIDDEN)
 
 _MOST_RELATED = 5
+_FOLLOWING_OTHERS = (Need.RATE, Need.FLUX, Need.TOTAL, Need.UNCHECKED)
 
 
 def check(analysis: Analysis) -> Iterator[Finding]:
@@ -97,20 +98,34 @@ def check(analysis: Analysis) -> Iterator[Finding]:
 
 
 def _without_consequences(causes: list[Cause]) -> Iterator[Cause]:
-    """A reaction's rates follow from its reactants, and a TABLE's two bounds err together."""
-    settled = set()
+    """Once part of a statement is in the wrong dimension, what encloses it cannot be judged.
+
+    Likewise a reaction's rates follow from its reactants, and a TABLE's two bounds err together.
+    """
+    first_mismatch: dict[nodes.Node, Cause] = {}
+    settled: set[nodes.Node] = set()
+    for cause in causes:
+        if cause.factor is None and cause.equations[0].need is Need.SUM:
+            first_mismatch.setdefault(cause.equations[0].statement, cause)
     for cause in causes:
         first = cause.equations[0]
-        is_consequence = first.need in (Need.RATE, Need.FLUX, Need.TOTAL, Need.UNCHECKED)
-        if not (is_consequence and first.statement in settled):
+        inner = first_mismatch.get(first.statement, cause)
+        if inner is not cause and _encloses(cause, inner) and not cause.is_label:
+            continue
+        if not (first.need in _FOLLOWING_OTHERS and first.statement in settled):
             yield cause
         if first.need in (Need.REACTANT, Need.UNCHECKED):
             settled.add(first.statement)
 
 
+def _encloses(outer: Cause, inner: Cause) -> bool:
+    around, inside = outer.term.node, inner.term.node
+    return bool(around and inside and around.span.contains(inside.span))
+
+
 def _explain(report: UnitReport, cause: Cause) -> Finding:
     if cause.is_label and (labels := fixes.likely_labels(report, cause)):
-        return _wrong_declaration(report, cause, labels[0])
+        return _wrong_declaration(report, cause, labels)
     if cause.factor is None:
         return _mismatch(report, cause)
     if _is_about_moles(cause.factor):
@@ -137,7 +152,8 @@ def _finding(
     statements = dict.fromkeys(each.statement for each in cause.equations)
     elsewhere = [each.span for each in statements if not each.span.contains(span)]
     related = [Related(each, "The units disagree here") for each in elsewhere[:_MOST_RELATED]]
-    involved = [*(each for each, _ in cause.relabellings), *first.place.powers, *cause.term.powers]
+    involved = [each for family, _ in cause.relabellings for each in family]
+    involved += (*first.place.powers, *cause.term.powers)
     related += declarations(report, dict.fromkeys(involved))
     return rule.finding(span, message, fixes=offered, related=related)
 
@@ -173,6 +189,7 @@ def _wrong_factor(
     unmarked = edits.without_parentheses(node)
     if same_scale(value, 1):
         message = f"The units agree without {node.text}, which reads as a conversion factor"
+        message += ". If the results need it, a declaration is wrong"
         title = f"Keep {node.inner.text} as a quantity: changes no result, and ends the check"
         offered.append(Fix(title, False, (unmarked,)))
     elif decades(value / number.value) is not None:
@@ -185,12 +202,15 @@ def _wrong_factor(
     return _finding(report, WRONG_FACTOR, cause, message, [*offered, *fixes.relabel(report, cause)])
 
 
-def _wrong_declaration(report: UnitReport, cause: Cause, label: fixes.Label) -> Finding:
+def _wrong_declaration(report: UnitReport, cause: Cause, labels: list[fixes.Label]) -> Finding:
+    label, *others = labels
     count = len({each.statement for each in cause.equations})
     message = (
         f"{label.name} is declared {in_units(report, label.quantity.unit)}, "
         f"but {count} statements use it as ({label.text})"
     )
+    if others:
+        message += f". Or is {_guesses(others)}?"
     uses = dict.fromkeys(each.statement for each in cause.equations)
     return WRONG_DECLARATION.finding(
         label.written.span,
@@ -209,12 +229,16 @@ def _mismatch(report: UnitReport, cause: Cause) -> Finding:
     if missing:
         message += f": {missing}"
     if candidates:
-        # Changing a declaration would only hide what was left out.
         message += f": {listed((f'`{each.name}`' for each in candidates), 'or')}?"
-        return _finding(report, MISMATCH, cause, message, [])
     if labels:
-        message += f". Is {listed((f'{each.name} in ({each.text})' for each in labels[:2]), 'or')}?"
-    return _finding(report, MISMATCH, cause, message, list(fixes.relabel(report, cause)))
+        message += f"{' Or is' if candidates else '. Is'} {_guesses(labels)}?"
+    # Where something was left out, changing a declaration would only hide it.
+    offered = [] if candidates else list(fixes.relabel(report, cause))
+    return _finding(report, MISMATCH, cause, message, offered)
+
+
+def _guesses(labels: list[fixes.Label]) -> str:
+    return listed((f"{each.name} in ({each.text})" for each in labels[:2]), "or")
 
 
 def _unconvertible(report: UnitReport, entry: nodes.UnitConstant) -> Finding:

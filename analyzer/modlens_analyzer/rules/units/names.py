@@ -13,8 +13,8 @@ from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.source import Span
 from modlens_analyzer.units import edits
 from modlens_analyzer.units.checker import UnitReport
-from modlens_analyzer.units.everyday import EVERYDAY, corrected
-from modlens_analyzer.units.reader import look_up, names_in, without_prefixes
+from modlens_analyzer.units.everyday import EVERYDAY
+from modlens_analyzer.units.reader import names_in, without_prefixes
 from modlens_analyzer.units.table import EntryProblem, UnitTable
 
 UNDEFINED = Rule(
@@ -160,20 +160,7 @@ def _misspelt(report: UnitReport, places: list[nodes.Units], text: str) -> Findi
     changes = [edits.relabel(each, text) for each in places]
     fix = writing(report, f"Respell as ({text}): changes a unit you wrote", False, text, *changes)
     related = [Related(each.span, "Also used here") for each in others[:5]]
-    fixes = [fix, *_define_as_spelt(report, first.written)]
-    return rule.finding(first.span, f"{problem}: write ({text})", fixes=fixes, related=related)
-
-
-def _define_as_spelt(report: UnitReport, text: str) -> Iterator[Fix]:
-    """A slip of case, such as `mv`, can also be made a name of its own."""
-    table = report.table
-    slips = [word for word in dict.fromkeys(names_in(text)) if table.read_defining(word) is None]
-    meanings = {word: corrected(word, table.names) for word in slips if word.isalpha()}
-    if slips and all(meanings.get(word, word) != word for word in slips):
-        lines = [f"({word}) = ({EVERYDAY.get(name, name)})" for word, name in meanings.items()]
-        if all(name in EVERYDAY or look_up(name, table.standard) for name in meanings.values()):
-            edit = edits.add_entries(report.mechanism, "UNITS", lines)
-            yield Fix(f"Define {listed(lines)} in UNITS", True, (edit,))
+    return rule.finding(first.span, f"{problem}: write ({text})", fixes=[fix], related=related)
 
 
 def _unknown_in_entry(report: UnitReport, problem: EntryProblem) -> Finding:
