@@ -53,11 +53,12 @@ class Blanks:
         return self._typical(symbol for cause in causes for symbol in cause or ())
 
     def dividing(self) -> dict[str, float]:
-        """Values for what has none and divides. A 0 that the author wrote is left to show."""
+        """Values for divisors and time constants that have none. A written 0 is left to show."""
         operations = self._part.mechanism.find(nodes.Binary)
         divisors = (node.right for node in operations if node.operator == "/")
         blank = (symbol for each in divisors for symbol in self._of(each, 0) or ())
-        return self._typical(symbol for symbol in blank if symbol.value is None)
+        taus = (symbol for symbol in self._open() if "tau" in symbol.name)
+        return self._typical(symbol for symbol in (*blank, *taus) if symbol.value is None)
 
     def unvalued(self) -> dict[str, float]:
         """Values for the parameters that have none."""

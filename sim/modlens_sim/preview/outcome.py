@@ -56,14 +56,20 @@ class Trace:
 
     def resembles(self, other: Trace) -> bool:
         """Whether both span the same values in every sweep, as a copy of a variable does."""
-        return bool(np.allclose(self._bounds, other._bounds, rtol=0, atol=_VISIBLE * self.size))
+        with np.errstate(all="ignore"):
+            gap = np.abs(np.subtract(self._bounds, other._bounds)).max()
+        return bool(gap < _VISIBLE * self.size < np.inf)
 
     @cached_property
     def varies(self) -> bool:
         """Whether it moves visibly along the axis, in any sweep. To end in NaN is to move."""
+        return not np.isfinite(self.values[:, -1]).all() or self.moves_by(_VISIBLE)
+
+    def moves_by(self, fraction: float) -> bool:
+        """Whether its range in some sweep is more than this fraction of its size there."""
         low, high = self._bounds
-        is_lost = not np.isfinite(self.values[:, -1]).all()
-        return is_lost or bool((high / 2 - low / 2 > _VISIBLE * self.size).any())
+        with np.errstate(all="ignore"):
+            return bool((high - low > fraction * np.maximum(high, -low)).any())
 
 
 @dataclass(frozen=True)

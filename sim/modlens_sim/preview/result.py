@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from modlens_sim.adaptive.accuracy import Accuracy
     from modlens_sim.morphology.outline import Outline
 
+#: A smaller change than this fraction of a trace's size does not make a picture.
+TELLING = 1e-3
+
 
 @dataclass(frozen=True)
 class CellPicture:
@@ -53,7 +56,7 @@ class Preview:
             return trace.mechanism in names or (trace.mechanism is None and trace.unit in shared)
 
         drawn = (t for plot in self.outcome.plots if not plot.command for t in plot.traces)
-        return any(is_own(trace) and trace.varies for trace in drawn) or any(
+        return any(is_own(trace) and trace.moves_by(TELLING) for trace in drawn) or any(
             train.times and train.name in names for train in self.outcome.spikes
         )
 

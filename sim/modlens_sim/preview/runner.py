@@ -14,7 +14,8 @@ from modlens_sim.preview import choices
 from modlens_sim.preview.cell import build_bench
 from modlens_sim.preview.choices import Choice
 from modlens_sim.preview.options import Options, read_options
-from modlens_sim.preview.result import Preview
+from modlens_sim.preview.patience import Patience
+from modlens_sim.preview.result import TELLING, Preview
 from modlens_sim.preview.subject import Subject, subject_of
 from modlens_sim.protocols.gates import GATES
 from modlens_sim.protocols.protocol import Bench, Protocol
@@ -33,6 +34,8 @@ def run(
     kernel: Kernel,
 ) -> Preview:
     options = read_options(raw)
+    if options.protocol == "auto" and "tstop" not in options.given and not options.check_accuracy:
+        progress = Patience(progress)
     job = _Job(subject_of(mechanisms), raw, progress, kernel)
     if options.protocol == "auto":
         preview = job.first_worth_seeing(preferred(job.subject, options))
@@ -127,7 +130,11 @@ def _remedies(preview: Preview) -> Iterator[list[Choice]]:
 def _off_the_singularity(preview: Preview, options: Options) -> Options | None:
     """Default voltages are round, and many rates are 0/0 at one round voltage."""
     outcome = preview.outcome
-    if not outcome.problems or outcome.sweep_name != "step" or "levels" in options.given:
+    if (
+        not outcome.problems
+        or outcome.sweep_name not in ("step", "holding")
+        or "levels" in options.given
+    ):
         return None
     is_finite = np.all([np.isfinite(each.values).all(axis=1) for each in outcome.series], axis=0)
     levels = tuple((np.array(options.levels) + _ASIDE * ~is_finite).round(6).tolist())
@@ -151,7 +158,10 @@ def _advice(preview: Preview, is_auto: bool) -> list[str]:
         return _still_unvalued(bench)
     if preview.protocol.is_literal and not is_auto:
         return [each.advice for each in choices.for_a_current(bench)]
-    return [f"nothing in {bench.subject.main.name} changes here", *_still_unvalued(bench)]
+    return [
+        f"nothing in {bench.subject.main.name} changes by as much as {TELLING:.1%} here",
+        *_still_unvalued(bench),
+    ]
 
 
 def _still_unvalued(bench: Bench) -> list[str]:

@@ -13,7 +13,7 @@ NEURON_STEP = 0.025
 
 _INWARD_CURRENTS = ("ih", "ihcn", "ihd", "iq", "iar", "if")
 _INWARD_NAME = re.compile(
-    r"(^|_)(i?h(d|t?c|\d|_|$)|iq$|i?ar($|_))|^ih|ih$|hcn|kir|irk", re.IGNORECASE
+    r"(^|_)(i?h(d|t?c|\d|_|$)|iq$|i?ar($|_))|^ih|ih$|(?<!h)hcn|kir|irk", re.IGNORECASE
 )
 _INWARD_TITLE = re.compile(
     r"hyperpolari[sz]ation.activated|(anomalous|inward)(ly)?.rectif|\bI[-_]?h\b|\bh[- ]current|HCN",

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import re
+
+from modlens_analyzer.mechanism.model import Kind
 from modlens_sim.preview.options import Options
 from modlens_sim.preview.outcome import Measure, Outcome
 from modlens_sim.preview.subject import Subject
@@ -12,6 +15,15 @@ from modlens_sim.protocols.protocol import Bench, Protocol
 #: A lone input, a pair, and a burst that sums to most thresholds.
 _INPUTS = (10.0, 40.0, 45.0, 90.0, 92.0, 94.0, 96.0, 98.0)
 _LEAK_REVERSAL = -70.0
+_ONSET = re.compile(r"del(ay)?|onset|(t_?)?start|t1", re.IGNORECASE)
+_LATEST_ONSET = 2500.0
+
+
+def _long_enough(subject: Subject, usual: float) -> float:
+    """Twice the time at which the file's own stimulus begins, if that is late."""
+    parameters = subject.main.mechanism.of_kind(Kind.PARAMETER)
+    onsets = (each.value or 0 for each in parameters if _ONSET.fullmatch(each.name))
+    return max([usual, *(2 * onset for onset in onsets if onset <= _LATEST_ONSET)])
 
 
 def _run_defaults(subject: Subject, options: Options) -> Options:
@@ -20,7 +32,7 @@ def _run_defaults(subject: Subject, options: Options) -> Options:
     )
     options = options.with_defaults(
         companions=("pas",) if needs_leak and not subject.main.emits_events else (),
-        tstop=200.0 if subject.has_current else 100.0,
+        tstop=_long_enough(subject, 200.0 if subject.has_current else 100.0),
         weight=typical_weight(subject),
     )
     return (
@@ -29,7 +41,9 @@ def _run_defaults(subject: Subject, options: Options) -> Options:
 
 
 def _spikes_defaults(subject: Subject, options: Options) -> Options:
-    return _run_defaults(subject, options).with_defaults(events=_INPUTS, tstop=200.0)
+    return _run_defaults(subject, options).with_defaults(
+        events=_INPUTS, tstop=_long_enough(subject, 200.0)
+    )
 
 
 def _run(bench: Bench) -> Outcome:

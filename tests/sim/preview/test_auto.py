@@ -1,10 +1,14 @@
 """With no options: the choice of protocol, and of values that the file leaves open."""
 
 import re
+from functools import partial
+from itertools import count
 
 import numpy as np
 import pytest
 
+from modlens_sim.errors import SimulationError
+from modlens_sim.preview import patience
 from tests.sim.preview.helpers import preview, shown, trace
 from tests.sim.preview.test_gates import ZERO_OVER_ZERO
 
@@ -129,6 +133,19 @@ def test_a_step_is_moved_off_zero_over_zero_and_the_fault_is_still_told():
     assert np.isnan(trace(preview(ZERO_OVER_ZERO, levels=[-40]), "m")[-1])
 
 
+def test_a_late_stimulus_is_waited_for():
+    data = preview(ELECTRODE.replace("del (ms) dur (ms)", "del = 400 (ms) dur = 50 (ms)"))
+    assert data["options"]["tstop"] == 800
+    assert trace(data, "i", mechanism="Stim").max() == 0.1
+
+
+def test_a_default_run_that_would_take_too_long_is_refused(monkeypatch):
+    monkeypatch.setattr(patience.time, "process_time", partial(next, count(step=100)))
+    with pytest.raises(SimulationError, match="give a `tstop`"):
+        preview("kdr")
+    assert preview("kdr", tstop=700)["protocol"] == "activation"
+
+
 def test_a_flat_picture_says_so():
     data = preview("NEURON { SUFFIX label RANGE x } PARAMETER { x = 1 }")
-    assert data["notes"] == ["nothing in label changes here"]
+    assert data["notes"] == ["nothing in label changes by as much as 0.1% here"]
