@@ -9,7 +9,6 @@ from modlens_analyzer.mechanism.model import IonRole, Mechanism, MechanismKind, 
 from modlens_analyzer.syntax import nodes
 
 CONCENTRATIONS = (IonRole.INSIDE, IonRole.OUTSIDE)
-_UNSAFE_LISTS = ("POINTER", "BBCOREPOINTER", "EXTERNAL")
 
 
 class Facts:
@@ -74,13 +73,4 @@ class Facts:
     @cached_property
     def is_thread_safe(self) -> bool:
         """It decides when tables are made, and whether CONDUCTANCE counts."""
-        for item in self.mechanism.items:
-            for node in item.entries if isinstance(item, nodes.NeuronBlock) else (item,):
-                # THREADSAFE excuses only what comes after it.
-                if isinstance(node, nodes.NameList) and node.keyword == "THREADSAFE":
-                    return translation.is_thread_safe(self.mechanism)
-                if isinstance(node, nodes.Verbatim) or (
-                    isinstance(node, nodes.NameList) and node.keyword in _UNSAFE_LISTS
-                ):
-                    return False
         return translation.is_thread_safe(self.mechanism)
