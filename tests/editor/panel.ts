@@ -2,6 +2,27 @@
 import type { FrameLocator, Locator } from "playwright-core";
 import { until, type Workbench } from "./workbench";
 
+interface Ink {
+  pixels: number;
+  hash: number;
+}
+
+/** Runs in the page. */
+function inkOf(page: Element): Ink | undefined {
+  if (page.ariaBusy !== "false") return undefined;
+  const ink = { pixels: 0, hash: 0 };
+  for (const canvas of page.querySelectorAll("canvas")) {
+    const data =
+      canvas.getContext("2d")?.getImageData(0, 0, canvas.width, canvas.height).data ?? [];
+    for (let i = 0; i < data.length; i += 4) {
+      if ((data[i + 3] ?? 0) < 100 || Math.abs((data[i] ?? 0) - (data[i + 2] ?? 0)) < 40) continue;
+      ink.pixels++;
+      ink.hash = (Math.imul(ink.hash, 31) + i) | 0;
+    }
+  }
+  return ink.pixels > 0 ? ink : undefined;
+}
+
 export class Panel {
   constructor(private readonly workbench: Workbench) {}
 
@@ -37,38 +58,19 @@ export class Panel {
     await this.frame.locator('.page[aria-busy="false"] canvas').first().waitFor();
   }
 
-  /** The number of coloured pixels in the plots, which leaves out axes and text, and their hash. */
-  ink(): Promise<{ pixels: number; hash: number }> {
-    return this.frame.locator("canvas").evaluateAll((canvases: HTMLCanvasElement[]) => {
-      let [pixels, hash] = [0, 0];
-      for (const canvas of canvases) {
-        const image = canvas.getContext("2d")?.getImageData(0, 0, canvas.width, canvas.height);
-        const data = image?.data ?? [];
-        for (let i = 0; i < data.length; i += 4) {
-          const [red = 0, , blue = 0, alpha = 0] = data.slice(i, i + 4);
-          if (alpha < 100 || Math.abs(red - blue) < 40) continue;
-          pixels++;
-          hash = (Math.imul(hash, 31) + i) | 0;
-        }
-      }
-      return { pixels, hash };
-    });
+  /** The plots' coloured pixels, which leaves out axes and text, once no run is under way. */
+  ink(): Promise<Ink> {
+    return until("the plots to settle", () => this.frame.locator(".page").evaluate(inkOf));
   }
 
   /** Does something, and waits until other curves are drawn. */
   async redraws(action: () => Promise<unknown>): Promise<void> {
-    await this.settled();
     const before = await this.ink();
     await action();
-    await until("the curves to change", async () => {
-      await this.settled();
-      const { pixels, hash } = await this.ink();
-      return pixels > 0 && hash !== before.hash;
-    });
-    await this.settled();
+    await until("the curves to change", async () => (await this.ink()).hash !== before.hash);
   }
 
-  async returnsTo({ hash }: { hash: number }): Promise<void> {
+  async returnsTo({ hash }: Ink): Promise<void> {
     await until("the earlier curves", async () => (await this.ink()).hash === hash);
   }
 }

@@ -49,6 +49,7 @@ test("sweeps take the ordered scale, and one can be picked", () => {
   const result = preview([[0], [1], [2]]);
   const colours = (chart: Chart) => chart.lines.map(({ colour }) => colour);
   assert.deepEqual(colours(chartOf(result)), [{ sweep: 0 }, { sweep: 0.5 }, { sweep: 1 }]);
+  assert.deepEqual(colours(chartOf(preview([[1], [1]]))), [{ trace: 0 }]);
   assert.deepEqual(colours(chartOf(result, { sweep: 1 })), [{ sweep: 0.5 }]);
 });
 

@@ -59,6 +59,9 @@ export function registerPreview(
 
 function mechanismInView(): vscode.Uri | undefined {
   const { activeTextEditor, visibleTextEditors } = vscode.window;
-  const editors = [activeTextEditor, ...visibleTextEditors];
-  return editors.find((editor) => editor && isMechanism(editor.document))?.document.uri;
+  const shown = [activeTextEditor ?? [], visibleTextEditors]
+    .flat()
+    .map((editor) => editor.document);
+  // From the walkthrough, the mechanism may be in a tab behind it.
+  return [...shown, ...vscode.workspace.textDocuments].find(isMechanism)?.uri;
 }

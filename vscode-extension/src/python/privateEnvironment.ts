@@ -12,7 +12,7 @@ const REDIRECTIONS = /^(PYTHON(HOME|PATH|USERBASE)|PIP_(USER|TARGET|PREFIX|ROOT|
 
 const ADVICE: [RegExp, string][] = [
   [/ensurepip/, "This Python lacks its venv module. On Debian or Ubuntu, install python3-venv."],
-  [/No space left|not enough space/i, "The disk is full. ModLens needs about 700 MB."],
+  [/No space left|not enough space/i, "The disk is full. Free some space and try again."],
   [
     /ConnectionError|ProxyError|SSLError|timed out|from versions: none/,
     "Its libraries could not be downloaded. Check the network connection and any proxy.",

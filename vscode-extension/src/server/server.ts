@@ -15,6 +15,13 @@ import { offer, type Setup } from "./setup";
 
 export type ServerState = "idle" | "starting" | "installing" | "missing" | "running" | "stopped";
 
+/** Logs the library's errors, which are in the protocol's words. `Server` tells the user. */
+class QuietClient extends LanguageClient {
+  override error(message: string, data?: unknown): void {
+    super.error(message, data, false);
+  }
+}
+
 /** The server's life. Starts, installs and stops take turns, so two servers never run at once. */
 export class Server {
   state: ServerState = "idle";
@@ -77,7 +84,7 @@ export class Server {
     const { command, args, env, origin } = this.launch;
     this.log.info(`Starting ${command}, from ${origin}`);
     const program = { command, args, options: { cwd: this.setup.folder, env } };
-    const client = new LanguageClient("modlens", "ModLens", program, this.clientOptions());
+    const client = new QuietClient("modlens", "ModLens", program, this.clientOptions());
     this.current = client;
     client.onDidChangeState(({ newState }) => {
       if (client !== this.current || this.state === "stopped") return;
@@ -105,6 +112,7 @@ export class Server {
       initializationOptions: { status: true },
       outputChannel: this.log,
       revealOutputChannelOn: RevealOutputChannelOn.Never,
+      initializationFailedHandler: () => false,
       middleware: { didChange: ({ document }) => this.sendAtOnce(document) },
       errorHandler: {
         error: () => ({ action: ErrorAction.Continue, handled: true }),

@@ -103,11 +103,17 @@ function stackedChart(view: View, plot: Plot): Chart {
 }
 
 function plotLines(preview: Preview, plot: Plot, only?: number, overlay?: Overlay): Line[] {
-  const series = seriesOf(preview, plot).filter(({ sweep }) => (only ?? sweep) === sweep);
+  const all = seriesOf(preview, plot);
+  // Such as a synapse's conductance at each holding potential: one line says it better.
+  const [first] = all;
+  const alike = all.every(
+    ({ name, values }) => name === first?.name && equal(values, first.values),
+  );
+  const series = alike ? all.slice(0, 1) : all.filter(({ sweep }) => (only ?? sweep) === sweep);
   const traces = [...new Set(series.map(qualifiedName))];
   const namesClash = new Set(series.map(({ name }) => name)).size < traces.length;
   const count = preview.sweeps.length;
-  const bySweep = count > 1 && (only === undefined || traces.length === 1);
+  const bySweep = count > 1 && !alike && (only === undefined || traces.length === 1);
   return series.map((each) => ({
     name: namesClash ? qualifiedName(each) : each.name,
     sweep: each.sweep,
@@ -167,6 +173,10 @@ export function namedLines(chart: Chart, sweep?: number): Line[] {
   const ofSweep = own.filter((line) => line.sweep === sweep);
   const lines = ofSweep.length > 0 ? ofSweep : own;
   return lines.filter((line, i) => lines.findIndex(({ name }) => name === line.name) === i);
+}
+
+export function equal(a: Float32Array, b: Float32Array): boolean {
+  return a === b || (a.length === b.length && a.every((value, i) => value === b[i]));
 }
 
 export function nearestIndex(x: Float32Array, value: number): number {

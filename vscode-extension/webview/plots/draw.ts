@@ -1,7 +1,7 @@
 /** Draws one chart with uPlot. */
 import uPlot from "uplot";
 import { type Scale, tickLabel } from "../model/axes";
-import { type Chart, DASHES, type Line, OVERLAY_OPACITY } from "../model/charts";
+import { type Chart, DASHES, equal, type Line, OVERLAY_OPACITY } from "../model/charts";
 import { paint } from "../model/colours";
 import type { Theme } from "../theme";
 
@@ -82,10 +82,7 @@ function dataOf(lines: Line[], layout: Layout): uPlot.AlignedData {
     y.every(drawable) ? y : Array.from(y, (value) => (drawable(value) ? value : null));
   const x = lines[0]?.x;
   if (!x) return [layout.x.range];
-  const aligned = lines.every(
-    (line) => line.x === x || (line.x.length === x.length && line.x.every((at, i) => at === x[i])),
-  );
-  return aligned
+  return lines.every((line) => equal(line.x, x))
     ? [x, ...lines.map(({ y }) => withGaps(y))]
     : uPlot.join(lines.map((line) => [line.x, withGaps(line.y)]));
 }
