@@ -197,6 +197,14 @@ def _gates(group: Iterable[Equation]) -> Iterator[Quantity]:
             yield from states
 
 
+def _proven_factors(group: Iterable[Equation]) -> Iterator[Quantity]:
+    """Those that make some equation true. They are not to be undone for the sake of another."""
+    for equation in group:
+        if equation.holds:
+            powers = equation.powers
+            yield from (each for each in powers if _marks_a_conversion(each, powers))
+
+
 class _Attempt:
     """Free quantities take the units in `start`. Those in `scaled` may have a bare scale."""
 
@@ -210,7 +218,7 @@ class _Attempt:
         self.group, self.wording, self.scaled = group, wording, scaled
         self.free = dict(start)
         self.gates = set(_gates(group))
-        self.pinned: set[Quantity] = set()
+        self.pinned = set(_proven_factors(group))
         self.assumed: set[Quantity] = set()
         self.system = System(self.pinned)
 
@@ -347,5 +355,6 @@ def _converts(quantity: Quantity, scale: float) -> bool:
 
 def _marks_a_conversion(factor: Quantity, row: Powers) -> bool:
     """Whether the author wrote it to convert between two units. It is then right or wrong."""
-    is_prefix = abs(decades(factor.value) or 0) >= _DECADES_OF_A_PREFIX
-    return factor.role is Role.FACTOR and is_prefix and len(sources(row)) > 1
+    if factor.role is not Role.FACTOR:
+        return False
+    return abs(decades(factor.value) or 0) >= _DECADES_OF_A_PREFIX and len(sources(row)) > 1
