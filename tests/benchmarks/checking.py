@@ -9,7 +9,8 @@ from pathlib import Path
 
 from modlens_analyzer.analysis import analyse
 from modlens_analyzer.syntax.source import Source
-from tests.benchmarks.editing import Row, many_gates
+from tests.benchmarks.editing import many_gates
+from tests.benchmarks.rows import Row
 from tests.conformance import oracles
 
 MODLENS = Path(sys.executable).with_name("modlens")

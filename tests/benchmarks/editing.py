@@ -8,11 +8,11 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from typing import NamedTuple
 
 import psutil
 
 from modlens_analyzer.syntax.reading import read_source
+from tests.benchmarks.rows import Row
 from tests.conformance import oracles
 from tests.server.wire import Wire
 from tests.support import CASES, EXAMPLES
@@ -53,16 +53,6 @@ _FIRST_LINE = {
     "ASSIGNED": "v (mV)  celsius (degC)  i (mA/cm2)",
     "BREAKPOINT": "SOLVE gates METHOD cnexp  i = 0",
 }
-
-
-class Row(NamedTuple):
-    """Where there is no peer, `peer` is the limit."""
-
-    what: str
-    ours: float
-    peer: float
-    ratio: float
-    target: str
 
 
 def many_gates(lines):
@@ -195,8 +185,3 @@ def run():
             _start(folder, hh),
             *_memory(folder),
         ]
-
-
-if __name__ == "__main__":
-    for row in run():
-        print(f"{row.what:84}{row.ours:9.1f}{row.peer:9.1f}{row.ratio:7.2f}  {row.target}")

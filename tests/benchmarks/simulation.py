@@ -29,19 +29,12 @@ from modlens_sim.experiment import (
     Waveform,
 )
 from modlens_sim.simulate import simulate
+from tests.benchmarks.rows import Row
 from tests.conformance import neuron_runner
 
 MARKOV = Path(__file__).parents[2] / "examples" / "markov_sodium.mod"
 DT = 0.025
 REPEATS = 3
-
-
-class Row(NamedTuple):
-    what: str
-    ours: float
-    peer: float
-    ratio: float
-    target: str
 
 
 class Case(NamedTuple):
@@ -223,8 +216,3 @@ def _two_threads():
 
 def run():
     return [*_against_peers(), _two_threads(), *_scaling()]
-
-
-if __name__ == "__main__":
-    for row in run():
-        print(f"{row.what:66}{row.ours:9.1f}{row.peer:9.1f}{row.ratio:7.2f}  {row.target}")

@@ -105,6 +105,18 @@ def _precompiled(headers):
     return folder
 
 
+def compiler_error(cpp, folder):
+    """What the compiler says against nocmodl's output, or None. Nothing is made that could run."""
+    code = cpp.read_text("latin-1")
+    header = Path(_precompiled(_HEADERS.search(code)[0]).name) / "nrn.h"
+    cpp.write_text(_HEADERS.sub("", code, 1), "latin-1")
+    try:
+        _compile("-include", header, f"-I{folder}", "-fsyntax-only", cpp)
+    except NeuronError as error:
+        return str(error)
+    return None
+
+
 def link(codes, library):
     """Compile translated mechanisms into a library that loads them in the order given."""
     calls = [f"register_{index}()" for index in range(len(codes))]

@@ -16,18 +16,7 @@ def refusal(path, *, compile_too=True):
         if not verdict.accepted:
             return f"nocmodl refuses it: {' '.join(verdict.output.split())[-200:]}"
         if compile_too:
-            return _compiler_error(next(Path(folder).glob("*.cpp")), path.parent)
-    return None
-
-
-def _compiler_error(cpp, folder):
-    code = cpp.read_text("latin-1")
-    header = Path(neuron_runner._precompiled(neuron_runner._HEADERS.search(code)[0]).name) / "nrn.h"
-    cpp.write_text(neuron_runner._HEADERS.sub("", code, 1), "latin-1")
-    try:
-        neuron_runner._compile("-include", header, f"-I{folder}", "-fsyntax-only", cpp)
-    except neuron_runner.NeuronError as error:
-        return str(error)
+            return neuron_runner.compiler_error(next(Path(folder).glob("*.cpp")), path.parent)
     return None
 
 

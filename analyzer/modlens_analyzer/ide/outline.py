@@ -105,7 +105,7 @@ def folds(tree: Tree) -> list[Fold]:
     def line_of(offset: int) -> int:
         return source.position(offset).line
 
-    found = []
+    found: list[Fold] = []
     for item in tree.items:
         if isinstance(item, nodes.Block):
             inner = [body for body in item.find(nodes.Body) if body.end < item.end]

@@ -64,8 +64,9 @@ class Resting:
             for step, _ in reversed(self._flow.trace(run).assignments.get(symbol, [])):
                 statement = step.site.statement
                 if self._reaches(step) is not False:
-                    is_plain = isinstance(statement, nodes.Assignment)
-                    return self._value(statement.value, step) if is_plain else None
+                    if isinstance(statement, nodes.Assignment):
+                        return self._value(statement.value, step)
+                    return None
         return None
 
     def _reaches(self, step: Step) -> bool | None:

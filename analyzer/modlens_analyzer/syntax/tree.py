@@ -29,13 +29,6 @@ class Tree:
         """Every token of the file, comments included. All text between them is white space."""
         return tokenize(self.source.text)
 
-    @cached_property
-    def comments(self) -> list[Span]:
-        """`:` and `?` comments, and whole COMMENT blocks."""
-        return [
-            Span(self.source, token.start, token.end) for token in self.tokens if token.is_comment
-        ]
-
     def nodes_at(self, offset: int) -> list[nodes.Node]:
         """The nodes around an offset, outermost first. A node's end counts as inside it."""
         path: list[nodes.Node] = []

@@ -114,7 +114,11 @@ def test_operators_group_as_in_nocmodl(expression, grouping):
 
 def test_comments_survive_and_tokens_cover_the_text():
     tree = tree_of(EVERYTHING)
-    assert [each.text[:7] for each in tree.comments] == ["? an ol", "COMMENT", "and wha"]
+    assert [each.text[:7] for each in tree.tokens if each.is_comment] == [
+        "? an ol",
+        "COMMENT",
+        "and wha",
+    ]
     assert "".join("".join(token.text.split()) for token in tree.tokens) == "".join(
         EVERYTHING.split()
     )

@@ -28,7 +28,8 @@ class Spacing:
 
     def _note_statements(self, block: nodes.Block) -> None:
         if isinstance(block, nodes.CodeBlock):
-            inside = [each for body in block.find(nodes.Body) for each in body.statements]
+            bodies = block.find(nodes.Body)
+            inside: list[nodes.Node] = [each for body in bodies for each in body.statements]
         else:
             inside = block.children()
         for node in inside:

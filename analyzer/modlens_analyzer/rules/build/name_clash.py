@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Edit, Finding, Fix, Related, Severity
+from modlens_analyzer.findings import Edit, Finding, Fix, Severity
 from modlens_analyzer.mechanism import builtins
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
 from modlens_analyzer.rules import _edits
+from modlens_analyzer.rules._wording import declared
 from modlens_analyzer.rules.build._examples import density
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
@@ -49,7 +50,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     mechanism = analysis.mechanism
     for name in mechanism.redeclared:
         first = mechanism.bindings[name]
-        yield DUPLICATE.finding(name.span, _already(first), related=_declared(first))
+        yield DUPLICATE.finding(name.span, _already(first), related=declared(first))
     for symbol in mechanism.symbols.values():
         if symbol.listed and (symbol.declaration is None or "RANDOM" in symbol.listed):
             yield from _wrongly_listed(mechanism, symbol)
@@ -76,10 +77,6 @@ def _already(first: Symbol) -> str:
     return f"`{first.name}` is already declared{where} ({what})"
 
 
-def _declared(symbol: Symbol) -> list[Related]:
-    return [Related(symbol.definition.span, "declared here")] if symbol.definition else []
-
-
 def _wrongly_listed(mechanism: Mechanism, symbol: Symbol) -> Iterator[Finding]:
     is_routine = symbol.block and symbol.block.keyword.startswith(("FUNCTION", "PROCEDURE"))
     is_called = symbol.kind is Kind.BUILTIN_FUNCTION and len(symbol.mentions) > 1
@@ -96,7 +93,7 @@ def _wrongly_listed(mechanism: Mechanism, symbol: Symbol) -> Iterator[Finding]:
                     name.span,
                     f"`{name.id}` is a {what}, and NEURON 9 takes only variables in {keyword}",
                     fixes=[Fix(f"Remove `{name.id}` from {keyword}", False, (removal,))],
-                    related=_declared(symbol),
+                    related=declared(symbol),
                 )
 
 
@@ -133,12 +130,12 @@ def _derivative_mentions(mechanism: Mechanism, symbol: Symbol, state: Symbol) ->
     """Below its STATE, `Dx` may not be written at all. Above it is a rule of its own."""
     order = {item.anchor: index for index, item in enumerate(mechanism.items)}
     assert state.definition
-    declared = order[state.definition.anchor], state.definition.start
+    place = order[state.definition.anchor], state.definition.start
     first = min(symbol.mentions, key=lambda name: (order[name.anchor], name.start), default=None)
-    if first and (symbol.kind is Kind.STATE or (order[first.anchor], first.start) > declared):
+    if first and (symbol.kind is Kind.STATE or (order[first.anchor], first.start) > place):
         message = f"`{symbol.name}` is NEURON's own name for `{state.name}'`, and cannot be used"
         fixes = _renaming(mechanism, symbol) if symbol.declaration else []
-        yield RESERVED.finding(first.span, message, fixes=fixes, related=_declared(state))
+        yield RESERVED.finding(first.span, message, fixes=fixes, related=declared(state))
 
 
 def _renaming(mechanism: Mechanism, symbol: Symbol) -> list[Fix]:

@@ -6,10 +6,11 @@ from itertools import chain
 from typing import NamedTuple
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Edit, Finding, Fix, Related, Severity
+from modlens_analyzer.findings import Edit, Finding, Fix, Severity
 from modlens_analyzer.mechanism import builtins
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
 from modlens_analyzer.mechanism.translation import is_thread_safe
+from modlens_analyzer.rules._wording import declared
 from modlens_analyzer.rules.build._examples import density
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
@@ -89,7 +90,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
             if (symbol := mechanism.bindings.get(variable.name)) is None:
                 continue
             if (problem := _misuse(variable, symbol)) and _is_sure(mechanism, symbol):
-                yield WRONG_USE.finding(variable.span, problem, related=_declared(symbol))
+                yield WRONG_USE.finding(variable.span, problem, related=declared(symbol))
             elif variable in uses.targets and (reason := _why_read_only(symbol)):
                 yield READ_ONLY.finding(variable.span, reason)
 
@@ -119,10 +120,6 @@ def _is_sure(mechanism: Mechanism, symbol: Symbol) -> bool:
     return symbol.definition is not None or mechanism.is_whole
 
 
-def _declared(symbol: Symbol) -> list[Related]:
-    return [Related(symbol.definition.span, "declared here")] if symbol.definition else []
-
-
 def _check_call(mechanism: Mechanism, call: nodes.Call) -> Finding | None:
     word, symbol = call.name.id, mechanism.bindings.get(call.name)
     if symbol is None:
@@ -133,14 +130,14 @@ def _check_call(mechanism: Mechanism, call: nodes.Call) -> Finding | None:
         return None
     elif symbol.kind is not Kind.BUILTIN_FUNCTION:
         message = f"`{word}` is a variable, not a function: is a `*` missing after it?"
-        return WRONG_CALL.finding(call.name.span, message, related=_declared(symbol))
+        return WRONG_CALL.finding(call.name.span, message, related=declared(symbol))
     elif word == "setseed" or word in builtins.C_FUNCTIONS:
         fails = word == "setseed" or (mechanism.is_whole and is_thread_safe(mechanism))
         return _c_function(mechanism, call) if fails else None
     else:
         counts = builtins.NMODL_FUNCTIONS[word]
     problem = _wrong_arguments(mechanism, call, *counts)
-    return WRONG_CALL.finding(call.span, problem, related=_declared(symbol)) if problem else None
+    return WRONG_CALL.finding(call.span, problem, related=declared(symbol)) if problem else None
 
 
 def _c_function(mechanism: Mechanism, call: nodes.Call) -> Finding | None:

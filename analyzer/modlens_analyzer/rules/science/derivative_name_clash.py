@@ -8,8 +8,8 @@ from modlens_analyzer.findings import Finding, Severity
 from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
 from modlens_analyzer.rules._edits import rename
+from modlens_analyzer.rules._wording import declared
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.science._wording import declared
 from modlens_analyzer.syntax import nodes
 
 _EXAMPLE = """\

@@ -9,8 +9,8 @@ from modlens_analyzer.mechanism.flow import Access, Flow, outline
 from modlens_analyzer.mechanism.flow.arithmetic import UNKNOWN, evaluate
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.rules._edits import changing
+from modlens_analyzer.rules._wording import declared
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.science._wording import declared
 from modlens_analyzer.syntax import nodes
 
 _EXAMPLE = """\

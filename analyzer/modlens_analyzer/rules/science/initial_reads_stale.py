@@ -7,8 +7,8 @@ from modlens_analyzer.findings import Finding, Fix, Related, Severity
 from modlens_analyzer.mechanism.flow import Access, Flow
 from modlens_analyzer.mechanism.model import IonRole, Kind, Symbol
 from modlens_analyzer.rules import _edits
+from modlens_analyzer.rules._wording import names
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.science._wording import names
 from modlens_analyzer.syntax import nodes
 
 _EXAMPLE = """\

@@ -7,8 +7,8 @@ from modlens_analyzer.findings import Finding, Related, Severity
 from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.rules._edits import changing, remove_local
+from modlens_analyzer.rules._wording import declared
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.science._wording import declared
 
 _EXAMPLE = """\
 NEURON {{ SUFFIX gate  RANGE minf }}

@@ -9,8 +9,8 @@ from modlens_analyzer.findings import Edit, Finding, Fix, Severity
 from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.rules import _edits
+from modlens_analyzer.rules._wording import declared
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.science._wording import declared
 from modlens_analyzer.spelling import closest
 from modlens_analyzer.syntax import nodes
 

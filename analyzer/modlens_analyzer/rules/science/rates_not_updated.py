@@ -10,8 +10,8 @@ from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.flow.trace import Step
 from modlens_analyzer.mechanism.model import IonRole, Kind, Symbol
 from modlens_analyzer.rules import _edits
+from modlens_analyzer.rules._wording import by_name, names
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.science._wording import by_name, names
 from modlens_analyzer.syntax import nodes
 
 _EXAMPLE = """\

@@ -7,8 +7,8 @@ from modlens_analyzer.findings import Finding, Fix, Severity
 from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.model import MechanismKind
 from modlens_analyzer.rules import _edits
+from modlens_analyzer.rules._wording import names
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.science._wording import names
 from modlens_analyzer.syntax import nodes
 
 _EXAMPLE = """\

@@ -7,10 +7,10 @@ from modlens_analyzer.findings import Edit, Finding, Related, Severity
 from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.model import Symbol
 from modlens_analyzer.rules._edits import changing
+from modlens_analyzer.rules._wording import names
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.rules.science import _tables
 from modlens_analyzer.rules.science._tables import Tabulated
-from modlens_analyzer.rules.science._wording import names
 
 _EXAMPLE = """\
 NEURON {{ SUFFIX gate  RANGE minf, mtau }}
