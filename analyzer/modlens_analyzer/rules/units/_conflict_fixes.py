@@ -104,7 +104,7 @@ class Label(NamedTuple):
 
 def likely_labels(report: UnitReport, cause: Cause) -> list[Label]:
     """Declarations that may be what is wrong, the likeliest first."""
-    found = []
+    found: list[Label] = []
     for (quantity, *others), unit in cause.relabellings:
         symbol = report.names.symbols.get(quantity)
         written = symbol.units if symbol else getattr(quantity.node, "units", None)
