@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 from modlens_analyzer.findings import Finding
 from modlens_analyzer.mechanism.load import Reader, load_mechanism
 from modlens_analyzer.mechanism.model import Mechanism
-from modlens_analyzer.rules.registry import rule_modules
+from modlens_analyzer.rules.registry import RuleModule, all_rules, rule_modules
 from modlens_analyzer.settings import Settings
 from modlens_analyzer.silencing import Silencer
 from modlens_analyzer.syntax.parser import ParseCache
@@ -46,15 +46,23 @@ class Analysis:
     def findings(self) -> list[Finding]:
         """What the enabled rules find and no comment silences: the file's, then its INCLUDEs'."""
         settings, silencer = self.settings, Silencer(self.mechanism)
-        enabled, found = settings.enabled_codes, []
-        for module in rule_modules():
-            if any(rule.code in enabled for rule in module.RULES):
-                for finding in module.check(self):
-                    if finding.code in enabled and not silencer.silences(finding):
-                        severity = settings.severity_of(finding.code)
-                        found.append(replace(finding, severity=severity) if severity else finding)
+        codes, modules = _enabled(settings.select, settings.ignore)
+        found = []
+        for module in modules:
+            for finding in module.check(self):
+                if finding.code in codes and not silencer.silences(finding):
+                    severity = settings.severity_of(finding.code)
+                    found.append(replace(finding, severity=severity) if severity else finding)
         order = {tree.source: index for index, tree in enumerate(self.mechanism.trees)}
         return sorted(found, key=lambda each: (order[each.span.source], each.span.start, each.code))
+
+
+@lru_cache(maxsize=16)
+def _enabled(
+    select: tuple[str, ...], ignore: tuple[str, ...]
+) -> tuple[frozenset[str], list[RuleModule]]:
+    codes = frozenset(filter(Settings(select, ignore).enables, all_rules()))
+    return codes, [each for each in rule_modules() if any(r.code in codes for r in each.RULES)]
 
 
 def analyse(

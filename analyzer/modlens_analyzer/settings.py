@@ -7,7 +7,6 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
-from functools import cached_property
 from pathlib import Path
 
 from modlens_analyzer.findings import Severity
@@ -33,10 +32,6 @@ class Settings:
     exclude: tuple[str, ...] = ()
     #: The file that these came from.
     path: Path | None = None
-
-    @cached_property
-    def enabled_codes(self) -> frozenset[str]:
-        return frozenset(filter(self.enables, all_rules()))
 
     def enables(self, code: str) -> bool:
         """The longer prefix decides between `select` and `ignore`, and `ignore` wins a tie."""

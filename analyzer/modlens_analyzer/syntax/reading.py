@@ -11,12 +11,13 @@ from modlens_analyzer.syntax.source import Source
 
 def read_source(path: Path) -> Source:
     """Raises OSError, whose `strerror` names the cause."""
-    mode = path.stat().st_mode
+    status = path.stat()
+    mode = status.st_mode
     if not stat.S_ISREG(mode):  # opening a pipe would wait for ever
         cause = "it is a folder" if stat.S_ISDIR(mode) else "it is not a regular file"
         raise OSError(errno.EINVAL, cause, str(path))
     with path.open("rb") as stream:
-        return source_from_bytes(stream.read(MAX_FILE_BYTES + 1), path)
+        return source_from_bytes(stream.read(min(status.st_size, MAX_FILE_BYTES) + 1), path)
 
 
 def source_from_bytes(data: bytes, path: Path | None = None) -> Source:

@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 from collections.abc import Iterator
+from functools import partial
 
 from modlens.checking.inputs import Input
 from modlens.checking.job import Job, Outcome
@@ -17,7 +18,6 @@ _MOST_PROCESSES = 16
 
 def run_batch(job: Job, inputs: list[Input]) -> list[Outcome]:
     """The outcomes, in the order of the inputs."""
-    _collect_garbage_seldom()
     running = _run(job, inputs)
     if len(inputs) >= _FILES_PER_PROCESS and sys.stderr.isatty():
         from rich.console import Console
@@ -32,8 +32,9 @@ def run_batch(job: Job, inputs: list[Input]) -> list[Outcome]:
 def _run(job: Job, inputs: list[Input]) -> Iterator[Outcome]:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     processes = min(cores or 1, len(inputs) // _FILES_PER_PROCESS, _MOST_PROCESSES)
+    run_one = partial(_run_then_collect, job)
     if processes < 2:
-        yield from map(job, inputs)
+        yield from map(run_one, inputs)
         return
     from concurrent.futures import ProcessPoolExecutor
 
@@ -41,10 +42,10 @@ def _run(job: Job, inputs: list[Input]) -> Iterator[Outcome]:
     together = [each for each, alone in zip(inputs, is_alone, strict=True) if not alone]
     pool = ProcessPoolExecutor(processes, initializer=_prepare_worker)
     try:
-        yield from pool.map(job, together, chunksize=16)
+        yield from pool.map(run_one, together, chunksize=16)
     finally:
         pool.shutdown(cancel_futures=True)
-    yield from (job(each) for each, alone in zip(inputs, is_alone, strict=True) if alone)
+    yield from (run_one(each) for each, alone in zip(inputs, is_alone, strict=True) if alone)
 
 
 def _may_include(given: Input) -> bool:
@@ -58,10 +59,14 @@ def _may_include(given: Input) -> bool:
 
 def _prepare_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    _collect_garbage_seldom()
 
 
-def _collect_garbage_seldom() -> None:
-    """A tree is many small objects that all live until its file is done."""
-    gc.freeze()
-    gc.set_threshold(50_000)
+def _run_then_collect(job: Job, given: Input) -> Outcome:
+    """A file's many small objects all live until it is done: look for garbage only then."""
+    gc.disable()
+    try:
+        return job(given)
+    finally:
+        gc.collect(0)
+        gc.freeze()
+        gc.enable()
