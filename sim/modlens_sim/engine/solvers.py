@@ -24,25 +24,41 @@ def solve_tree(
     conductance = memory[base + TreeRow.CONDUCTANCE.value * stride :]
     level = memory[base + TreeRow.LEVEL.value * stride :]
     end = 1 + 3 * links[0]
+    nowhere = _index(extent)
     for sweep in range(sweeps):
+        # Along a cable, each link waits for the one before the last. Reading its results back from
+        # memory would take as long as the arithmetic, so they stay in variables.
+        last, last_diagonal, last_right = nowhere, 0.0, 0.0
+        earlier, earlier_diagonal, earlier_right = nowhere, 0.0, 0.0
         for link in range(1, end, 3):
             node, inner = _index(links[_index(link)] + sweep), links[_index(link + 1)]
             if inner < 0:
                 right[node] /= diagonal[node]
                 continue
+            if node == earlier and node != last:
+                own_diagonal, own_right = earlier_diagonal, earlier_right
+            else:
+                own_diagonal, own_right = diagonal[node], right[node]
             neighbour = _index(inner + sweep)
             joint = conductance[_index(links[_index(link + 2)] + sweep)]
             flow = joint * (level[neighbour] - level[node])
-            inflow, inverse = right[node] + flow, 1.0 / (diagonal[node] + joint)
+            inflow, inverse = own_right + flow, 1.0 / (own_diagonal + joint)
             share = joint * inverse
-            diagonal[neighbour] = (diagonal[neighbour] + joint) - (joint * joint) * inverse
-            right[neighbour] += share * inflow - flow
-            diagonal[node] = share
-            right[node] = inflow * inverse
+            earlier, earlier_diagonal, earlier_right = last, last_diagonal, last_right
+            last = neighbour
+            last_diagonal = (diagonal[neighbour] + joint) - (joint * joint) * inverse
+            last_right = right[neighbour] + (share * inflow - flow)
+            diagonal[neighbour], right[neighbour] = last_diagonal, last_right
+            diagonal[node], right[node] = share, inflow * inverse
+        last = earlier = nowhere
         for link in range(end - 3, 0, -3):
             node, inner = _index(links[_index(link)] + sweep), links[_index(link + 1)]
             if inner >= 0:
-                right[node] += diagonal[node] * right[_index(inner + sweep)]
+                neighbour = _index(inner + sweep)
+                change = earlier_right if neighbour == earlier else right[neighbour]
+                earlier, earlier_right = last, last_right
+                last, last_right = node, right[node] + diagonal[node] * change
+                right[node] = last_right
 
 
 @kernel
