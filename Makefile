@@ -5,7 +5,6 @@ PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
 NPM := npm --prefix vscode-extension
 
 export MODLENS_PYTHON := $(BIN)/python
-export MODLENS_NEURON8_PYTHON := $(CURDIR)/build/neuron8/bin/python
 export MODLENS_CODE_SERVER ?= $(CURDIR)/build/code-server
 
 .PHONY: demo test lint test-python test-editor extension install conformance bench clean
@@ -54,6 +53,7 @@ clean:
 .venv/product.stamp: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(PIP) --editable .
+	@"$(BIN)/python" -m compileall -q analyzer sim server cli
 	@touch $@
 
 # The last two are wanted for their .mod files alone.
@@ -65,7 +65,7 @@ clean:
 # NEURON 9.0.2 gets impedance with gating states wrong, so those tests ask 8.2.7.
 build/neuron8/installed.stamp:
 	$(PYTHON) -m venv build/neuron8
-	"$(MODLENS_NEURON8_PYTHON)" -m pip install --quiet --disable-pip-version-check neuron==8.2.7
+	build/neuron8/bin/python -m pip install --quiet --disable-pip-version-check neuron==8.2.7
 	@touch $@
 
 vscode-extension/node_modules/.package-lock.json: vscode-extension/package-lock.json

@@ -3,12 +3,14 @@
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 import tracemalloc
 from pathlib import Path
 
-from modlens_analyzer.analysis import analyse
-from modlens_analyzer.syntax.source import Source
+from modlens.checking.batch import run_batch
+from modlens.checking.inputs import find_inputs
+from modlens.checking.job import Job
 from tests.benchmarks.editing import many_gates
 from tests.benchmarks.rows import Row
 from tests.conformance import oracles
@@ -45,22 +47,23 @@ def _many_files(folders):
 
 
 def _cost(lines):
-    text = many_gates(lines)
-    seconds = min(_seconds(lambda: analyse(Source(text)).findings) for _ in range(3))
-    tracemalloc.start()
-    assert analyse(Source(text)).findings is not None
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return 1000 * seconds, peak / 1e6
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "many.mod"
+        path.write_text(many_gates(lines), "utf-8")
+        inputs = find_inputs([str(path)])
+        seconds = min(_seconds(lambda: run_batch(Job(), inputs)) for _ in range(5))
+        tracemalloc.start()
+        run_batch(Job(), inputs)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return path.stat().st_size, 1000 * seconds, peak / 1e6
 
 
 def _scaling():
-    for name, small, large in zip(
-        ("time (ms)", "memory (MB)"), _cost(400), _cost(4000), strict=True
-    ):
-        yield Row(
-            f"checking 4,000 lines, against 400: {name}", large, small, large / small, "<= 12"
-        )
+    (short, *small), (long, *large) = _cost(400), _cost(4000)
+    for name, ours, peer in zip(("time (ms)", "memory (MB)"), large, small, strict=True):
+        what = f"checking a file {long / short:.1f} times as large: {name}"
+        yield Row(what, ours, peer, ours / peer, f"<= {long / short:.1f}")
 
 
 def run(corpus=None):

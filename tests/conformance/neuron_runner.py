@@ -179,7 +179,7 @@ def run_hoc(script, folder, library):
 
 def neuron8_python():
     """The interpreter that has NEURON 8.2.7, whose impedance with gating is right."""
-    python = os.environ.get("MODLENS_NEURON8_PYTHON")
-    if not python:
-        raise RuntimeError("MODLENS_NEURON8_PYTHON is not set: run the tests with `make test`")
-    return os.path.abspath(python)
+    python = Path(__file__).parents[2] / "build" / "neuron8" / "bin" / "python"
+    if not python.exists():
+        raise RuntimeError("NEURON 8.2.7 is not installed: run the tests with `make test-python`")
+    return python
