@@ -18,7 +18,8 @@ from modlens_analyzer.syntax.tree import SyntaxProblem, Tree
 # Whoever walks a tree recurses, with several frames a level.
 sys.setrecursionlimit(max(sys.getrecursionlimit(), 20 * MAX_NESTING))
 
-_Key = tuple[str, tuple[tuple[str, int], ...]]
+#: A piece's text, and a hash of the DEFINEs above it.
+_Key = tuple[str, int]
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,13 +43,12 @@ class ParseCache:
         """Begin a new version of the document, and forget all but the last one."""
         self._spare, self._in_use = self._in_use, defaultdict(list)
 
-    def _piece(self, text: str, anchor: nodes.Anchor, defined: dict[str, int]) -> _Piece:
-        key = text, tuple(defined.items()) if defined else ()
+    def _piece(self, key: _Key, anchor: nodes.Anchor, defined: dict[str, int]) -> _Piece:
         if spare := self._spare.get(key):
             piece = spare.pop()
             piece.anchor.source, piece.anchor.offset = anchor.source, anchor.offset
         else:
-            piece = _parse_piece(text, anchor, defined)
+            piece = _parse_piece(key[0], anchor, defined)
         self._in_use[key].append(piece)
         return piece
 
@@ -60,13 +60,15 @@ def parse(source: Source, cache: ParseCache | None = None) -> Tree:
     items: list[nodes.Item] = []
     problems: list[SyntaxProblem] = []
     defined: dict[str, int] = {}
+    defines_hash = 0
     for start, end in cut(text):
-        piece = cache._piece(text[start:end], nodes.Anchor(source, start), defined)
+        piece = cache._piece((text[start:end], defines_hash), nodes.Anchor(source, start), defined)
         items += piece.items
         for slip in piece.slips:
             problems.append(_placed(slip, source, start))
         if piece.items and isinstance(first := piece.items[0], nodes.Define):
             defined[first.name.id] = int(max(-1e18, min(first.value.value, 1e18)))
+            defines_hash = hash((defines_hash, first.name.id, first.value.written))
     return Tree(source, tuple(items), tuple(problems))
 
 

@@ -54,8 +54,10 @@ class Source:
     def line_span(self, line: int) -> Span:
         """A line, counted from 0, without its line end."""
         start = self.line_starts[line]
-        match = LINE_END.search(self.text, start)
-        return Span(self, start, match.start() if match else len(self.text))
+        if line + 1 == len(self.line_starts):
+            return Span(self, start, len(self.text))
+        following = self.line_starts[line + 1]
+        return Span(self, start, following - 1 - self.text.endswith("\r\n", start, following))
 
     def indentation(self, offset: int) -> str:
         """The white space that begins the line holding `offset`."""

@@ -7,6 +7,10 @@ from collections.abc import Container
 
 from modlens_analyzer.units.terms import Powers, Quantity, multiplied
 
+_MANY_ROWS = 200
+#: More than an earlier place in a block adds to a number's willingness.
+_PLACE_IN_TEXT = 0.05
+
 
 class System:
     """Each equation settles its most willing quantity in terms of less willing ones.
@@ -56,4 +60,5 @@ class System:
 
     def _preference(self, quantity: Quantity) -> tuple[float, int]:
         # Among equals, the one in the fewest rows keeps a long chain from costing its square.
-        return quantity.willingness, -len(self._users.get(quantity, ()))
+        users = len(self._users.get(quantity, ()))
+        return quantity.willingness - _PLACE_IN_TEXT * (users > _MANY_ROWS), -users

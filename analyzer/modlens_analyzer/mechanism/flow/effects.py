@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
+from modlens_analyzer.limits import MAX_CALL_DEPTH
 from modlens_analyzer.mechanism.flow.blind_spots import BlindSpots
 from modlens_analyzer.mechanism.flow.c_code import names_in
 from modlens_analyzer.mechanism.flow.conditions import covers
@@ -36,6 +37,8 @@ class Effects:
     inherited: dict[Symbol, Access] = field(default_factory=dict)
     #: False if a syntax error or an undeclared name hides part of what happens.
     is_known: bool = True
+    #: The longest chain of calls below the roots.
+    depth: int = 0
 
     def changes(self, symbol: Symbol) -> bool:
         return symbol in self.writes or symbol in self.advances
@@ -153,6 +156,10 @@ class Survey:
     ) -> None:
         callee = self.effects.get(block)
         if callee is None:  # a call back into a block that is still being surveyed
+            return
+        effects.depth = max(effects.depth, callee.depth + 1)
+        if callee.depth >= MAX_CALL_DEPTH:
+            effects.is_known = False
             return
         for symbol, access in callee.inherited.items():
             if symbol not in effects.inherited and not written.before(symbol, guards):

@@ -89,8 +89,9 @@ def _unknown_names(mechanism: Mechanism) -> Iterator[Finding]:
             message += f": did you mean `{meant}`?"
             edits = tuple(Edit(each.span, meant) for each in (first, *others))
             fixes.append(Fix(f"Write `{meant}`", False, edits))
-        if not is_call and word not in _ADVICE and word not in mechanism.symbols:
-            fixes += _declaring(mechanism, word) if fixes or _is_set(mechanism, first) else []
+        is_variable = not is_call and word not in _ADVICE and word not in mechanism.symbols
+        if is_variable and count < _MOST_GUESSES and (fixes or _is_set(mechanism, first)):
+            fixes += _declaring(mechanism, word)
         related = [Related(each.span, "used here too") for each in others]
         yield UNDECLARED.finding(first.span, message, fixes=fixes, related=related)
 
@@ -166,15 +167,14 @@ def _missing_v(mechanism: Mechanism) -> Iterator[Finding]:
 def _late_declarations(mechanism: Mechanism) -> Iterator[Finding]:
     order = {item.anchor: index for index, item in enumerate(mechanism.items)}
     # Where a declaration has a name for a number, the name is not bound until its DEFINE.
-    unbound = [
-        variable.name
-        for block in mechanism.find(nodes.DeclarationBlock)
-        for variable in block.find(nodes.Variable)
-    ]
+    unbound = defaultdict(list)
+    for block in mechanism.find(nodes.DeclarationBlock):
+        for variable in block.find(nodes.Variable):
+            unbound[variable.name.id].append(variable.name)
     derived = {each.target.name for each in mechanism.find(nodes.Assignment) if each.target.primes}
     for symbol in mechanism.symbols.values():
         if symbol.kind is Kind.DEFINE:
-            uses = [*symbol.mentions, *(name for name in unbound if name.id == symbol.name)]
+            uses = [*symbol.mentions, *unbound[symbol.name]]
         elif symbol.size is not None:
             uses = symbol.mentions
         elif symbol.kind is Kind.STATE:

@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+from modlens_analyzer.limits import MAX_CALL_DEPTH
 from modlens_analyzer.mechanism.flow import analyse_flow
 from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.load import load_text
@@ -137,12 +138,14 @@ def test_calls_that_double_at_every_level_are_cut_short():
     assert len(flow.trace(flow.initial).steps) < 5000
 
 
-def test_long_chains_do_not_exhaust_the_stack():
-    calls = "".join(f"PROCEDURE p{n}() {{ p{n + 1}() }}\n" for n in range(1500))
+@pytest.mark.parametrize(("depth", "written"), [(MAX_CALL_DEPTH - 1, "q z"), (1500, "q")])
+def test_long_chains_are_followed_up_to_the_limit(depth, written):
+    calls = "".join(f"PROCEDURE p{n}() {{ p{n + 1}() }}\n" for n in range(depth))
     sums = "q = q + 1\n" * 1500
     flow = flow_of(
         f"ASSIGNED {{ q z }}\nINITIAL {{ p0()  q = 0\n{sums}}}\n"
-        f"{calls}PROCEDURE p1500() {{ z = 1 }}"
+        f"{calls}PROCEDURE p{depth}() {{ z = 1 }}"
     )
-    assert named(flow.initial.writes) == "q z"
+    assert named(flow.initial.writes) == written
+    assert flow.initial.is_known == (depth < MAX_CALL_DEPTH)
     assert math.isnan(Evaluation(flow).number(final(flow, flow.initial, "q")))
