@@ -34,7 +34,7 @@ from tests.conformance import neuron_runner
 
 MARKOV = Path(__file__).parents[2] / "examples" / "markov_sodium.mod"
 DT = 0.025
-REPEATS = 3
+REPEATS = 5
 
 
 class Case(NamedTuple):

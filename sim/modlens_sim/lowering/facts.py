@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 
 from modlens_analyzer.mechanism import cnexp, translation
+from modlens_analyzer.mechanism.flow import analyse_flow
 from modlens_analyzer.mechanism.model import IonRole, Mechanism, MechanismKind, Symbol
 from modlens_analyzer.syntax import nodes
 
@@ -42,6 +43,13 @@ class Facts:
         symbols = (mechanism.bindings.get(target.name) for target in targets)
         lags = (f"lag_{lag.name.id}_{lag.delay.id}" for lag in mechanism.find(nodes.Lag))
         return {symbol for symbol in (*symbols, *map(mechanism.symbols.get, lags)) if symbol}
+
+    @cached_property
+    def handed_on(self) -> list[Symbol]:
+        """Shared variables that a step reads and then assigns, for the next instance to read."""
+        passes = analyse_flow(self.mechanism).passes
+        updated = (symbol for each in passes for symbol in each.inherited if symbol in each.writes)
+        return [symbol for symbol in dict.fromkeys(updated) if not symbol.is_per_instance]
 
     @cached_property
     def writes_concentration(self) -> bool:

@@ -80,6 +80,11 @@ class Schedule:
         ]
         if not shared:
             return
+        for symbol in owner.facts.handed_on:
+            self.model.note(
+                f"{symbol.name} of {owner.facts.name} is shared: NEURON hands it from each instance "
+                "to the next within a step, and the preview does not"
+            )
         self.barrier()
         builder = self.on(owner.domain)
         last = builder.read(owner.domain.sweep_lane) + (count - 1) * batch

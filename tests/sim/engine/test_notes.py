@@ -135,3 +135,13 @@ def test_random_numbers_are_noted_only_if_one_is_drawn():
     for noise in (0, 1):
         experiment = cell(builtin("NetStim"), parameters={"NetStim": {"noise": noise, "start": 1}})
         assert len(simulate(experiment).notes) == noise
+
+
+@pytest.mark.parametrize(
+    ("statement", "nseg", "is_noted"),
+    [("count = count + 1", 3, True), ("count = count + 1", 1, False), ("count = v", 3, False)],
+)
+def test_a_global_that_neuron_hands_between_segments_is_noted(statement, nseg, is_noted):
+    text = f"NEURON {{ SUFFIX c GLOBAL count }} ASSIGNED {{ v count }} BREAKPOINT {{ {statement} }}"
+    notes = simulate(cell(text, nseg=nseg)).notes
+    assert any("count of c is shared" in note for note in notes) == is_noted
