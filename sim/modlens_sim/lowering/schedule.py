@@ -82,8 +82,8 @@ class Schedule:
             return
         for symbol in owner.facts.handed_on:
             self.model.note(
-                f"{symbol.name} of {owner.facts.name} is shared: NEURON hands it from each instance "
-                "to the next within a step, and the preview does not"
+                f"{symbol.name} of {owner.facts.name} is shared: NEURON hands it from each "
+                "instance to the next within a step, and the preview does not"
             )
         self.barrier()
         builder = self.on(owner.domain)
