@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.syntax import nodes
+from modlens_analyzer.syntax.memo import per_block
 
 _Scope = ChainMap[str, Symbol]
 
@@ -26,11 +27,9 @@ class BlockNames:
     free: dict[str, list[nodes.Name]] = field(default_factory=lambda: defaultdict(list))
 
 
+@per_block
 def block_names(block: nodes.CodeBlock) -> BlockNames:
-    if BlockNames not in block.memo:
-        block.memo[BlockNames] = _Binder(block).run()
-    names: BlockNames = block.memo[BlockNames]
-    return names
+    return _Binder(block).run()
 
 
 class _Binder:

@@ -8,9 +8,9 @@ from typing import Any
 from modlens_analyzer.mechanism.model import Kind, Mechanism
 from modlens_analyzer.mechanism.scopes import block_names
 from modlens_analyzer.syntax import nodes
+from modlens_analyzer.syntax.memo import remembered
 from modlens_analyzer.units import quantities
 from modlens_analyzer.units.expressions import ExpressionReader, Lowered, Slot, bounded
-from modlens_analyzer.units.memo import remembered
 from modlens_analyzer.units.quantities import Names
 from modlens_analyzer.units.table import UnitTable
 from modlens_analyzer.units.terms import (

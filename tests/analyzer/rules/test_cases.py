@@ -3,7 +3,7 @@
 import pytest
 
 from modlens_analyzer.analysis import analyse
-from modlens_analyzer.rules.registry import rule_modules
+from modlens_analyzer.rules.registry import all_rules, rule_modules
 from modlens_analyzer.syntax.reading import read_source
 from tests.conformance import oracles
 from tests.support import CASES, findings_of
@@ -119,3 +119,12 @@ def test_an_example_shows_one_mistake_and_mends_it(rule):
     wrong = {each.code for each in findings_of(rule.wrong) if each.severity == rule.severity}
     assert wrong == {rule.code}
     assert [each for each in findings_of(rule.right) if each.severity != "hint"] == []
+
+
+@pytest.mark.parametrize(
+    "rule", [rule for rule in all_rules().values() if rule.wrong], ids=lambda rule: rule.code
+)
+def test_every_wrong_example_draws_its_rule_and_no_right_one_warns(rule):
+    assert rule.code in {each.code for each in findings_of(rule.wrong)}
+    left = findings_of(rule.right)
+    assert [f for f in left if f.code == rule.code or f.severity in ("error", "warning")] == []

@@ -5,7 +5,7 @@ and what it comes to (`evaluation.Evaluation`) are worked out only when a rule a
 """
 
 from modlens_analyzer.mechanism.flow.effects import Effects
-from modlens_analyzer.mechanism.flow.outline import Access, Guard, Site, Use, outline, per_block
+from modlens_analyzer.mechanism.flow.outline import Access, Guard, Site, Use, outline
 from modlens_analyzer.mechanism.flow.phases import Flow, analyse_flow
 
 __all__ = [
@@ -17,5 +17,4 @@ __all__ = [
     "Use",
     "analyse_flow",
     "outline",
-    "per_block",
 ]

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from functools import wraps
-from typing import NamedTuple, TypeAlias, TypeVar
+from typing import NamedTuple, TypeAlias
 
 from modlens_analyzer.mechanism.flow.c_code import is_bare_return
 from modlens_analyzer.syntax import nodes
+from modlens_analyzer.syntax.memo import per_block
 
 COMPARISONS = frozenset({"<", "<=", ">", ">=", "==", "!="})
 
-_T = TypeVar("_T")
 Operand: TypeAlias = nodes.Variable | nodes.Call
 Loop: TypeAlias = nodes.FromLoop | nodes.While | nodes.ForNetcons
 
@@ -67,19 +65,6 @@ class Outline:
     table: nodes.Table | None = None
     #: VERBATIM other than a closing `return 0;`.
     c_code: list[nodes.Verbatim] = field(default_factory=list)
-
-
-def per_block(work: Callable[[nodes.CodeBlock], _T]) -> Callable[[nodes.CodeBlock], _T]:
-    """Keep the result with the block until its text changes. It must depend on nothing else."""
-
-    @wraps(work)
-    def remembered(block: nodes.CodeBlock) -> _T:
-        if work not in block.memo:
-            block.memo[work] = work(block)
-        result: _T = block.memo[work]
-        return result
-
-    return remembered
 
 
 @per_block

@@ -16,7 +16,9 @@ from modlens_analyzer.syntax.source import Span
 
 def _solved(equations: str) -> str:
     solve = "BREAKPOINT { SOLVE states METHOD derivimplicit }"
-    return density("STATE { x }", solve, f"DERIVATIVE states {{ {equations} }}")
+    return density(
+        "STATE { x }", "INITIAL { x = 1 }", solve, f"DERIVATIVE states {{ {equations} }}"
+    )
 
 
 OPERATOR_IN_EQUATION = Rule(

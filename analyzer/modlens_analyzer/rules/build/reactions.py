@@ -10,6 +10,7 @@ from modlens_analyzer.rules.build._examples import density
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
 
+_START = ("STATE { a b }", "INITIAL { a = 0  b = 0 }", "BREAKPOINT { SOLVE scheme METHOD sparse }")
 WRONG_SCHEME = Rule(
     "wrong-scheme",
     Severity.ERROR,
@@ -17,8 +18,8 @@ WRONG_SCHEME = Rule(
     "A scheme needs a reaction. `<<` feeds one STATE. CONSERVE sums STATEs, and takes the place of "
     "the equation of the last one, which can therefore have no `<<` and cannot be an array's "
     "element. What diffuses lengthwise needs a COMPARTMENT above it.",
-    wrong=density("STATE { a b }", "KINETIC scheme { ~ a + b << (1) }"),
-    right=density("STATE { a b }", "KINETIC scheme { ~ a << (1)  ~ b << (1) }"),
+    wrong=density(*_START, "KINETIC scheme { ~ a + b << (1) }"),
+    right=density(*_START, "KINETIC scheme { ~ a << (1)  ~ b << (1) }"),
 )
 RULES = (WRONG_SCHEME,)
 

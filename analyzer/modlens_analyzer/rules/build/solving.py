@@ -11,7 +11,13 @@ from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.keywords import METHODS
 
-_SCHEME = "KINETIC scheme { ~ C <-> O (1, 1) }"
+
+def _scheme(method: str) -> str:
+    solve = f"BREAKPOINT {{ SOLVE scheme METHOD {method} }}"
+    scheme = "KINETIC scheme { ~ C <-> O (1, 1) }"
+    return density("STATE { C O }", "INITIAL { C = 1 }", solve, scheme)
+
+
 WRONG_SOLVE = Rule(
     "wrong-solve",
     Severity.ERROR,
@@ -19,8 +25,8 @@ WRONG_SOLVE = Rule(
     "DERIVATIVE is solved by cnexp, derivimplicit, euler or runge, and KINETIC by sparse; a "
     "PROCEDURE, LINEAR or NONLINEAR block needs no METHOD. A SOLVE stands above the DERIVATIVE "
     "that it names, and NEURON 9 reads `cnexp` only once in a file.",
-    wrong=density("STATE { C O }", "BREAKPOINT { SOLVE scheme METHOD cnexp }", _SCHEME),
-    right=density("STATE { C O }", "BREAKPOINT { SOLVE scheme METHOD sparse }", _SCHEME),
+    wrong=_scheme("cnexp"),
+    right=_scheme("sparse"),
 )
 WITHOUT_EQUATION = Rule(
     "state-without-equation",

@@ -9,11 +9,13 @@ from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Fix, Severity
 from modlens_analyzer.mechanism import builtins
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
+from modlens_analyzer.mechanism.scopes import block_names
 from modlens_analyzer.mechanism.translation import is_thread_safe
 from modlens_analyzer.rules._wording import declared
 from modlens_analyzer.rules.build._examples import density
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
+from modlens_analyzer.syntax.memo import per_block
 
 WRONG_CALL = Rule(
     "wrong-call",
@@ -83,7 +85,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
         if symbol.kind in _IN_DOUBT or symbol.size is not None or symbol.is_neurons
     }
     for block in mechanism.code_blocks:
-        uses = block.memo.get(_Uses) or block.memo.setdefault(_Uses, _sort_uses(mechanism, block))
+        uses = _sort_uses(block)
         for variable in chain(
             uses.marked, *map(uses.plain.__getitem__, in_doubt.intersection(uses.plain))
         ):
@@ -95,14 +97,15 @@ def check(analysis: Analysis) -> Iterator[Finding]:
                 yield READ_ONLY.finding(variable.span, reason)
 
 
-def _sort_uses(mechanism: Mechanism, block: nodes.CodeBlock) -> _Uses:
+@per_block
+def _sort_uses(block: nodes.CodeBlock) -> _Uses:
     passed_by_name: set[nodes.Node] = set()
     for call in block.find(nodes.Call):
         if call.name.id in _TAKE_NAMES:
             passed_by_name.update(call.arguments)
         elif call.name.id in builtins.RANDOM_FUNCTIONS:
             passed_by_name.update(call.arguments[:1])
-    own = mechanism.block_symbols[block]
+    own = block_names(block).symbols
     special = {each.name for each in own if each.size is not None or each.kind is Kind.COUNTER}
     uses = _Uses([], defaultdict(list), {each.target for each in block.find(nodes.Assignment)})
     for variable in block.find(nodes.Variable):

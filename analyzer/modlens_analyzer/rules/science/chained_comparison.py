@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Severity
-from modlens_analyzer.mechanism.flow import outline, per_block
+from modlens_analyzer.mechanism.flow import outline
 from modlens_analyzer.mechanism.flow.outline import COMPARISONS
 from modlens_analyzer.rules._edits import changing
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
+from modlens_analyzer.syntax.memo import per_block
 
 _EXAMPLE = """\
 NEURON {{ SUFFIX window  RANGE inside }}

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Severity
-from modlens_analyzer.mechanism.flow import Flow, per_block
+from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.flow.arithmetic import literal, unwrapped
 from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.model import Kind, Symbol
@@ -14,6 +14,7 @@ from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.rules.science import _equations
 from modlens_analyzer.rules.science._equations import Rate
 from modlens_analyzer.syntax import nodes
+from modlens_analyzer.syntax.memo import per_block
 
 _EXAMPLE = """\
 NEURON {{ SUFFIX pool }}

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Related, Severity
-from modlens_analyzer.mechanism.flow import Access, Flow, Guard, per_block
+from modlens_analyzer.mechanism.flow import Access, Flow, Guard
 from modlens_analyzer.mechanism.flow.arithmetic import unwrapped
 from modlens_analyzer.mechanism.flow.conditions import covers
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
+from modlens_analyzer.syntax.memo import per_block
 
 _EXAMPLE = """\
 NEURON {{ SUFFIX rectifier  RANGE open }}

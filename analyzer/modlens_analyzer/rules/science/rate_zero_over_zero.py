@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Fix, Severity
-from modlens_analyzer.mechanism.flow import Access, Effects, Flow, outline, per_block
+from modlens_analyzer.mechanism.flow import Access, Effects, Flow, outline
 from modlens_analyzer.mechanism.flow.arithmetic import literal, unwrapped
 from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.flow.outline import target_of
@@ -16,6 +16,7 @@ from modlens_analyzer.rules._edits import changing
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.rules.science._zeros import ODD_FUNCTIONS, Sweep
 from modlens_analyzer.syntax import nodes
+from modlens_analyzer.syntax.memo import per_block
 
 _EXAMPLE = """\
 NEURON {{ SUFFIX gate  RANGE alpha }}

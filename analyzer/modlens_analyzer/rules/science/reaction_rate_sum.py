@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Severity
-from modlens_analyzer.mechanism.flow import per_block
 from modlens_analyzer.rules._edits import changing
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
+from modlens_analyzer.syntax.memo import per_block
 
 _EXAMPLE = """\
 NEURON {{ SUFFIX markov }}

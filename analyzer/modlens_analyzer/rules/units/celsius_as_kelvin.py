@@ -9,9 +9,9 @@ from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.rules.units._common import example
 from modlens_analyzer.rules.units._products import Product, products_with
 from modlens_analyzer.syntax import nodes
+from modlens_analyzer.syntax.memo import remembered
 from modlens_analyzer.units.checker import UnitReport
 from modlens_analyzer.units.everyday import everyday_unit
-from modlens_analyzer.units.memo import remembered
 from modlens_analyzer.units.quantities import physical_unit
 
 _UNITS = "(mV) = (millivolt)  R = (k-mole) (joule/degC)  F = (faraday) (coulomb)"

@@ -9,9 +9,9 @@ from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.rules.units._common import example
 from modlens_analyzer.rules.units._products import is_factor, products_with
 from modlens_analyzer.syntax import nodes
+from modlens_analyzer.syntax.memo import remembered
 from modlens_analyzer.units import edits
 from modlens_analyzer.units.checker import UnitReport
-from modlens_analyzer.units.memo import remembered
 from modlens_analyzer.units.terms import decades
 
 FACTOR_TWICE = Rule(

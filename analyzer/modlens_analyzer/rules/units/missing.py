@@ -27,8 +27,8 @@ MISSING = Rule(
     "modlunit takes a variable, argument or FUNCTION without units for a plain number. ModLens "
     "works out the units from the uses across the file, and offers to write them. It also wants "
     "NEURON's own variables, such as v, dt and celsius, declared with theirs.",
-    wrong=example("PARAMETER { tau = 5 }\nSTATE { m }\nDERIVATIVE states { m' = -m/tau }"),
-    right=example("PARAMETER { tau = 5 (ms) }\nSTATE { m }\nDERIVATIVE states { m' = -m/tau }"),
+    wrong=example("PARAMETER { tau = 5 }\nASSIGNED { rate (/ms) }\nINITIAL { rate = 1/tau }"),
+    right=example("PARAMETER { tau = 5 (ms) }\nASSIGNED { rate (/ms) }\nINITIAL { rate = 1/tau }"),
 )
 ON_NUMBER = Rule(
     "unit-missing-on-number",

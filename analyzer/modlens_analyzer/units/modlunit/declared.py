@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
 from modlens_analyzer.syntax import nodes
+from modlens_analyzer.syntax.memo import remembered
 from modlens_analyzer.units.everyday import everyday_unit
-from modlens_analyzer.units.memo import remembered
 from modlens_analyzer.units.signatures import FUNCTIONS, independent_variable
 from modlens_analyzer.units.table import UnitTable
 from modlens_analyzer.units.unit import ONE, Unit

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from modlens_analyzer.mechanism.model import Mechanism
 from modlens_analyzer.mechanism.scopes import block_names
 from modlens_analyzer.syntax import nodes
+from modlens_analyzer.syntax.memo import remembered
 from modlens_analyzer.units.everyday import everyday_unit
-from modlens_analyzer.units.memo import remembered
 from modlens_analyzer.units.modlunit.declared import (
     NUMBER,
     UNDECLARED,
