@@ -229,9 +229,12 @@ export class Workbench {
   }
 
   private writeSettings(settings: object): void {
-    const user = path.join(this.home, "data", "User");
-    fs.mkdirSync(user, { recursive: true });
-    fs.writeFileSync(path.join(user, "settings.json"), JSON.stringify(settings));
+    // This is a remote window, which takes an interpreter's path from the machine's settings.
+    for (const scope of ["User", "Machine"]) {
+      const folder = path.join(this.home, "data", scope);
+      fs.mkdirSync(folder, { recursive: true });
+      fs.writeFileSync(path.join(folder, "settings.json"), JSON.stringify(settings));
+    }
   }
 
   private async ask(text: string): Promise<void> {
