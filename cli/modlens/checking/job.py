@@ -8,7 +8,7 @@ from modlens.checking.records import Record, record_of
 from modlens.checking.rewriting import encoded, save, unified_diff
 from modlens_analyzer.analysis import analyse
 from modlens_analyzer.findings import Finding
-from modlens_analyzer.fixing import Change, fix_source
+from modlens_analyzer.fixing import fix_source
 from modlens_analyzer.rules.build.characters import metadata_finding
 from modlens_analyzer.syntax.foreign import MACOS_METADATA, foreign_format
 from modlens_analyzer.syntax.source import Source
@@ -54,7 +54,7 @@ class Job:
 
     def _run(self, given: Input, source: Source, outcome: Outcome) -> list[Finding]:
         if self.writes and given.path is None:
-            outcome.output = encoded(Change(source, source))
+            outcome.output = encoded(source)
         settings = replace(
             given.settings,
             select=self.select or given.settings.select,
@@ -72,10 +72,10 @@ class Job:
         fixed = fix_source(source, settings, unsafe=self.unsafe)
         if self.diff:
             outcome.diffs = [unified_diff(change) for change in fixed.changes]
-        else:
-            save(fixed.changes)
+            outcome.fix_count = fixed.count
+            return analyse(source, settings).findings
+        save(fixed.changes)
         outcome.fix_count = fixed.count
-        for change in fixed.changes if self.writes else ():
-            if change.before.path is None:
-                outcome.output = encoded(change)
-        return (analyse(source, settings) if self.diff else fixed.analysis).findings
+        if given.path is None:
+            outcome.output = encoded(fixed.analysis.source)
+        return fixed.analysis.findings

@@ -8,13 +8,14 @@ import sys
 from modlens.checking.inputs import display_name
 from modlens_analyzer.files import write_atomically
 from modlens_analyzer.fixing import Change
+from modlens_analyzer.syntax.source import Source
 
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 
 
 def save(changes: list[Change]) -> None:
     """Raises OSError, before writing anything if a file has changed since it was read."""
-    writes = [(change.before.path, encoded(change)) for change in changes]
+    writes = [(change.before.path, encoded(change.after)) for change in changes]
     for before in (change.before for change in changes):
         if before.path and before.path.read_bytes() != before.encoding.encode(before.text):
             raise OSError(errno.EBUSY, "it changed while it was being read", str(before.path))
@@ -23,8 +24,7 @@ def save(changes: list[Change]) -> None:
             write_atomically(path, data)
 
 
-def encoded(change: Change) -> bytes:
-    after = change.after
+def encoded(after: Source) -> bytes:
     try:
         return after.encoding.encode(after.text)
     except UnicodeError as error:

@@ -47,7 +47,7 @@ def _format(given: Input, *, writes: bool, shows_diff: bool) -> bool:
     change = Change(source, source if foreign else replace(source, text=format_source(source)))
     differs = change.after.text != source.text
     if writes and given.path is None:
-        write_unchanged(encoded(change))
+        write_unchanged(encoded(change.after))
     elif differs and writes:
         save([change])
     elif differs and shows_diff:

@@ -59,7 +59,7 @@ class Facts:
     def method(self, solve: nodes.Solve) -> str | None:
         """The method that NEURON really uses."""
         if solve not in self._methods:
-            name = solve.method.id if solve.method else None
+            name = translation.method_of(solve)
             block = self.mechanism.block_named(solve.target)
             if name == "cnexp" and block and cnexp.falls_back(self.mechanism, block):
                 name = "derivimplicit"

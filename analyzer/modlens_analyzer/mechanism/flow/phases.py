@@ -23,7 +23,7 @@ class Solved(NamedTuple):
 
     @property
     def method(self) -> str | None:
-        return self.statement.method.id if self.statement.method else None
+        return translation.method_of(self.statement)
 
 
 def analyse_flow(mechanism: Mechanism) -> Flow:
