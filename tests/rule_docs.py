@@ -7,7 +7,9 @@ PAGE = ROOT / "docs" / "rules.md"
 
 _GROUPS = {
     "build": "Files that do not build",
-    "science": "Wrong results, and C that NEURON 9 refuses",
+    "solving": "Equations that are not solved as meant",
+    "data_flow": "Values that do not arrive",
+    "physiology": "Equations that do what no mechanism does",
     "units": "Units",
     "tidy": "Tidiness",
 }

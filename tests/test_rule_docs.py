@@ -12,6 +12,7 @@ def test_the_page_of_rules_is_current():
 
 def test_the_page_of_precision_has_every_warning_about_results():
     page = (ROOT / "docs" / "rule-precision.md").read_text(encoding="utf-8")
-    modules = [module for module in rule_modules() if ".science." in module.__name__]
+    families = ("solving", "data_flow", "physiology")
+    modules = [module for module in rule_modules() if module.__name__.split(".")[2] in families]
     codes = {rule.code for module in modules for rule in module.RULES if rule.severity == "warning"}
     assert codes <= set(re.findall(r"`([a-z-]+)`", page))

@@ -111,7 +111,7 @@ def test_neurons_own_mechanisms_have_no_warning_or_error():
         rule
         for module in rule_modules()
         for rule in module.RULES
-        if rule.wrong and module.__name__.split(".")[2] in ("science", "tidy")
+        if rule.wrong and module.__name__.split(".")[2] not in ("build", "units")
     ],
     ids=lambda rule: rule.code,
 )

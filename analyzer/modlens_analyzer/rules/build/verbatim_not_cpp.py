@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Fix, Severity
+from modlens_analyzer.rules.build._verbatim import compiled_code
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.science._verbatim import compiled_code
 from modlens_analyzer.syntax import nodes
 
 _EXAMPLE = """\

@@ -8,9 +8,9 @@ from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.model import Symbol
 from modlens_analyzer.rules._edits import changing
 from modlens_analyzer.rules._wording import names
+from modlens_analyzer.rules.data_flow import _tables
+from modlens_analyzer.rules.data_flow._tables import Tabulated
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.science import _tables
-from modlens_analyzer.rules.science._tables import Tabulated
 
 _EXAMPLE = """\
 NEURON {{ SUFFIX gate  RANGE minf, mtau }}

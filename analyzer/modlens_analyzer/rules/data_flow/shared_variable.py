@@ -7,9 +7,9 @@ from modlens_analyzer.findings import Edit, Finding, Fix, Related, Severity
 from modlens_analyzer.mechanism.flow import Access, Effects, Flow
 from modlens_analyzer.mechanism.model import Kind, Mechanism, MechanismKind, Symbol
 from modlens_analyzer.rules import _edits
+from modlens_analyzer.rules._instances import is_own, origins
 from modlens_analyzer.rules._wording import block_title, by_name
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.science._instances import is_own, origins
 from modlens_analyzer.syntax import nodes
 
 _EXAMPLE = """\

@@ -7,11 +7,11 @@ from modlens_analyzer.findings import Edit, Finding, Related, Severity
 from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.rules._edits import changing
+from modlens_analyzer.rules._instances import is_own, origins
 from modlens_analyzer.rules._wording import names
+from modlens_analyzer.rules.data_flow import _tables
+from modlens_analyzer.rules.data_flow._tables import Tabulated
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.science import _tables
-from modlens_analyzer.rules.science._instances import is_own, origins
-from modlens_analyzer.rules.science._tables import Tabulated
 from modlens_analyzer.syntax.source import Span
 
 _EXAMPLE = """\

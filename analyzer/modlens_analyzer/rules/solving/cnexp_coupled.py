@@ -12,8 +12,8 @@ from modlens_analyzer.mechanism.model import Symbol
 from modlens_analyzer.rules._edits import use_method
 from modlens_analyzer.rules._wording import by_name, names
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.science import _equations
-from modlens_analyzer.rules.science._equations import Rate
+from modlens_analyzer.rules.solving import _equations
+from modlens_analyzer.rules.solving._equations import Rate
 from modlens_analyzer.syntax import nodes
 
 _EXAMPLE = """\

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from modlens_analyzer.syntax.parser import ParseCache
-from tests.analyzer.rules.science.marked import VARIANTS, findings_but_units, summary
+from tests.analyzer.rules.marked import VARIANTS, findings_but_units, summary
 from tests.conformance import oracles
 from tests.support import fixed_by
 

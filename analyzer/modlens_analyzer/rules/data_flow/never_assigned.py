@@ -7,8 +7,8 @@ from modlens_analyzer.findings import Finding, Related, Severity
 from modlens_analyzer.mechanism.flow import Access, Flow, Use
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.rules._wording import declared
+from modlens_analyzer.rules.data_flow._ions import IonName, add_to_useion, ion_names
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.science._ions import IonName, add_to_useion, ion_names
 
 _ION_EXAMPLE = """\
 NEURON {{ SUFFIX sensor  USEION ca {reads}  RANGE bound }}

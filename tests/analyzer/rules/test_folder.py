@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from modlens_analyzer.rules.science import _siblings
+from modlens_analyzer.rules.build import _siblings
 from tests.support import findings_of
 
 KDR = "NEURON { SUFFIX kdr }\n"

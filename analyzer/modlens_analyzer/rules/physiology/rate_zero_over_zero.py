@@ -13,8 +13,8 @@ from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.flow.outline import target_of
 from modlens_analyzer.mechanism.flow.trace import Step
 from modlens_analyzer.rules._edits import changing
+from modlens_analyzer.rules.physiology._zeros import ODD_FUNCTIONS, Sweep
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.science._zeros import ODD_FUNCTIONS, Sweep
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.memo import per_block
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.analyzer.rules.science.marked import findings_but_units
+from tests.analyzer.rules.marked import findings_but_units
 
 _HEAD = "NEURON { SUFFIX a  NONSPECIFIC_CURRENT i }\nASSIGNED { v i q }\n"
 _SUM = "q = q + 1"

@@ -6,8 +6,8 @@ from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Fix, Severity
 from modlens_analyzer.mechanism.builtins import KNOWN_VALENCES
 from modlens_analyzer.rules._edits import changing
+from modlens_analyzer.rules.build._siblings import sibling_gives_valence
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.science._siblings import sibling_gives_valence
 from modlens_analyzer.syntax import nodes
 
 _EXAMPLE = """\

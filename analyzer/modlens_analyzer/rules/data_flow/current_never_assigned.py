@@ -7,8 +7,8 @@ from modlens_analyzer.findings import Edit, Finding, Related, Severity
 from modlens_analyzer.mechanism.flow import Access, Flow
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.rules._edits import changing, insert_after
+from modlens_analyzer.rules.data_flow._currents import stray_currents
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.science._currents import stray_currents
 from modlens_analyzer.syntax import nodes
 
 _EXAMPLE = """\

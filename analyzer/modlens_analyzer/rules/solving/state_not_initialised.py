@@ -12,9 +12,9 @@ from modlens_analyzer.mechanism.flow.trace import Value
 from modlens_analyzer.mechanism.model import IonRole, Symbol
 from modlens_analyzer.rules import _edits
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.science import _equations
-from modlens_analyzer.rules.science._equations import Rate
-from modlens_analyzer.rules.science._starts import has_start_value, starts_from_x0
+from modlens_analyzer.rules.solving import _equations
+from modlens_analyzer.rules.solving._equations import Rate
+from modlens_analyzer.rules.solving._starts import has_start_value, starts_from_x0
 from modlens_analyzer.syntax import nodes
 
 _EXAMPLE = """\

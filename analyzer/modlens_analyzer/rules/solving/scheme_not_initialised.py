@@ -10,8 +10,8 @@ from modlens_analyzer.mechanism.model import Symbol
 from modlens_analyzer.rules import _edits
 from modlens_analyzer.rules._wording import names
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.science._schemes import connected_states, states_in
-from modlens_analyzer.rules.science._starts import has_start_value
+from modlens_analyzer.rules.solving._schemes import connected_states, states_in
+from modlens_analyzer.rules.solving._starts import has_start_value
 from modlens_analyzer.syntax import nodes
 
 _EXAMPLE = """\

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Severity
+from modlens_analyzer.rules.build._siblings import files_naming
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.science._siblings import files_naming
 
 RULE = Rule(
     "duplicate-suffix",

@@ -7,9 +7,9 @@ from modlens_analyzer.findings import Finding, Severity
 from modlens_analyzer.mechanism.flow import Access, Flow
 from modlens_analyzer.mechanism.model import IonRole, Kind, MechanismKind, Symbol
 from modlens_analyzer.rules._edits import add_to_neuron_block, changing
+from modlens_analyzer.rules.data_flow._currents import stray_currents
+from modlens_analyzer.rules.data_flow._ions import IonName, add_to_useion, ion_names
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.science._currents import stray_currents
-from modlens_analyzer.rules.science._ions import IonName, add_to_useion, ion_names
 
 _CURRENT_EXAMPLE = """\
 NEURON {{ SUFFIX kleak  USEION k READ ek{write}  RANGE g, ik }}

@@ -6,7 +6,7 @@ from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Related, Severity
 from modlens_analyzer.rules._edits import use_method
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.science._equations import asking_for_cnexp, derivations
+from modlens_analyzer.rules.solving._equations import asking_for_cnexp, derivations
 from modlens_analyzer.syntax import nodes
 
 _EXAMPLE = """\

@@ -12,8 +12,8 @@ from modlens_analyzer.mechanism.flow.phases import Solved
 from modlens_analyzer.mechanism.flow.trace import Entry
 from modlens_analyzer.rules._edits import use_method
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.science import _equations
-from modlens_analyzer.rules.science._equations import Rate
+from modlens_analyzer.rules.solving import _equations
+from modlens_analyzer.rules.solving._equations import Rate
 from modlens_analyzer.syntax import nodes
 
 _EXAMPLE = """\

@@ -1,0 +1,1 @@
+"""Equations that run as written, and do what no channel, pool or synapse does."""

@@ -1,1 +1,0 @@
-"""Mistakes that NEURON builds without complaint, and that give wrong results."""
