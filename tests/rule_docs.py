@@ -18,7 +18,7 @@ _INTRODUCTION = """\
 
 This page is made from the rules themselves by `python -m tests.rule_docs`; do not edit it.
 `modlens rule CODE` shows the same text. [Settings](settings.md) says how to silence a rule or
-change its severity, and [rule precision](rule-precision.md) how often each warning is right.
+change its severity, and [validation](validation.md#warnings) how often each warning is right.
 
 | severity | meaning |
 |---|---|

@@ -11,7 +11,7 @@ def test_the_page_of_rules_is_current():
 
 
 def test_the_page_of_precision_has_every_warning_about_results():
-    page = (ROOT / "docs" / "rule-precision.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "validation.md").read_text(encoding="utf-8")
     families = ("solving", "data_flow", "physiology")
     modules = [module for module in rule_modules() if module.__name__.split(".")[2] in families]
     codes = {rule.code for module in modules for rule in module.RULES if rule.severity == "warning"}
