@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
-from modlens.commands import CommandError
+from modlens.errors import CommandError
 
 _COMMANDS = {
     "check": "find mistakes in .mod files, and fix them",

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from modlens.commands import CommandError
+from modlens.errors import CommandError
 from modlens_analyzer.limits import MAX_FILE_BYTES
 from modlens_analyzer.settings import Settings, SettingsError, find_settings
 from modlens_analyzer.syntax.reading import read_source, source_from_bytes

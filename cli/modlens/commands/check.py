@@ -11,7 +11,7 @@ from modlens.checking.inputs import STANDARD_INPUT, find_inputs
 from modlens.checking.job import Job, Outcome
 from modlens.checking.records import Record
 from modlens.checking.rewriting import write_unchanged
-from modlens.commands import CommandError
+from modlens.errors import CommandError
 from modlens_analyzer.findings import Severity
 from modlens_analyzer.settings import SettingsError, check_prefixes
 

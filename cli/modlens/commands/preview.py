@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from modlens.commands import CommandError
+from modlens.errors import CommandError
 from modlens.plots.formats import WRITERS, as_csv, as_json
 from modlens_analyzer.files import write_atomically
 from modlens_analyzer.mechanism.load import load_mechanism

@@ -9,7 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from modlens.checking.text_report import COLOURS
-from modlens.commands import CommandError
+from modlens.errors import CommandError
 from modlens_analyzer.rules.registry import all_rules
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.settings import SettingsError, check_prefixes
