@@ -53,10 +53,14 @@ class Verdict:
     output: str
 
 
+# A second DERIVATIVE block makes nocmodl allocate without end. It needs about 10 MB otherwise.
+_WITH_LIMITED_MEMORY = ("sh", "-c", 'ulimit -v 200000 && exec "$@"', "sh")
+
+
 def _ask(program, path, *arguments):
     try:
         done = subprocess.run(
-            [neuron_data() / "bin" / program, path.name, *arguments],
+            [*_WITH_LIMITED_MEMORY, neuron_data() / "bin" / program, path.name, *arguments],
             cwd=path.parent,
             env={**os.environ, "MODLUNIT": str(units_table())},
             stdin=subprocess.DEVNULL,
