@@ -1,4 +1,12 @@
+import { readFileSync } from "node:fs";
+import * as path from "node:path";
 import type { Parameter, Preview } from "../src/shared/preview";
+
+/** A JSON file that release 0.1 wrote. */
+export function released(name: string): unknown {
+  const file = path.join(__dirname, "../../tests/promises/release_0_1", name);
+  return JSON.parse(readFileSync(file, "utf8"));
+}
 
 export function parameter(fields: Partial<Parameter>): Parameter {
   const start = { line: 0, character: 0 };

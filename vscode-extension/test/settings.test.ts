@@ -8,42 +8,9 @@ import {
   withCell,
   withOption,
 } from "../src/shared/settings";
-import { parameter } from "./samples";
+import { parameter, released } from "./samples";
 
-// As users have it stored. Never edit this: add a sample for each later format.
-const FORMAT_1 = {
-  format: 1,
-  protocol: "vclamp",
-  common: { celsius: "34" },
-  byProtocol: {
-    vclamp: { levels: "-20, 0", with: ["pas"], "record-at": "dend(1)" },
-    impedance: { gating: false },
-  },
-  sliders: { vhalf: { value: -30, written: -25 } },
-  assignments: "ek=-90",
-  record: ["kdr.g"],
-  shown: { Current: false },
-  siblings: ["na.mod"],
-  cell: "dendrite",
-  dendrite: ["300", "1", "11"],
-  morphology: "/cells/a.swc",
-  compareWithSaved: true,
-};
-
-test("format 1 opens whole, and asks for the same run", () => {
-  const settings = openSettings(structuredClone(FORMAT_1));
-  assert.deepEqual(settings, FORMAT_1);
-  assert.deepEqual(requestOptions(settings, [parameter({ value: -25 })]), {
-    protocol: "vclamp",
-    celsius: "34",
-    levels: "-20, 0",
-    with: ["pas"],
-    "record-at": "dend(1)",
-    set: ["ek=-90", "kdr.vhalf=-30"],
-    record: ["kdr.g"],
-    dendrite: ["300", "1", "11"],
-  });
-});
+const FORMAT_1 = released("settings/panel.json") as object;
 
 test("a damaged field takes its default, and the others are kept", () => {
   assert.deepEqual(openSettings({ ...FORMAT_1, record: 7 }), { ...FORMAT_1, record: [] });
