@@ -33,8 +33,9 @@ class Analysis:
     @cached_property
     def flow(self) -> Flow:
         from modlens_analyzer.mechanism.flow import analyse_flow
+        from modlens_analyzer.units.constants import known_constant_values
 
-        return analyse_flow(self.mechanism)
+        return analyse_flow(self.mechanism, known_constant_values)
 
     @cached_property
     def units(self) -> UnitReport:

@@ -4,8 +4,8 @@ from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.ide.describing import literally, units_text
 from modlens_analyzer.ide.outline import one_line
 from modlens_analyzer.ide.resting import Resting
-from modlens_analyzer.mechanism.flow.evaluation import REST
 from modlens_analyzer.mechanism.model import Symbol
+from modlens_analyzer.neuron.defaults import V_INIT
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units.everyday import everyday_names
 from modlens_analyzer.units.unit import Unit
@@ -24,7 +24,7 @@ class Amounts:
         self._remarks: list[str] = []
 
     def paragraphs(self) -> list[str]:
-        at_rest = f"At rest ({REST:g} mV, after INITIAL): {', '.join(self._values)}"
+        at_rest = f"At rest ({V_INIT:g} mV, after INITIAL): {', '.join(self._values)}"
         return [*self._remarks, *([at_rest] if self._values else [])]
 
     def add_variable(self, symbol: Symbol) -> None:

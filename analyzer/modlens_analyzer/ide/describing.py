@@ -2,11 +2,11 @@
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.ide.comments import comment_on
-from modlens_analyzer.ide.glossary.builtins import FUNCTIONS, VARIABLES
 from modlens_analyzer.ide.outline import arguments_text
-from modlens_analyzer.ide.resting import physical_constants
 from modlens_analyzer.ide.roles import is_supplied
 from modlens_analyzer.mechanism.model import IonRole, Kind, Mechanism, MechanismKind, Symbol
+from modlens_analyzer.neuron.functions import FUNCTIONS
+from modlens_analyzer.neuron.variables import BLOCK_VARIABLES, NEURON_VARIABLES
 from modlens_analyzer.syntax import nodes
 
 _MARKDOWN_SIGNS = {ord(sign): f"\\{sign}" for sign in "\\`*_[]<>#|~&!"}
@@ -28,9 +28,9 @@ def literally(text: str) -> str:
 def heading(analysis: Analysis, symbol: Symbol) -> str:
     """The declaration on one line, as in `PARAMETER gbar = 0.036 (S/cm2) <0, 1>`."""
     if symbol.kind is Kind.BUILTIN_FUNCTION:
-        builtin = FUNCTIONS.get(symbol.name)
-        text = f"{symbol.name}({', '.join(builtin.parameters) if builtin else '...'})"
-        return f"{text} ({builtin.units})" if builtin and builtin.units else text
+        builtin = FUNCTIONS[symbol.name]
+        text = f"{symbol.name}({', '.join(builtin.parameters)})"
+        return f"{text} ({builtin.result_units})" if builtin.result_units else text
     if symbol.kind in (Kind.BLOCK, Kind.RESULT) and symbol.block:
         return f"{symbol.block.keyword} {symbol.name}{arguments_text(symbol.block)}"
     size = "" if symbol.size is None else f"[{symbol.size}]"
@@ -66,7 +66,7 @@ def _value(analysis: Analysis, symbol: Symbol) -> str:
         return f"= {''.join(declaration.value.text.split())}"
     value = symbol.value
     if symbol.kind is Kind.UNIT_CONSTANT:
-        value = physical_constants(analysis).get(symbol.name)
+        value = analysis.flow.unit_constants.get(symbol.name)
     if value is None:
         return ""
     sign = {Kind.DEFINE: "", Kind.STATE: "START "}.get(symbol.kind, "= ")
@@ -90,13 +90,15 @@ def ion_meaning(ion: str, role: IonRole) -> str:
 def _meaning(symbol: Symbol) -> str:
     name = symbol.name
     if symbol.kind is Kind.BUILTIN_FUNCTION:
-        return FUNCTIONS[name].meaning if name in FUNCTIONS else "Built into NEURON."
+        return FUNCTIONS[name].meaning
     if symbol.ion and symbol.ion_role:
         is_written = symbol.ion_role in symbol.ion.writes
         use = "This mechanism writes it." if is_written else "NEURON supplies it."
         return f"{ion_meaning(symbol.ion.name, symbol.ion_role)} {use}"
-    if name in VARIABLES and is_supplied(symbol):
-        return VARIABLES[name]
+    if name in NEURON_VARIABLES and is_supplied(symbol):
+        return NEURON_VARIABLES[name].meaning
+    if name in BLOCK_VARIABLES and is_supplied(symbol):
+        return BLOCK_VARIABLES[name]
     if symbol.start_of:
         return f"The value at which `{symbol.start_of.name}` starts, unless INITIAL sets that."
     if symbol.derivative_of:

@@ -5,13 +5,14 @@ from typing import TypeGuard
 
 from modlens_analyzer.ide import describing
 from modlens_analyzer.ide.amounts import Amounts
-from modlens_analyzer.ide.glossary.keywords import KEYWORDS, METHODS
+from modlens_analyzer.ide.glossary import KEYWORDS
 from modlens_analyzer.ide.outline import one_line
 from modlens_analyzer.ide.unit_words import unit_word_at
 from modlens_analyzer.ide.view import View
-from modlens_analyzer.mechanism.builtins import KNOWN_VALENCES
 from modlens_analyzer.mechanism.flow.arithmetic import literal
 from modlens_analyzer.mechanism.model import Symbol
+from modlens_analyzer.neuron.ions import ion_defaults
+from modlens_analyzer.neuron.methods import METHODS
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.lexer import Token
 from modlens_analyzer.syntax.source import Span
@@ -51,7 +52,7 @@ def _keyword(view: View, token: Token, offset: int) -> Hover | None:
         word = token.type
         if offset > start + len(word):
             return None
-    meaning = KEYWORDS.get(word) or METHODS.get(word)
+    meaning = METHODS[word].meaning if word in METHODS else KEYWORDS.get(word)
     code = f"METHOD {word}" if word in METHODS else word
     return Hover(Span(view.source, start, start + len(word)), code, [meaning]) if meaning else None
 
@@ -91,7 +92,7 @@ def _unbound_name(view: View, name: nodes.Name, parent: nodes.Node) -> Hover | N
         f"An ion, with the current `i{ion.name}`, the reversal potential `e{ion.name}`, and the "
         f"concentrations `{ion.name}i` inside and `{ion.name}o` outside."
     )
-    if (valence := ion.valence or KNOWN_VALENCES.get(ion.name)) is not None:
+    if (valence := ion.valence or ion_defaults(ion.name).valence) is not None:
         text += f" Its charge is {valence:+g}."
     return Hover(name.span, f"USEION {ion.name}", [text])
 

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 
 from modlens_analyzer.findings import Edit
 from modlens_analyzer.ide.mentions import companions, mentions_of
-from modlens_analyzer.mechanism import builtins
 from modlens_analyzer.mechanism.flow import analyse_flow
 from modlens_analyzer.mechanism.flow.c_code import names_in
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
-from modlens_analyzer.mechanism.resolve import ion_variables
+from modlens_analyzer.neuron.functions import C_FUNCTIONS, NMODL_FUNCTIONS
+from modlens_analyzer.neuron.ions import ion_variables
+from modlens_analyzer.neuron.variables import GENERATED_VARIABLES, NEURON_VARIABLES
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.keywords import RESERVED_WORDS
 
@@ -66,7 +67,7 @@ def _clashes(
 ) -> Iterator[str]:
     if name in RESERVED_WORDS:
         yield f"`{name}` is a keyword."
-    if name in builtins.NMODL_FUNCTIONS or name in builtins.GENERATED_VARIABLES:
+    if name in NMODL_FUNCTIONS or name in GENERATED_VARIABLES:
         yield f"`{name}` is built into NEURON."
     if symbol.is_local:
         yield from _clashes_in_block(mechanism, symbol, name)
@@ -90,7 +91,7 @@ def _clashes_in_block(mechanism: Mechanism, symbol: Symbol, name: str) -> Iterat
 def _clashes_in_file(
     mechanism: Mechanism, symbol: Symbol, name: str, renamed: set[Symbol]
 ) -> Iterator[str]:
-    if name in builtins.NEURON_VARIABLES:
+    if name in NEURON_VARIABLES:
         yield f"`{name}` is NEURON's own variable."
     for ion in mechanism.ions:
         if name in ion_variables(ion):
@@ -122,7 +123,7 @@ def _clashes_with_states(
         for derived in (f"{name}0", f"D{name}"):
             if (other := mechanism.symbols.get(derived)) and other not in renamed:
                 yield f"NEURON would take the existing `{derived}` for part of the STATE `{name}`."
-            if derived in builtins.C_FUNCTIONS:
+            if derived in C_FUNCTIONS:
                 yield f"A STATE `{name}` brings a variable `{derived}`, which is a function of C."
 
 

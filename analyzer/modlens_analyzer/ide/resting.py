@@ -7,22 +7,17 @@ from modlens_analyzer.mechanism.flow.arithmetic import UNKNOWN
 from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.flow.trace import Step
 from modlens_analyzer.mechanism.model import IonRole, Kind, Symbol
+from modlens_analyzer.neuron.ions import CONCENTRATIONS
 from modlens_analyzer.syntax import nodes
-from modlens_analyzer.units.constants import constant_values
-
-
-def physical_constants(analysis: Analysis) -> dict[str, float]:
-    """The values of those in UNITS, unless MODLUNIT names a table that cannot be used."""
-    return {} if analysis.units.table_problem else constant_values(analysis.mechanism)
 
 
 def _values_at_entry(analysis: Analysis) -> dict[Symbol, float]:
     symbols = analysis.mechanism.symbols
-    given = {symbols[name]: value for name, value in physical_constants(analysis).items()}
+    given: dict[Symbol, float] = {}
     if (time := symbols.get("t")) and time.is_neurons:
         given[time] = 0.0
     for ion in analysis.mechanism.ions.values():
-        has_concentration = {IonRole.INSIDE, IonRole.OUTSIDE} & {*ion.reads, *ion.writes}
+        has_concentration = {*CONCENTRATIONS} & {*ion.reads, *ion.writes}
         for role, symbol in ion.reads.items():
             follows_nernst = role is IonRole.REVERSAL and has_concentration
             # NEURON overwrites what is only READ, each time that it enters the mechanism.

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from modlens_analyzer.ide import describing
-from modlens_analyzer.ide.glossary.builtins import FUNCTIONS
 from modlens_analyzer.ide.roles import CALLABLE_BLOCKS
 from modlens_analyzer.ide.view import View
 from modlens_analyzer.mechanism.model import Kind, Symbol
+from modlens_analyzer.neuron.functions import FUNCTIONS
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.lexer import Token
 
@@ -39,7 +39,9 @@ def signature_at(view: View, offset: int) -> Signature | None:
     if builtin := FUNCTIONS.get(name):
         if builtin.parameters and builtin.parameters[-1].endswith("..."):
             active = min(active, len(builtin.parameters) - 1)
-        return Signature(name, builtin.parameters, builtin.units or None, builtin.meaning, active)
+        return Signature(
+            name, builtin.parameters, builtin.result_units or None, builtin.meaning, active
+        )
     return None
 
 

@@ -8,6 +8,9 @@ from enum import Enum, StrEnum
 from functools import cached_property
 from typing import Any, TypeVar
 
+from modlens_analyzer.neuron.ions import CONCENTRATIONS
+from modlens_analyzer.neuron.ions import IonRole as IonRole
+from modlens_analyzer.neuron.variables import NEURON_VARIABLES
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.source import Source
 from modlens_analyzer.syntax.tree import SyntaxProblem, Tree
@@ -43,14 +46,6 @@ class Kind(Enum):
     RESULT = "result"  # a FUNCTION's name, as a variable inside it
     BLOCK = "block"  # FUNCTION, PROCEDURE, DERIVATIVE ...: see `Symbol.block`
     BUILTIN_FUNCTION = "built-in function"
-
-
-class IonRole(Enum):
-    CURRENT = "current"
-    INSIDE = "inside concentration"
-    OUTSIDE = "outside concentration"
-    REVERSAL = "reversal potential"
-    CURRENT_SLOPE = "slope of the current"
 
 
 @dataclass(eq=False, slots=True)
@@ -110,7 +105,7 @@ class Symbol:
         As in NEURON: a PARAMETER is shared unless RANGE, an ASSIGNED is not unless GLOBAL.
         """
         if self.is_neurons:
-            return self.name in ("v", "diam", "area")
+            return NEURON_VARIABLES[self.name].is_per_segment
         if self.ion or self.derivative_of or self.kind in (Kind.STATE, Kind.RANDOM):
             return True
         if self.listed & {"GLOBAL", "EXTERNAL"}:
@@ -173,6 +168,28 @@ class Mechanism:
     def is_whole(self) -> bool:
         """False if a syntax error or a missing INCLUDE hides part of the text."""
         return all(each.tree for each in self.inclusions) and not self.syntax_problems
+
+    @property
+    def name_in_neuron(self) -> str:
+        """nocmodl names a mechanism after its file if the NEURON block does not name it."""
+        return self.name or (self.source.path.stem if self.source.path else "unnamed")
+
+    @property
+    def is_density(self) -> bool:
+        return self.kind is MechanismKind.DENSITY
+
+    @property
+    def is_artificial(self) -> bool:
+        return self.kind is MechanismKind.ARTIFICIAL_CELL
+
+    @property
+    def receiver(self) -> nodes.CodeBlock | None:
+        """The NET_RECEIVE block."""
+        return next(iter(self.blocks("NET_RECEIVE")), None)
+
+    @property
+    def writes_concentration(self) -> bool:
+        return any(role in ion.writes for ion in self.ions.values() for role in CONCENTRATIONS)
 
     @property
     def states(self) -> list[Symbol]:

@@ -1,20 +1,12 @@
 """Bind every name of a mechanism to a symbol."""
 
-from modlens_analyzer.mechanism import builtins
-from modlens_analyzer.mechanism.model import Ion, IonRole, Kind, Mechanism, MechanismKind, Symbol
+from modlens_analyzer.mechanism.model import Ion, Kind, Mechanism, MechanismKind, Symbol
 from modlens_analyzer.mechanism.scopes import block_names
+from modlens_analyzer.neuron.constants import C_CONSTANTS
+from modlens_analyzer.neuron.functions import FUNCTIONS
+from modlens_analyzer.neuron.ions import ion_variables
+from modlens_analyzer.neuron.variables import GENERATED_VARIABLES, NEURON_VARIABLES
 from modlens_analyzer.syntax import nodes
-
-
-def ion_variables(ion: str) -> dict[str, IonRole]:
-    """The names that USEION accepts for an ion."""
-    return {
-        f"i{ion}": IonRole.CURRENT,
-        f"{ion}i": IonRole.INSIDE,
-        f"{ion}o": IonRole.OUTSIDE,
-        f"e{ion}": IonRole.REVERSAL,
-        f"di{ion}_dv_": IonRole.CURRENT_SLOPE,
-    }
 
 
 def resolve(mechanism: Mechanism) -> None:
@@ -99,7 +91,7 @@ class _Resolver:
             symbol.value = self.mechanism.constant(value)
         if entry.size:
             symbol.size = self._size(entry.size)
-        if symbol.name in builtins.NEURON_VARIABLES:
+        if symbol.name in NEURON_VARIABLES:
             symbol.is_neurons = kind is not Kind.FILE_LOCAL
         return symbol
 
@@ -214,18 +206,18 @@ class _Resolver:
 
     def _supplied(self, word: str) -> Symbol | None:
         """The symbol for a name that needs no declaration."""
-        if word in builtins.NEURON_VARIABLES:
+        if word in NEURON_VARIABLES:
             return Symbol(word, Kind.IMPLICIT, is_neurons=True)
         if word.endswith("0") and (state := self._state(word[:-1])):
             return Symbol(word, Kind.IMPLICIT, units=state.units, value=state.value)
         if word.startswith("D") and (state := self._state(word[1:])):
             return Symbol(word, Kind.IMPLICIT, size=state.size)
-        if word in builtins.NMODL_FUNCTIONS or word in builtins.C_FUNCTIONS:
+        if word in FUNCTIONS:
             return Symbol(word, Kind.BUILTIN_FUNCTION)
-        if word in builtins.C_CONSTANTS:
-            return Symbol(word, Kind.CONSTANT, value=builtins.C_CONSTANTS[word])
+        if word in C_CONSTANTS:
+            return Symbol(word, Kind.CONSTANT, value=C_CONSTANTS[word])
         has_table = word == "usetable" and self.mechanism.find(nodes.Table)
-        if word in builtins.GENERATED_VARIABLES or has_table:
+        if word in GENERATED_VARIABLES or has_table:
             return Symbol(word, Kind.IMPLICIT)
         return None
 

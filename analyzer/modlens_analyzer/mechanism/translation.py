@@ -1,15 +1,13 @@
-"""Choices that nocmodl makes for a whole mechanism, on which some of its refusals depend."""
+"""What nocmodl concludes about a whole mechanism: what it solves, how, and where it can run."""
 
+from modlens_analyzer.mechanism import cnexp
 from modlens_analyzer.mechanism.model import Kind, Mechanism
+from modlens_analyzer.neuron.functions import FUNCTIONS
+from modlens_analyzer.neuron.methods import CVODE_METHODS, EXPLICIT_METHODS
 from modlens_analyzer.syntax import nodes
 
-_SHARED_STATE_FUNCTIONS = frozenset({
-    "force", "deflate", "expfit", "derivs", "spline", "exprand", "gauss", "normrand", "poisrand",
-    "poisson", "setseed", "scop_random", "boundary", "romberg", "invert", "stepforce", "schedule",
-    "set_seed", "nrn_random_play",
-})  # fmt: skip
+_ONE_THREAD_FUNCTIONS = {name for name, each in FUNCTIONS.items() if not each.is_thread_safe}
 _SHARING_LISTS = ("POINTER", "BBCOREPOINTER", "EXTERNAL")
-_CVODE_METHODS = ("after_cvode", "cvode_t")
 
 
 def solves(mechanism: Mechanism) -> list[tuple[nodes.CodeBlock, nodes.Solve]]:
@@ -22,13 +20,45 @@ def method_of(solve: nodes.Solve) -> str | None:
     return solve.method.id if solve.method else None
 
 
+def step_solves(mechanism: Mechanism) -> list[nodes.Solve]:
+    """The SOLVEs of each time step. nocmodl takes them out of any `if` that they stand in."""
+    return [solve for block in mechanism.blocks("BREAKPOINT") for solve in block.find(nodes.Solve)]
+
+
+def method_used(mechanism: Mechanism, solve: nodes.Solve) -> str | None:
+    """The method that NEURON really uses: it gives up cnexp on some equations."""
+    method, block = method_of(solve), mechanism.block_named(solve.target)
+    if method == "cnexp" and block and cnexp.falls_back(mechanism, block):
+        return "derivimplicit"
+    return method
+
+
+def stepped_procedures(mechanism: Mechanism) -> list[nodes.CodeBlock]:
+    """The PROCEDUREs that run once in each fixed step, with `METHOD after_cvode` or without."""
+    solved = (mechanism.block_named(solve.target) for solve in step_solves(mechanism))
+    return [block for block in solved if block and block.keyword == "PROCEDURE"]
+
+
+def needs_small_steps(mechanism: Mechanism) -> bool:
+    """Whether a step longer than NEURON's default could make it unstable or wrong.
+
+    That is so unless each SOLVE names an implicit or exact method. A PROCEDURE takes none.
+    """
+    doubtful = (None, *EXPLICIT_METHODS, *CVODE_METHODS)
+    return any(method_of(solve) in doubtful for solve in step_solves(mechanism))
+
+
+def supports_cvode(mechanism: Mechanism) -> bool:
+    return variable_step_blocks(mechanism) is not None
+
+
 def is_thread_safe(mechanism: Mechanism) -> bool:
     """Whether nocmodl gives each function the instance as extra arguments."""
     if mechanism.name == "nothing" or any(
         _needs_one_thread(mechanism, *s) for s in solves(mechanism)
     ):
         return False
-    if mechanism.kind == "ARTIFICIAL_CELL" and mechanism.of_kind(Kind.FILE_LOCAL):
+    if mechanism.is_artificial and mechanism.of_kind(Kind.FILE_LOCAL):
         return False
     is_excused = False  # THREADSAFE excuses only what comes after it
     for item in mechanism.items:
@@ -41,7 +71,7 @@ def is_thread_safe(mechanism: Mechanism) -> bool:
             calls = {call.name.id for call in item.find(nodes.Call)}
             if "state_discontinuity" in calls and item.keyword != "NET_RECEIVE":
                 return False
-            if (calls & _SHARED_STATE_FUNCTIONS or item.find(nodes.Verbatim)) and not is_excused:
+            if (calls & _ONE_THREAD_FUNCTIONS or item.find(nodes.Verbatim)) and not is_excused:
                 return False
         elif isinstance(item, nodes.Verbatim) and not is_excused:
             return False
@@ -58,20 +88,19 @@ def _needs_one_thread(mechanism: Mechanism, place: nodes.CodeBlock, solve: nodes
         return False
     if target.keyword in ("LINEAR", "NONLINEAR", "DISCRETE"):
         return True
-    explicit = ("runge", "euler") if target.keyword == "KINETIC" else ("runge",)
+    explicit = EXPLICIT_METHODS if target.keyword == "KINETIC" else ("runge",)
     return place.keyword == "BREAKPOINT" and method_of(solve) in explicit
 
 
 def variable_step_blocks(mechanism: Mechanism) -> list[nodes.CodeBlock] | None:
     """The block, if any, that CVODE would integrate; None if the mechanism rules CVODE out."""
     solved: list[nodes.CodeBlock] = []
-    for place, solve in solves(mechanism):
-        target = mechanism.block_named(solve.target)
-        if place.keyword == "BREAKPOINT" and target:
+    for solve in step_solves(mechanism):
+        if target := mechanism.block_named(solve.target):
             fits = {
                 "DERIVATIVE": not solve.steady_state,
                 "KINETIC": method_of(solve) == "sparse",
-                "PROCEDURE": method_of(solve) in _CVODE_METHODS,
+                "PROCEDURE": method_of(solve) in CVODE_METHODS,
             }
             if solved or not fits.get(target.keyword):
                 return None

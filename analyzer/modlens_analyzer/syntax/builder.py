@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from modlens_analyzer.neuron.methods import METHODS
 from modlens_analyzer.spelling import closest
 from modlens_analyzer.syntax import nodes
-from modlens_analyzer.syntax.keywords import METHODS, RESERVED_WORDS
+from modlens_analyzer.syntax.keywords import RESERVED_WORDS
 from modlens_analyzer.syntax.lexer import Token
 from modlens_analyzer.syntax.slips import Slip
 from modlens_analyzer.syntax.source import Source

@@ -1,5 +1,7 @@
 """The words that NMODL reserves."""
 
+from modlens_analyzer.neuron.methods import METHODS
+
 DECLARATION_BLOCKS = frozenset({"PARAMETER", "ASSIGNED", "STATE", "CONSTANT", "INDEPENDENT"})
 BLOCKS_WITH_ARGUMENTS = frozenset({"FUNCTION", "PROCEDURE", "FUNCTION_TABLE", "NET_RECEIVE"})
 EQUATION_BLOCKS = frozenset({"DERIVATIVE", "KINETIC", "LINEAR", "NONLINEAR", "DISCRETE"})
@@ -31,12 +33,8 @@ _INNER_KEYWORDS = frozenset({
 })  # fmt: skip
 #: Left over from older versions: they mean nothing, and still cannot be names.
 RETIRED_KEYWORDS = frozenset({"EQUATION", "DEL", "DEL2", "VS"})
-METHODS = frozenset({
-    "cnexp", "derivimplicit", "euler", "runge", "sparse", "newton", "simeq",
-    "after_cvode", "cvode_t", "cvode_t_v",
-})  # fmt: skip
 
 KEYWORDS = (
     TOP_LEVEL_KEYWORDS | NEURON_KEYWORDS | STATEMENT_KEYWORDS | _INNER_KEYWORDS | RETIRED_KEYWORDS
 )
-RESERVED_WORDS = KEYWORDS | METHODS
+RESERVED_WORDS = KEYWORDS | frozenset(METHODS)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from modlens_analyzer.neuron.methods import METHODS
 from modlens_analyzer.syntax import keywords
 from modlens_analyzer.syntax.lookalikes import as_meant
 
@@ -36,7 +37,7 @@ _WORD_TYPES = {
     **{word: word.upper() for word in keywords.KEYWORDS},
     **dict.fromkeys(keywords.MECHANISM_KEYWORDS, "MECHANISM"),
     **dict.fromkeys(keywords.LIST_KEYWORDS, "LISTING"),
-    **dict.fromkeys(keywords.METHODS, "METHOD_NAME"),
+    **dict.fromkeys(METHODS, "METHOD_NAME"),
     **dict.fromkeys(keywords.RETIRED_KEYWORDS, "RETIRED"),
     "CHARGE": "VALENCE",
 }

@@ -2,6 +2,7 @@
 
 from modlens_analyzer.mechanism.model import Mechanism
 from modlens_analyzer.syntax import nodes
+from modlens_analyzer.units.standard import UnitTableError
 from modlens_analyzer.units.table import table_of, unit_entries
 
 
@@ -23,3 +24,11 @@ def constant_values(mechanism: Mechanism) -> dict[str, float]:
         if value is not None:
             values[entry.name.id] = value
     return values
+
+
+def known_constant_values(mechanism: Mechanism) -> dict[str, float]:
+    """`constant_values`, or none if MODLUNIT names a table that cannot be used."""
+    try:
+        return constant_values(mechanism)
+    except UnitTableError:
+        return {}

@@ -8,10 +8,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
+from modlens_analyzer.neuron.functions import FUNCTIONS, BuiltinFunction, UnitRule
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units import quantities
 from modlens_analyzer.units.quantities import Names, Signature
-from modlens_analyzer.units.signatures import FUNCTIONS
 from modlens_analyzer.units.table import UnitTable
 from modlens_analyzer.units.terms import (
     ADVISORY_NEEDS,
@@ -29,16 +29,6 @@ from modlens_analyzer.units.terms import (
 )
 from modlens_analyzer.units.unit import raised
 
-_OF_PLAIN_NUMBERS = frozenset({
-    "exp", "exp2", "exp10", "expm1", "expf", "log", "log2", "log10", "log1p", "logf", "erf", "erfc",
-    "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "asinh", "acosh", "atanh",
-    "factorial", "gamma", "lgamma", "tgamma", "poisrand", "scop_random",
-})  # fmt: skip
-_KEEPING_UNITS = frozenset({
-    "fabs", "abs", "floor", "ceil", "round", "rint", "trunc", "fmod", "fmax", "fmin", "hypot",
-    "normrand", "exprand", "random_uniform", "random_normal", "random_negexp",
-})  # fmt: skip
-_ROOTS = {"sqrt": 1 / 2, "cbrt": 1 / 3}
 #: Stands for an exponent that is known only when the model runs, as in c^n/(c^n + k^n).
 _SOME_EXPONENT = 1.37
 _HIGHEST_POWER = 99
@@ -239,14 +229,15 @@ class ExpressionReader:
 
     def _built_in(self, node: nodes.Call) -> Term:
         name = node.name.id
-        if name == "pow" and len(node.arguments) == 2:
+        function = FUNCTIONS.get(name)
+        rule = function.units if function else UnitRule.UNKNOWN
+        if rule is UnitRule.POWER and len(node.arguments) == 2:
             return self._power(node, *node.arguments)
-        # A random number's first argument is its stream.
-        arguments = node.arguments[name.startswith("random_") :]
+        arguments = node.arguments[1:] if function and function.takes_stream else node.arguments
         terms = [self.term(argument) for argument in arguments]
-        if name in FUNCTIONS:
-            return self._with_signature(node, terms)
-        if name in _OF_PLAIN_NUMBERS:
+        if function and rule is UnitRule.DECLARED:
+            return self._with_signature(node, function, terms)
+        if rule is UnitRule.PLAIN:
             for term in terms:
                 self.require(Need.PLAIN, term, PLAIN, f"The argument of `{name}`")
             return Term(node, {})
@@ -254,25 +245,23 @@ class ExpressionReader:
             self.require(Need.MODLUNIT, term, PLAIN, name)
         if all(term.only_numbers for term in terms):
             return Term(node, {})
-        if name in _ROOTS:
-            return _raised(node, terms[0], _ROOTS[name])
-        if name in _KEEPING_UNITS or name == "atan2":
+        if function and rule is UnitRule.ROOT:
+            return _raised(node, terms[0], function.root_power)
+        if rule in (UnitRule.KEPT, UnitRule.RATIO):
             lead = self.agree(Need.COMPARISON, terms)
-            return Term(node, {}) if name == "atan2" else wrapped(node, lead)
+            return Term(node, {}) if rule is UnitRule.RATIO else wrapped(node, lead)
         return single(quantities.probably_plain(), node)
 
-    def _with_signature(self, node: nodes.Call, terms: list[Term]) -> Term:
-        result, *wanted = FUNCTIONS[node.name.id]
-        for term, text in zip(terms, wanted, strict=False):
+    def _with_signature(
+        self, node: nodes.Call, function: BuiltinFunction, terms: list[Term]
+    ) -> Term:
+        for term, text in zip(terms, function.parameter_units, strict=False):
             if text:
                 self.require(Need.ARGUMENT, term, single(quantities.supplied(text)), node.name.id)
         if node.name.id == "state_discontinuity" and len(terms) == 2:
             self.require(Need.UNCHECKED, terms[1], terms[0])
-        return (
-            single(quantities.supplied(result), node)
-            if result and result != "1"
-            else Term(node, {})
-        )
+        result = function.result_units
+        return single(quantities.supplied(result), node) if result else Term(node, {})
 
 
 def _raised(

@@ -8,9 +8,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
+from modlens_analyzer.neuron.constants import FARADAY, GAS_CONSTANT
+from modlens_analyzer.neuron.variables import NEURON_VARIABLES
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units.everyday import everyday_unit
-from modlens_analyzer.units.signatures import NEURON_VARIABLES, Requirement
+from modlens_analyzer.units.signatures import Requirement
 from modlens_analyzer.units.table import UnitTable
 from modlens_analyzer.units.terms import Quantity, Role, decades
 from modlens_analyzer.units.unit import ONE, Unit
@@ -37,10 +39,10 @@ _RATIO_NAME = re.compile(
 )
 _MEASURE_NAME = re.compile(r"(?i)^[gv]|tau|bar$|max$|depth|^d$")
 _PHYSICAL_CONSTANTS = (
-    (96485.0, "coulomb"),
-    (96.485, "kilocoulomb"),
-    (8.314, "joule/degC"),
-    (8314.0, "millijoule/degC"),
+    (FARADAY, "coulomb"),
+    (FARADAY / 1000, "kilocoulomb"),
+    (GAS_CONSTANT, "joule/degC"),
+    (GAS_CONSTANT * 1000, "millijoule/degC"),
 )
 # Old files differ from today's values by up to this part.
 _PHYSICAL_TOLERANCE = 2e-3
@@ -168,7 +170,7 @@ class Names:
         if symbol.declaration is not None:
             return self._as_declared(name, symbol)
         if name == "t":
-            return _named(name, Role.SUPPLIED, everyday_unit(NEURON_VARIABLES[name]))
+            return _named(name, Role.SUPPLIED, everyday_unit(NEURON_VARIABLES[name].units))
         return _named(name, Role.UNKNOWN, ONE, _LAST_RESORT)
 
     def _is_bound_by(self, requirement: Requirement) -> bool:

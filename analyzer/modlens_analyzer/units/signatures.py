@@ -1,26 +1,12 @@
-"""The units that NEURON gives its own variables and functions."""
+"""The units that NEURON requires of its own variables, of ions and of currents."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from modlens_analyzer.mechanism.model import IonRole, Kind, Mechanism, MechanismKind, Symbol
+from modlens_analyzer.mechanism.model import IonRole, Kind, Mechanism, Symbol
+from modlens_analyzer.neuron.ions import ION_UNITS, current_units
+from modlens_analyzer.neuron.variables import NEURON_VARIABLES
 from modlens_analyzer.syntax import nodes
-
-NEURON_VARIABLES = {
-    "v": "mV", "t": "ms", "dt": "ms", "celsius": "degC", "diam": "um", "area": "um2",
-}  # fmt: skip
-
-#: The result, then each argument. None takes any units.
-FUNCTIONS: dict[str, tuple[str | None, ...]] = {
-    "at_time": ("1", "ms"),
-    "net_send": ("1", "ms", None),
-    "net_event": ("1", "ms"),
-    "net_move": ("1", "ms"),
-    "state_discontinuity": ("1", None, None),
-    "nrn_ghk": ("mC/cm3", "mV", "mM", "mM", "1"),
-}
-
-_ION_VARIABLES = {IonRole.INSIDE: "mM", IonRole.OUTSIDE: "mM", IonRole.REVERSAL: "mV"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,14 +38,14 @@ def independent_variable(mechanism: Mechanism) -> nodes.Declaration | None:
 def requirements(mechanism: Mechanism) -> dict[str, Requirement]:
     checked, currents_checked = _what_modlunit_checks(mechanism)
     found = {each.name: each for each in _neuron_variables(mechanism, checked)}
-    is_density = mechanism.kind is MechanismKind.DENSITY
+    is_density = mechanism.is_density
     currents = mechanism.currents
     for symbol in mechanism.symbols.values():
         if symbol.ion_role is IonRole.CURRENT or (symbol.listed and symbol in currents):
-            text, sound = "mA/cm2" if is_density else "nA", is_density or symbol in currents
+            text, sound = current_units(is_density=is_density), is_density or symbol in currents
             found[symbol.name] = _of(symbol, text, checked and currents_checked, sound)
-        elif symbol.ion_role in _ION_VARIABLES:
-            found[symbol.name] = _of(symbol, _ION_VARIABLES[symbol.ion_role], checked)
+        elif symbol.ion_role in ION_UNITS:
+            found[symbol.name] = _of(symbol, ION_UNITS[symbol.ion_role], checked)
     return found
 
 
@@ -73,8 +59,8 @@ def _neuron_variables(mechanism: Mechanism, checked: bool) -> Iterator[Requireme
     independent = independent_variable(mechanism)
     words = {symbol.name for own in mechanism.block_symbols.values() for symbol in own}
     words.update(mechanism.symbols, mechanism.ions, [mechanism.name or ""])
-    for name, text in NEURON_VARIABLES.items():
-        symbol = mechanism.symbols.get(name)
+    for name, variable in NEURON_VARIABLES.items():
+        symbol, text = mechanism.symbols.get(name), variable.units
         if independent and independent.name.id == name:
             yield Requirement(name, symbol, independent, independent.units, text, checked)
         elif name == "t" and independent is None:

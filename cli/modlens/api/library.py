@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from modlens.api import files
 from modlens.api.quantities import Number, Numbers, number, numbers
 from modlens_analyzer.mechanism.model import IonRole, Kind, Mechanism, MechanismKind, Symbol
-from modlens_analyzer.mechanism.resolve import ion_variables
+from modlens_analyzer.neuron.ions import ion_variables
 from modlens_analyzer.spelling import closest
 from modlens_sim.builtins import BUILTIN_NAMES, builtin, is_builtin
 from modlens_sim.errors import SimulationError

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from modlens_analyzer.mechanism.model import IonRole, Kind, Mechanism, MechanismKind, Symbol
-from modlens_analyzer.mechanism.resolve import ion_variables
+from modlens_analyzer.neuron.ions import ion_variables
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Experiment, Hold, Place, Variable
 from modlens_sim.export import python_text as py

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from modlens_analyzer.mechanism.builtins import NMODL_FUNCTIONS
+from modlens_analyzer.neuron.functions import NMODL_FUNCTIONS
 from modlens_analyzer.syntax import nodes
 from modlens_sim.errors import SimulationError
 from modlens_sim.lowering import events, methods, tables
@@ -30,7 +30,7 @@ def call(frame: Frame, node: nodes.Call) -> Op:
         _check_count(node, function.__code__.co_argcount, function.__code__.co_argcount)
         return function(*_arguments(frame, node))
     if name in NMODL_FUNCTIONS:
-        _check_count(node, *NMODL_FUNCTIONS[name])
+        _check_count(node, *NMODL_FUNCTIONS[name].counts)
     if name in SCOP_DRAWS or name in RANDOM_DRAWS:
         return _draw(frame, node)
     if name in _SPECIAL:

@@ -6,9 +6,8 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from modlens_analyzer.mechanism.builtins import KNOWN_VALENCES
 from modlens_analyzer.mechanism.model import Ion, IonRole
-from modlens_analyzer.mechanism.resolve import ion_variables
+from modlens_analyzer.neuron.ions import ion_defaults, ion_variables
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Experiment, Value
 from modlens_sim.lowering.builder import Builder
@@ -149,7 +148,7 @@ class Membrane:
 
 
 def _charge(name: str, uses: Sequence[Ion]) -> float:
-    charge = KNOWN_VALENCES.get(name)
+    charge = ion_defaults(name).valence
     for ion in uses:
         if ion.valence is not None and charge not in (None, ion.valence):
             raise SimulationError(

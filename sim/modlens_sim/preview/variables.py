@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from modlens_analyzer.mechanism.model import IonRole, Kind, Symbol
-from modlens_analyzer.mechanism.resolve import ion_variables
+from modlens_analyzer.neuron.ions import ion_variables
 from modlens_analyzer.syntax import nodes
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Place, Variable

@@ -1,9 +1,7 @@
 import pytest
 
-from modlens_analyzer.ide.glossary.builtins import FUNCTIONS
-from modlens_analyzer.ide.glossary.keywords import KEYWORDS, METHODS
+from modlens_analyzer.ide.glossary import KEYWORDS
 from modlens_analyzer.ide.hover import hover
-from modlens_analyzer.mechanism.builtins import NMODL_FUNCTIONS
 from modlens_analyzer.syntax import keywords
 from tests.analyzer.ide.cursor import at_cursor
 
@@ -89,7 +87,3 @@ def test_a_comment_cannot_make_a_link_or_an_image():
 
 def test_the_glossary_agrees_with_the_language():
     assert keywords.KEYWORDS - keywords.RETIRED_KEYWORDS - set(KEYWORDS) == {"SWEEP"}
-    assert set(METHODS) == keywords.METHODS
-    for name, builtin in FUNCTIONS.items():
-        required = [each for each in builtin.parameters if not each.endswith(("?", "..."))]
-        assert len(required) == NMODL_FUNCTIONS[name][0], name

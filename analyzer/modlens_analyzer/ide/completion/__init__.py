@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from modlens_analyzer.ide.completion import in_code, in_declarations, in_units, keywords
 from modlens_analyzer.ide.completion.context import Completion, Context, context_at
-from modlens_analyzer.ide.glossary.keywords import BLOCKS
+from modlens_analyzer.ide.glossary import BLOCKS
 from modlens_analyzer.ide.roles import Role
 from modlens_analyzer.ide.view import View
 from modlens_analyzer.syntax.keywords import DECLARATION_BLOCKS, TOP_LEVEL_KEYWORDS

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from modlens_analyzer.ide.completion import keywords, names
 from modlens_analyzer.ide.completion.context import Completion, Context
-from modlens_analyzer.ide.glossary.keywords import METHODS
 from modlens_analyzer.ide.roles import Role, role_of
 from modlens_analyzer.mechanism.model import Kind, Symbol
+from modlens_analyzer.neuron.methods import METHODS, METHODS_BY_BLOCK
 
 _ANYWHERE = ("LOCAL", "if", "while", "FROM", "UNITSOFF", "UNITSON", "VERBATIM", "COMMENT")
 _STATEMENTS = {
@@ -17,16 +17,7 @@ _STATEMENTS = {
     "PROCEDURE": ("TABLE",),
     "NET_RECEIVE": ("INITIAL", "WATCH", "FOR_NETCONS"),
 }
-#: For each kind of block that SOLVE can name, its methods, the usual one first.
-_METHODS = {
-    "DERIVATIVE": ("cnexp", "derivimplicit", "euler", "runge"),
-    "KINETIC": ("sparse",),
-    "LINEAR": ("simeq",),
-    "NONLINEAR": ("newton",),
-    "DISCRETE": (),
-    "PROCEDURE": ("after_cvode", "cvode_t", "cvode_t_v"),
-}
-_STEADY_METHODS = ("sparse", "derivimplicit")
+_ANY_BLOCKS_METHODS = [name for block in METHODS_BY_BLOCK.values() for name in block.offered]
 
 
 def complete(context: Context) -> Iterator[Completion]:
@@ -72,13 +63,13 @@ def _operands(context: Context) -> list[Symbol]:
 
 def _solvable(context: Context) -> list[Symbol]:
     blocks = context.view.mechanism.of_kind(Kind.BLOCK)
-    found = [each for each in blocks if each.block and each.block.keyword in _METHODS]
+    found = [each for each in blocks if each.block and each.block.keyword in METHODS_BY_BLOCK]
     return sorted(found, key=lambda symbol: role_of(symbol) is not Role.EQUATIONS)
 
 
 def _methods(context: Context) -> Iterator[Completion]:
     target = context.view.mechanism.symbols.get(context.last(2).text)
-    suited = _METHODS.get(target.block.keyword) if target and target.block else None
-    for method in suited or METHODS:
-        if context.last().type == "METHOD" or method in _STEADY_METHODS:
-            yield Completion(method, Role.KEYWORD, documentation=METHODS[method])
+    suited = METHODS_BY_BLOCK.get(target.block.keyword) if target and target.block else None
+    for name in suited.offered if suited else _ANY_BLOCKS_METHODS:
+        if context.last().type == "METHOD" or METHODS[name].finds_steady_state:
+            yield Completion(name, Role.KEYWORD, documentation=METHODS[name].meaning)

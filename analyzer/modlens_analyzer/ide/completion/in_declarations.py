@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from modlens_analyzer.ide import describing
 from modlens_analyzer.ide.completion import keywords, names
 from modlens_analyzer.ide.completion.context import Completion, Context
-from modlens_analyzer.ide.glossary.keywords import NEURON_BLOCK
+from modlens_analyzer.ide.glossary import NEURON_BLOCK
 from modlens_analyzer.ide.roles import Role, is_supplied
-from modlens_analyzer.mechanism.builtins import KNOWN_VALENCES
 from modlens_analyzer.mechanism.model import IonRole, Kind, Symbol
-from modlens_analyzer.mechanism.resolve import ion_variables
+from modlens_analyzer.neuron.ions import KNOWN_IONS, ion_variables
 from modlens_analyzer.syntax import nodes
 
 _NAME = re.compile(r"[A-Za-z]\w*", re.ASCII)
@@ -24,8 +23,8 @@ _USUAL_ORDER = {
 def in_neuron_block(context: Context) -> Iterator[Completion]:
     keyword, mechanism = context.list_keyword, context.view.mechanism
     if keyword.type == "USEION":
-        for ion in dict.fromkeys([*KNOWN_VALENCES, *mechanism.ions]):
-            if ion != context.word.text or ion in KNOWN_VALENCES:
+        for ion in dict.fromkeys([*KNOWN_IONS, *mechanism.ions]):
+            if ion != context.word.text or ion in KNOWN_IONS:
                 yield Completion(ion, Role.ION, "ion")
     elif keyword.type in ("READ", "WRITE"):
         yield from _ion_variables(context, keyword.type)

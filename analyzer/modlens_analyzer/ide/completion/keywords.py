@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from modlens_analyzer.ide.completion.context import Completion
-from modlens_analyzer.ide.glossary.keywords import KEYWORDS
+from modlens_analyzer.ide.glossary import KEYWORDS
 from modlens_analyzer.ide.roles import Role
 
 

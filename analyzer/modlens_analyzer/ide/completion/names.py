@@ -4,16 +4,15 @@ from collections.abc import Iterable, Iterator
 
 from modlens_analyzer.ide import describing
 from modlens_analyzer.ide.completion.context import Completion, Context
-from modlens_analyzer.ide.glossary.builtins import FUNCTIONS
 from modlens_analyzer.ide.roles import Role, role_of
-from modlens_analyzer.mechanism.builtins import NEURON_VARIABLES, RANDOM_FUNCTIONS
 from modlens_analyzer.mechanism.model import Kind, Symbol
+from modlens_analyzer.neuron.functions import FUNCTIONS
+from modlens_analyzer.neuron.variables import NEURON_VARIABLES
 from modlens_analyzer.syntax import nodes
 
 _SCOPES = (
     nodes.Body | nodes.FromLoop | nodes.ForNetcons | nodes.Compartment | nodes.LongitudinalDiffusion
 )
-_FOR_EVENTS = frozenset({"net_send", "net_move", "net_event", "state_discontinuity"})
 
 
 def named(context: Context, symbols: Iterable[Symbol]) -> Iterator[Completion]:
@@ -46,12 +45,14 @@ def in_scope(context: Context) -> list[Symbol]:
 
 def _useful_functions(context: Context) -> list[str]:
     mechanism = context.view.mechanism
-    left_out: set[str] = set()
-    if not mechanism.blocks("NET_RECEIVE"):
-        left_out |= _FOR_EVENTS
-    if not mechanism.of_kind(Kind.RANDOM):
-        left_out |= set(RANDOM_FUNCTIONS)
-    return [name for name in FUNCTIONS if name not in left_out]
+    has_streams = bool(mechanism.of_kind(Kind.RANDOM))
+    return [
+        name
+        for name, function in FUNCTIONS.items()
+        if function.is_offered
+        and (mechanism.receiver or not function.is_for_events)
+        and (has_streams or not function.takes_stream)
+    ]
 
 
 def _visible_locals(context: Context) -> list[Symbol]:

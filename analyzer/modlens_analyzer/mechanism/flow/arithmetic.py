@@ -4,6 +4,7 @@ import math
 import operator
 from collections.abc import Callable, Iterator
 
+from modlens_analyzer.neuron.functions import PURE_FUNCTIONS
 from modlens_analyzer.syntax import nodes
 
 UNKNOWN = math.nan
@@ -31,14 +32,6 @@ OPERATORS: dict[str, Callable[[float, float], float]] = {
     "||": lambda left, right: bool(left or right),
 }
 
-_FUNCTIONS: dict[str, Callable[..., float]] = {
-    name: getattr(math, name)
-    for name in (
-        *("exp", "log", "log10", "sqrt", "pow", "fabs", "floor", "ceil", "fmod", "expm1"),
-        *("sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh"),
-    )
-}
-
 
 def evaluate(
     node: nodes.Expression, look_up: Callable[[nodes.Variable | nodes.Call], float | None]
@@ -55,9 +48,9 @@ def evaluate(
         return -operand if node.operator == "-" else _binary("==", operand, 0.0)
     if not isinstance(node, nodes.String) and (value := look_up(node)) is not None:
         return value
-    if isinstance(node, nodes.Call) and node.name.id in _FUNCTIONS:
+    if isinstance(node, nodes.Call) and node.name.id in PURE_FUNCTIONS:
         arguments = (evaluate(each, look_up) for each in node.arguments)
-        return _apply(_FUNCTIONS[node.name.id], *arguments)
+        return _apply(PURE_FUNCTIONS[node.name.id], *arguments)
     return UNKNOWN
 
 

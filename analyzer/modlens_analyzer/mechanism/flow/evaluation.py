@@ -10,19 +10,10 @@ from modlens_analyzer.mechanism.flow.effects import Effects
 from modlens_analyzer.mechanism.flow.phases import Flow
 from modlens_analyzer.mechanism.flow.trace import Choice, Computed, Entry, Step, Value
 from modlens_analyzer.mechanism.model import Kind, Symbol
+from modlens_analyzer.neuron.defaults import DT, V_INIT
+from modlens_analyzer.neuron.ions import KNOWN_IONS
+from modlens_analyzer.neuron.variables import NEURON_VARIABLES
 from modlens_analyzer.syntax import nodes
-
-REST = -65.0
-DEFAULT_DT = 0.025
-
-_SUPPLIED = {
-    "dt": DEFAULT_DT, "celsius": 6.3,
-    "ena": 50.0, "nai": 10.0, "nao": 140.0,
-    "ek": -77.0, "ki": 54.4, "ko": 2.5,
-    "eca": 132.5, "cai": 5e-5, "cao": 2.0,
-}  # fmt: skip
-# Constants of the UNITS block, in the units that nearly every file takes them in.
-_PHYSICAL = {"faraday": 96485.3, "k-mole": 8.31446, "pi": math.pi}
 
 
 class Evaluation:
@@ -33,7 +24,7 @@ class Evaluation:
     def __init__(
         self,
         flow: Flow,
-        voltage: float = REST,
+        voltage: float = V_INIT,
         given: Mapping[Symbol, float] | None = None,
         guess: float = UNKNOWN,
     ) -> None:
@@ -103,9 +94,11 @@ class Evaluation:
         if symbol.is_local:
             return UNKNOWN
         if symbol.is_neurons and symbol.name == "t":
-            return 0.0 if run is flow.initial else DEFAULT_DT
+            return 0.0 if run is flow.initial else DT
+        if symbol.is_neurons and symbol.name == "v":
+            return self._voltage
         if symbol.is_neurons:
-            return self._voltage if symbol.name == "v" else _SUPPLIED.get(symbol.name, self._guess)
+            return self._or_guess(NEURON_VARIABLES[symbol.name].default)
         if symbol.name in flow.unread_names:
             return self._guess
         for earlier in self._runs_before(run):
@@ -122,26 +115,24 @@ class Evaluation:
         return [flow.initial] if run is flow.breakpoint else [flow.breakpoint, flow.initial]
 
     def _default(self, symbol: Symbol) -> float:
-        if symbol.ion:
-            return _SUPPLIED.get(symbol.name, self._guess)
+        if symbol.ion and symbol.ion_role:
+            known = KNOWN_IONS.get(symbol.ion.name)  # scripts nearly always set any other ion
+            return self._or_guess(known.of(symbol.ion_role) if known else None)
         if symbol.kind is Kind.STATE:
             start = self._flow.mechanism.symbols.get(f"{symbol.name}0")
             return (start and start.value) or symbol.value or 0.0
         if symbol.value is not None and not symbol.is_pointer:
             return symbol.value
         if isinstance(symbol.declaration, nodes.UnitConstant):
-            return _physical(symbol.declaration, self._guess)
+            return self._or_guess(self._flow.unit_constants.get(symbol.name))
         is_private = symbol.kind is Kind.ASSIGNED and not symbol.listed
         return 0.0 if is_private and symbol not in self._flow.writes else self._guess
+
+    def _or_guess(self, value: float | None) -> float:
+        return self._guess if value is None else value
 
     def _expression(self, node: nodes.Expression, step: Step) -> float:
         operands = step.operands
         return evaluate(
             node, lambda each: self._value(operands[each]) if each in operands else None
         )
-
-
-def _physical(constant: nodes.UnitConstant, guess: float) -> float:
-    quantity = constant.quantity.written.strip() if constant.quantity else ""
-    is_scaled = any(sign in constant.units.written for sign in ("kilo", "milli", "0"))
-    return guess if is_scaled else _PHYSICAL.get(quantity, guess)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,6 +13,9 @@ from modlens_analyzer.mechanism.flow.outline import Site, outline
 from modlens_analyzer.mechanism.flow.trace import Trace
 from modlens_analyzer.mechanism.model import Mechanism, Symbol
 from modlens_analyzer.syntax import nodes
+
+#: The table of units lies above this folder, so the caller says how to get these values.
+ConstantValues = Callable[[Mechanism], Mapping[str, float]]
 
 
 class Solved(NamedTuple):
@@ -26,13 +30,15 @@ class Solved(NamedTuple):
         return translation.method_of(self.statement)
 
 
-def analyse_flow(mechanism: Mechanism) -> Flow:
-    return Flow(mechanism)
+def analyse_flow(mechanism: Mechanism, unit_constants: ConstantValues = lambda _: {}) -> Flow:
+    """Without `unit_constants`, a constant such as `(faraday) (coulomb)` has no known value."""
+    return Flow(mechanism, unit_constants)
 
 
 class Flow:
-    def __init__(self, mechanism: Mechanism) -> None:
+    def __init__(self, mechanism: Mechanism, unit_constants: ConstantValues) -> None:
         self.mechanism = mechanism
+        self._unit_constants = unit_constants
         self._traces: dict[Effects, Trace] = {}
         blind_spots = find_blind_spots(mechanism)
         #: Every word in VERBATIM or in text that did not parse. Who uses such a name is not known.
@@ -93,6 +99,11 @@ class Flow:
     def runs(self) -> list[Effects]:
         """All that a simulation runs: `initial`, then the passes."""
         return [self.initial, *self.passes]
+
+    @cached_property
+    def unit_constants(self) -> Mapping[str, float]:
+        """The value of each constant in UNITS."""
+        return self._unit_constants(self.mechanism)
 
     @cached_property
     def is_thread_safe(self) -> bool:

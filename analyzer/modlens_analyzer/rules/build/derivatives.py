@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Fix, Related, Severity
 from modlens_analyzer.mechanism import cnexp
-from modlens_analyzer.mechanism.builtins import NMODL_FUNCTIONS
 from modlens_analyzer.mechanism.model import Kind, Mechanism
 from modlens_analyzer.mechanism.translation import method_of, solves
+from modlens_analyzer.neuron.functions import NMODL_FUNCTIONS
 from modlens_analyzer.rules.build._examples import density
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes

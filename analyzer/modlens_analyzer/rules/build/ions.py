@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Fix, Related, Severity
 from modlens_analyzer.mechanism.model import Ion, IonRole, Kind, Mechanism, Symbol
-from modlens_analyzer.mechanism.resolve import ion_variables
+from modlens_analyzer.neuron.ions import ion_variables
 from modlens_analyzer.rules.build._examples import density
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.spelling import closest

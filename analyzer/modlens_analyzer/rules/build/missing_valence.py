@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Fix, Severity
-from modlens_analyzer.mechanism.builtins import KNOWN_VALENCES
+from modlens_analyzer.neuron.ions import KNOWN_IONS
 from modlens_analyzer.rules._edits import changing
 from modlens_analyzer.rules.build._siblings import sibling_gives_valence
 from modlens_analyzer.rules.rule import Rule
@@ -34,7 +34,7 @@ _CHARGES = {"cl": -1, "hco3": -1, "h": 1, "li": 1, "mg": 2, "ba": 2, "zn": 2, "s
 def check(analysis: Analysis) -> Iterator[Finding]:
     path = analysis.source.path
     for ion in analysis.mechanism.ions.values():
-        if ion.name in KNOWN_VALENCES or any(each.valence for each in ion.statements):
+        if ion.name in KNOWN_IONS or any(each.valence for each in ion.statements):
             continue
         if analysis.flow.knows_declarations and not (
             path and sibling_gives_valence(path, ion.name)

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Fix, Severity
-from modlens_analyzer.mechanism import builtins
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
+from modlens_analyzer.neuron.functions import NMODL_FUNCTIONS
+from modlens_analyzer.neuron.taken_names import CPP_GLOBAL_NAMES, CPP_NAMES, RESERVED_VARIABLES
+from modlens_analyzer.neuron.variables import NEURON_VARIABLES
 from modlens_analyzer.rules import _edits
 from modlens_analyzer.rules._wording import declared
 from modlens_analyzer.rules.build._examples import density
@@ -37,12 +39,12 @@ RULES = (DUPLICATE, RESERVED)
 
 _CONSTANTS = (Kind.CONSTANT, Kind.UNIT_CONSTANT)
 _TAKEN_IN_CPP = {
-    **dict.fromkeys(_CONSTANTS, builtins.CPP_GLOBAL_NAMES),
-    **dict.fromkeys((Kind.PARAMETER, Kind.ASSIGNED, Kind.STATE), builtins.CPP_NAMES),
+    **dict.fromkeys(_CONSTANTS, CPP_GLOBAL_NAMES),
+    **dict.fromkeys((Kind.PARAMETER, Kind.ASSIGNED, Kind.STATE), CPP_NAMES),
 }
-_SUSPECTS = frozenset(
-    {*builtins.NMODL_FUNCTIONS, *builtins.RESERVED_VARIABLES, *builtins.NEURON_VARIABLES, "celcius"}
-).union(*_TAKEN_IN_CPP.values())
+_SUSPECTS = frozenset({*NMODL_FUNCTIONS, *RESERVED_VARIABLES, *NEURON_VARIABLES, "celcius"}).union(
+    *_TAKEN_IN_CPP.values()
+)
 _VARIABLE_LISTS = {"RANGE", "GLOBAL", "POINTER", "BBCOREPOINTER", "EXTERNAL", "NONSPECIFIC_CURRENT"}
 
 
@@ -101,7 +103,7 @@ def _why_reserved(mechanism: Mechanism, symbol: Symbol) -> str | None:
     name, kind = symbol.name, symbol.kind
     if kind in (Kind.LISTED, Kind.FILE_LOCAL):
         return None
-    if name in builtins.NMODL_FUNCTIONS or name in builtins.RESERVED_VARIABLES:
+    if name in NMODL_FUNCTIONS or name in RESERVED_VARIABLES:
         return f"`{name}` is built into NMODL, and cannot be declared"
     if name == "t" and kind is not Kind.INDEPENDENT:
         return "`t` is NEURON's time, and cannot be declared"
@@ -121,7 +123,7 @@ def _why_reserved(mechanism: Mechanism, symbol: Symbol) -> str | None:
 def _why_state_is_reserved(mechanism: Mechanism, name: str) -> str | None:
     start = mechanism.symbols.get(f"{name}0")
     is_known_to_hoc = start and (start.declaration or start.listed)
-    if f"{name}0" in builtins.NMODL_FUNCTIONS or (name in "yj" and not is_known_to_hoc):
+    if f"{name}0" in NMODL_FUNCTIONS or (name in "yj" and not is_known_to_hoc):
         return f"A STATE `{name}` gets the start value `{name}0`, which is a function in C++"
     return "NEURON sets `celsius`, so it cannot be a STATE" if name == "celsius" else None
 

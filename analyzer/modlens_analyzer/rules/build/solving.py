@@ -6,10 +6,10 @@ from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Fix, Related, Severity
 from modlens_analyzer.mechanism.model import IonRole, Kind, Mechanism, Symbol
 from modlens_analyzer.mechanism.translation import method_of, solves, variable_step_blocks
+from modlens_analyzer.neuron.methods import METHODS, METHODS_BY_BLOCK
 from modlens_analyzer.rules.build._examples import density, point_process
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
-from modlens_analyzer.syntax.keywords import METHODS
 
 
 def _scheme(method: str) -> str:
@@ -41,16 +41,6 @@ WITHOUT_EQUATION = Rule(
 )
 RULES = (WRONG_SOLVE, WITHOUT_EQUATION)
 
-# The first is the one to suggest.
-_METHODS: dict[str, tuple[str | None, ...]] = {
-    "DERIVATIVE": ("derivimplicit", "cnexp", "euler", "runge", None, "after_cvode", "cvode_t"),
-    "KINETIC": ("sparse", "euler", "runge"),
-    "LINEAR": (None, "simeq", "after_cvode", "cvode_t"),
-    "NONLINEAR": (None, "newton", "after_cvode", "cvode_t"),
-    "DISCRETE": (None, "after_cvode", "cvode_t"),
-    "PROCEDURE": (None, "after_cvode", "cvode_t"),
-}
-
 
 def check(analysis: Analysis) -> Iterator[Finding]:
     mechanism = analysis.mechanism
@@ -72,16 +62,14 @@ def _check_solve(
     is_in_doubt = any(each.id == name.id for each in mechanism.redeclared)
     if is_in_doubt or name not in mechanism.bindings or method_of(solve) not in (None, *METHODS):
         return
-    if target is None or target.keyword not in _METHODS:
+    if target is None or target.keyword not in METHODS_BY_BLOCK:
         message = f"`{name.id}` is not a DERIVATIVE, KINETIC, LINEAR, NONLINEAR or PROCEDURE"
         yield WRONG_SOLVE.finding(name.span, message)
         return
     related = [Related((target.name or target).span, "the block that is solved")]
-    allowed, order = _METHODS[target.keyword], mechanism.code_blocks.index
-    if solve.steady_state:
-        allowed = tuple(each for each in allowed if each not in ("euler", "runge"))
-    if method_of(solve) not in allowed:
-        yield _wrong_method(solve, target, allowed[0], related)
+    methods, order = METHODS_BY_BLOCK[target.keyword], mechanism.code_blocks.index
+    if not methods.accepts(method_of(solve), steady_state=solve.steady_state):
+        yield _wrong_method(solve, target, methods.safest, related)
     elif target.arguments:
         message = f"`{name.id}` has arguments, and SOLVE passes none"
         yield WRONG_SOLVE.finding(name.span, message, related=related)

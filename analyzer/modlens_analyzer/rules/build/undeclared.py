@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Fix, Related, Severity
-from modlens_analyzer.mechanism.builtins import NEURON_VARIABLES, NMODL_FUNCTIONS
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
 from modlens_analyzer.mechanism.translation import is_thread_safe
+from modlens_analyzer.neuron.functions import NMODL_FUNCTIONS
+from modlens_analyzer.neuron.variables import NEURON_VARIABLES
 from modlens_analyzer.rules import _edits
 from modlens_analyzer.rules.build._examples import density
 from modlens_analyzer.rules.rule import Rule
@@ -104,7 +105,7 @@ def _guess(mechanism: Mechanism, name: nodes.Name, is_call: bool) -> str | None:
         known = {
             each.name for each in symbols if each.kind not in (Kind.BLOCK, Kind.BUILTIN_FUNCTION)
         }
-        known |= NEURON_VARIABLES
+        known |= set(NEURON_VARIABLES)
         for block, own in mechanism.block_symbols.items():
             if block.span.contains(name.span):
                 known |= {each.name for each in own}

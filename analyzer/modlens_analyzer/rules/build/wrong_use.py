@@ -7,10 +7,15 @@ from typing import NamedTuple
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Fix, Severity
-from modlens_analyzer.mechanism import builtins
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
 from modlens_analyzer.mechanism.scopes import block_names
 from modlens_analyzer.mechanism.translation import is_thread_safe
+from modlens_analyzer.neuron.functions import (
+    C_FUNCTIONS,
+    FUNCTIONS,
+    NMODL_FUNCTIONS,
+    RANDOM_FUNCTIONS,
+)
 from modlens_analyzer.rules._wording import declared
 from modlens_analyzer.rules.build._examples import density
 from modlens_analyzer.rules.rule import Rule
@@ -58,8 +63,8 @@ READ_ONLY = Rule(
 )
 RULES = (WRONG_CALL, C_FUNCTION, WRONG_USE, READ_ONLY)
 
-_TAKE_TEXT = ("printf", "prterr", "puts", "threshold", "force", "stepforce", "schedule", "expfit")
-_TAKE_NAMES = ("romberg", "legendre", "deflate")
+_TAKE_TEXT = {name for name, each in FUNCTIONS.items() if each.takes_text}
+_TAKE_NAMES = {name for name, each in FUNCTIONS.items() if each.takes_names}
 _NOT_VARIABLES = (Kind.BLOCK, Kind.BUILTIN_FUNCTION, Kind.RANDOM)
 _IN_DOUBT = frozenset({*_NOT_VARIABLES, Kind.DEFINE})
 _IN_NMODL = {"abs": "fabs", "fabsf": "fabs", "expf": "exp", "setseed": "set_seed"}
@@ -103,7 +108,7 @@ def _sort_uses(block: nodes.CodeBlock) -> _Uses:
     for call in block.find(nodes.Call):
         if call.name.id in _TAKE_NAMES:
             passed_by_name.update(call.arguments)
-        elif call.name.id in builtins.RANDOM_FUNCTIONS:
+        elif call.name.id in RANDOM_FUNCTIONS:
             passed_by_name.update(call.arguments[:1])
     own = block_names(block).symbols
     special = {each.name for each in own if each.size is not None or each.kind is Kind.COUNTER}
@@ -134,11 +139,11 @@ def _check_call(mechanism: Mechanism, call: nodes.Call) -> Finding | None:
     elif symbol.kind is not Kind.BUILTIN_FUNCTION:
         message = f"`{word}` is a variable, not a function: is a `*` missing after it?"
         return WRONG_CALL.finding(call.name.span, message, related=declared(symbol))
-    elif word == "setseed" or word in builtins.C_FUNCTIONS:
+    elif word == "setseed" or word in C_FUNCTIONS:
         fails = word == "setseed" or (mechanism.is_whole and is_thread_safe(mechanism))
         return _c_function(mechanism, call) if fails else None
     else:
-        counts = builtins.NMODL_FUNCTIONS[word]
+        counts = NMODL_FUNCTIONS[word].counts
     problem = _wrong_arguments(mechanism, call, *counts)
     return WRONG_CALL.finding(call.span, problem, related=declared(symbol)) if problem else None
 
@@ -163,7 +168,7 @@ def _wrong_arguments(mechanism: Mechanism, call: nodes.Call, fewest: int, most: 
         return '`printf` takes a format in double quotes first, such as "%g"'
     if word not in _TAKE_TEXT and nodes.String in map(type, call.arguments):
         return f"`{word}` takes numbers, not text"
-    if word in builtins.RANDOM_FUNCTIONS:
+    if word in RANDOM_FUNCTIONS:
         first = call.arguments[0]
         stream = mechanism.bindings.get(first.name) if isinstance(first, nodes.Variable) else None
         if mechanism.is_whole and not (stream and "RANDOM" in stream.listed):

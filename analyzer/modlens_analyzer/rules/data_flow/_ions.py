@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 from modlens_analyzer.findings import Edit, Fix
-from modlens_analyzer.mechanism.builtins import KNOWN_VALENCES
 from modlens_analyzer.mechanism.model import IonRole, Mechanism, Symbol
-from modlens_analyzer.mechanism.resolve import ion_variables
+from modlens_analyzer.neuron.ions import KNOWN_IONS, ion_variables
 from modlens_analyzer.rules._edits import add_to_neuron_block, changing
 
 
@@ -19,7 +18,7 @@ def ion_names(mechanism: Mechanism) -> list[IonName]:
     """The variables with a name of na's, k's, ca's or a used ion's, in USEION or not."""
     return [
         IonName(mechanism.symbols[name], ion, role)
-        for ion in KNOWN_VALENCES | mechanism.ions
+        for ion in KNOWN_IONS | mechanism.ions
         for name, role in ion_variables(ion).items()
         if name in mechanism.symbols
     ]

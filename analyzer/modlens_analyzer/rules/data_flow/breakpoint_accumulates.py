@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Severity
-from modlens_analyzer.mechanism.builtins import NMODL_FUNCTIONS
 from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.flow.arithmetic import unwrapped
 from modlens_analyzer.mechanism.flow.conditions import spelling
 from modlens_analyzer.mechanism.flow.trace import Choice, Computed, Entry, Step, Value
 from modlens_analyzer.mechanism.model import Symbol
+from modlens_analyzer.neuron.functions import NMODL_FUNCTIONS
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
 

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 from modlens_analyzer.mechanism import cnexp
 from modlens_analyzer.mechanism.flow import Flow
-from modlens_analyzer.mechanism.flow.evaluation import REST, Evaluation
+from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.flow.phases import Solved
 from modlens_analyzer.mechanism.flow.trace import Step
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
+from modlens_analyzer.neuron.defaults import V_INIT
 from modlens_analyzer.syntax import nodes
 
-VOLTAGES = (-90.0, REST, -40.0, -15.0, 20.0, 50.0)
+VOLTAGES = (-90.0, V_INIT, -40.0, -15.0, 20.0, 50.0)
 
 
 class Rate(NamedTuple):

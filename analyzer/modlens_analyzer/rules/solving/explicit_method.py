@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Related, Severity
 from modlens_analyzer.mechanism.flow import Flow
-from modlens_analyzer.mechanism.flow.evaluation import DEFAULT_DT, REST, Evaluation
+from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.flow.phases import Solved
+from modlens_analyzer.neuron.defaults import DT, V_INIT
 from modlens_analyzer.rules._edits import use_method
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.rules.solving import _equations
@@ -53,9 +54,9 @@ def _finding(flow: Flow, solved: Solved, method: str) -> Finding:
     speeds = [
         (_equations.speed(rate, at[voltage], at[voltage].at_start(rate.state)), voltage, rate)
         for rate in rates
-        for voltage in (at if _follows_voltage(flow, rate) else (REST,))
+        for voltage in (at if _follows_voltage(flow, rate) else (V_INIT,))
     ]
-    limit = _STABLE_UP_TO[method] / DEFAULT_DT * (1 - 1e-6)
+    limit = _STABLE_UP_TO[method] / DT * (1 - 1e-6)
     unstable = [each for each in speeds if each[0] >= limit]
     if not unstable:
         return RULE.finding(

@@ -6,10 +6,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
+from modlens_analyzer.neuron.functions import FUNCTIONS, UnitRule
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.memo import remembered
 from modlens_analyzer.units.everyday import everyday_unit
-from modlens_analyzer.units.signatures import FUNCTIONS, independent_variable
+from modlens_analyzer.units.signatures import independent_variable
 from modlens_analyzer.units.table import UnitTable
 from modlens_analyzer.units.unit import ONE, Unit
 
@@ -50,8 +51,9 @@ def _declared(symbol: Symbol, table: UnitTable) -> Declared:
             return remembered(block, lambda block: _signature(block, table), table)
         if kind is Kind.DEFINE:
             return Declared(NUMBER, number=symbol.value)
-        if kind is Kind.BUILTIN_FUNCTION and symbol.name in FUNCTIONS:
-            texts = FUNCTIONS[symbol.name]
+        if kind is Kind.BUILTIN_FUNCTION and FUNCTIONS[symbol.name].units is UnitRule.DECLARED:
+            function = FUNCTIONS[symbol.name]
+            texts = (function.result_units or "1", *function.parameter_units)
             result, *wanted = (bare(everyday_unit(text)) if text else None for text in texts)
             return Declared(result, tuple(wanted))
         if isinstance(entry, nodes.UnitConstant) and entry.conversion:

@@ -1,4 +1,4 @@
-"""Keywords and the methods of SOLVE."""
+"""What the keywords mean, in Markdown."""
 
 BLOCKS = {
     "TITLE": "Names the model for its readers. The rest of the line is free text.",
@@ -121,24 +121,6 @@ _CLAUSES = {
     "STEP": "`BEFORE STEP` runs at the start of each time step, when values are recorded.",
     "SOLVEFOR": "The STATEs that this block solves for. It takes the others as given.",
     "INT": "Rounds towards 0, for use as an index.",
-}
-
-METHODS = {
-    "cnexp": "Exact for a DERIVATIVE equation that is linear in its own STATE and involves no "
-    "other, as a Hodgkin-Huxley gate's is. Fast and stable, but wrong for any other equation.",
-    "derivimplicit": "Backward Euler with Newton's method. Stable for any DERIVATIVE block, "
-    "coupled or nonlinear, with an error in proportion to `dt`.",
-    "sparse": "Backward Euler on the sparse matrix of a KINETIC scheme. Stable, with an error in "
-    "proportion to `dt`.",
-    "euler": "Forward Euler. It blows up when `dt` exceeds twice the shortest time constant; "
-    "prefer `cnexp` or `derivimplicit`.",
-    "runge": "Fourth-order Runge-Kutta. It is explicit, so it blows up on fast kinetics, and it "
-    "cannot run on several threads.",
-    "newton": "Newton's method, the default for a NONLINEAR block.",
-    "simeq": "Gaussian elimination, the default for a LINEAR block.",
-    "after_cvode": "Runs a PROCEDURE once a step, and under CVODE after each accepted step.",
-    "cvode_t": "Runs a PROCEDURE once a step, and under CVODE whenever `t` changes.",
-    "cvode_t_v": "Runs a PROCEDURE once a step, and under CVODE whenever `t` or `v` changes.",
 }
 
 KEYWORDS = BLOCKS | NEURON_BLOCK | STATEMENTS | _CLAUSES

@@ -1,0 +1,7 @@
+"""The values that a simulation has until a script sets them."""
+
+CELSIUS = 6.3
+#: The time step, in ms.
+DT = 0.025
+#: The membrane potential at the start of a run, in mV.
+V_INIT = -65.0
