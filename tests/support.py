@@ -4,7 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from modlens_analyzer.analysis import analyse
+from modlens_analyzer.checking import analyse
 from modlens_analyzer.fixing import apply_edits
 from modlens_analyzer.settings import Settings
 from modlens_analyzer.syntax.source import Source

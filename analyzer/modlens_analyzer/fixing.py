@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from modlens_analyzer.analysis import Analysis, analyse
+from modlens_analyzer.checking import CheckedAnalysis, analyse
 from modlens_analyzer.findings import Edit, Finding, Fix
 from modlens_analyzer.mechanism.load import Reader
 from modlens_analyzer.settings import Settings
@@ -27,7 +27,7 @@ class Change:
 @dataclass(frozen=True)
 class Fixed:
     #: Of the text with the fixes made.
-    analysis: Analysis
+    analysis: CheckedAnalysis
     #: The file and any INCLUDE that differ from what they were.
     changes: list[Change]
     count: int
@@ -54,7 +54,7 @@ def fix_source(
     cache = ParseCache()
     originals: dict[Path | None, Source] = {}
 
-    def analyse_with(files: dict[Path | None, Source]) -> Analysis:
+    def analyse_with(files: dict[Path | None, Source]) -> CheckedAnalysis:
         main = files.get(source.path, source)
         return analyse(main, settings, read=lambda path: files.get(path) or read(path), cache=cache)
 

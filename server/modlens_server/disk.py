@@ -5,7 +5,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple, NewType
 
-from modlens_analyzer.settings import FILE_NAMES, Settings, SettingsError, find_settings
+from modlens_analyzer.settings import Settings
+from modlens_analyzer.settings_file import FILE_NAMES, SettingsError, find_settings
 from modlens_analyzer.syntax.reading import read_source
 from modlens_analyzer.syntax.source import Source
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pygls import uris
 
-from modlens_analyzer.analysis import Analysis, analyse
+from modlens_analyzer.checking import CheckedAnalysis, analyse
 from modlens_analyzer.settings import Settings
 from modlens_analyzer.syntax.encoding import UTF8, Encoding
 from modlens_analyzer.syntax.parser import ParseCache
@@ -36,7 +36,7 @@ class Document:
 class Basis:
     """An analysis, and what it was made from."""
 
-    analysis: Analysis
+    analysis: CheckedAnalysis
     cache: ParseCache
     settings: LoadedSettings
     #: Each INCLUDE, and None for each place where one was looked for in vain.
@@ -119,7 +119,7 @@ class Documents:
         document = self._at(path)
         return document.uri if document else uris.from_fs_path(str(path)) or ""
 
-    def analysis(self, source: Source) -> Analysis:
+    def analysis(self, source: Source) -> CheckedAnalysis:
         """Of a main file. It is void once that file is analysed again."""
         name = self.uri_of(source)
         settings = disk.settings_in(source.path.parent) if source.path else _NO_SETTINGS
@@ -136,7 +136,7 @@ class Documents:
         if kept := self._kept.get(document.uri):
             kept.is_doubted = True
 
-    def basis_of(self, analysis: Analysis) -> Basis:
+    def basis_of(self, analysis: CheckedAnalysis) -> Basis:
         """Of one that `analysis` has just returned."""
         return self._kept[self.uri_of(analysis.source)]
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from modlens_analyzer.analysis import analyse
+from modlens_analyzer.checking import analyse
 from modlens_analyzer.syntax.encoding import decode
 from modlens_analyzer.syntax.keywords import RESERVED_WORDS
 from modlens_analyzer.syntax.lexer import PUNCTUATION, tokenize

@@ -1,8 +1,9 @@
 import pytest
 
-from modlens_analyzer.analysis import analyse
+from modlens_analyzer.checking import analyse
 from modlens_analyzer.fixing import apply_edits
-from modlens_analyzer.settings import Settings, SettingsError, find_settings
+from modlens_analyzer.settings import Settings
+from modlens_analyzer.settings_file import SettingsError, find_settings
 from modlens_analyzer.silencing import silence_in_file, silence_on_line
 from modlens_analyzer.syntax.source import Source
 from tests.support import findings_of

@@ -5,7 +5,7 @@ import random
 from collections import defaultdict
 from pathlib import Path
 
-from modlens_analyzer.analysis import analyse
+from modlens_analyzer.checking import analyse
 from modlens_analyzer.findings import Severity
 from modlens_analyzer.settings import Settings
 from modlens_analyzer.syntax.reading import read_source

@@ -1,6 +1,6 @@
 """Hold the unit checker's verdict against modlunit's."""
 
-from modlens_analyzer.analysis import analyse
+from modlens_analyzer.checking import analyse
 from modlens_analyzer.settings import Settings
 from modlens_analyzer.syntax.reading import read_source
 from tests.conformance import oracles

@@ -11,7 +11,7 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from modlens_analyzer.analysis import analyse
+from modlens_analyzer.checking import analyse
 from modlens_analyzer.findings import Severity
 from modlens_analyzer.fixing import apply_edits, fix_source
 from modlens_analyzer.mechanism.load import load_file, load_text

@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from functools import cached_property
 
-from modlens_analyzer.analysis import Analysis
+from modlens_analyzer.checking import CheckedAnalysis
 from modlens_analyzer.mechanism.model import Mechanism
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.lexer import Token
@@ -16,7 +16,7 @@ from modlens_analyzer.syntax.tree import Tree
 class View:
     """`source` is the analysis's own file, or one that it INCLUDEs."""
 
-    analysis: Analysis
+    analysis: CheckedAnalysis
     source: Source
 
     @property

@@ -1,19 +1,15 @@
 """Find the rules: each public module of a group has `RULES` and `check(analysis)`."""
 
-from __future__ import annotations
-
 import pkgutil
 from collections.abc import Iterable
 from functools import cache
 from importlib import import_module
-from typing import TYPE_CHECKING, Protocol, cast
+from typing import Protocol, cast
 
 from modlens_analyzer import rules
+from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding
 from modlens_analyzer.rules.rule import Rule
-
-if TYPE_CHECKING:
-    from modlens_analyzer.analysis import Analysis
 
 
 class RuleModule(Protocol):

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from modlens_analyzer.analysis import analyse
+from modlens_analyzer.checking import analyse
 from modlens_analyzer.mechanism import model
 from modlens_analyzer.mechanism.load import load_file
-from modlens_analyzer.settings import find_settings
+from modlens_analyzer.settings_file import find_settings
 from modlens_analyzer.syntax.reading import read_source
 from modlens_sim.errors import SimulationError
 

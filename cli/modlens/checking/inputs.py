@@ -9,7 +9,8 @@ from pathlib import Path
 
 from modlens.errors import CommandError
 from modlens_analyzer.limits import MAX_FILE_BYTES
-from modlens_analyzer.settings import Settings, SettingsError, find_settings
+from modlens_analyzer.settings import Settings
+from modlens_analyzer.settings_file import SettingsError, find_settings
 from modlens_analyzer.syntax.reading import read_source, source_from_bytes
 from modlens_analyzer.syntax.source import Source
 

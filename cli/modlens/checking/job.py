@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from modlens.checking.inputs import Input
 from modlens.checking.records import Record, record_of
 from modlens.checking.rewriting import encoded, save, unified_diff
-from modlens_analyzer.analysis import analyse
+from modlens_analyzer.checking import analyse
 from modlens_analyzer.findings import Finding
 from modlens_analyzer.fixing import fix_source
 from modlens_analyzer.rules.build.characters import metadata_finding

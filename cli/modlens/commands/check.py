@@ -13,7 +13,7 @@ from modlens.checking.records import Record
 from modlens.checking.rewriting import write_unchanged
 from modlens.errors import CommandError
 from modlens_analyzer.findings import Severity
-from modlens_analyzer.settings import SettingsError, check_prefixes
+from modlens_analyzer.settings_file import SettingsError, check_prefixes
 
 _MACHINE_REPORTS = {
     "json": machine_reports.json_report,

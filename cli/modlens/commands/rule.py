@@ -12,7 +12,7 @@ from modlens.checking.text_report import COLOURS
 from modlens.errors import CommandError
 from modlens_analyzer.rules.registry import all_rules
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.settings import SettingsError, check_prefixes
+from modlens_analyzer.settings_file import SettingsError, check_prefixes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,4 +1,4 @@
-from modlens_analyzer.analysis import analyse
+from modlens_analyzer.checking import analyse
 from modlens_analyzer.ide.view import View
 from modlens_analyzer.syntax.source import Source
 

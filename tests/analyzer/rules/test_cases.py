@@ -2,7 +2,7 @@
 
 import pytest
 
-from modlens_analyzer.analysis import analyse
+from modlens_analyzer.checking import analyse
 from modlens_analyzer.rules.registry import all_rules, rule_modules
 from modlens_analyzer.syntax.reading import read_source
 from tests.conformance import oracles

@@ -9,7 +9,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from modlens_analyzer.analysis import analyse
+from modlens_analyzer.checking import analyse
 from modlens_analyzer.rules.registry import rule_modules
 from modlens_analyzer.settings import Settings
 from modlens_analyzer.syntax.source import Source

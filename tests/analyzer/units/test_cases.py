@@ -2,7 +2,7 @@
 
 import pytest
 
-from modlens_analyzer.analysis import analyse
+from modlens_analyzer.checking import analyse
 from modlens_analyzer.fixing import fix_source
 from modlens_analyzer.syntax.reading import read_source
 from tests.analyzer.units.marked import UNIT_RULES

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from modlens_analyzer.analysis import Analysis
+from modlens_analyzer.checking import CheckedAnalysis
 from modlens_analyzer.mechanism.load import load_file
 from modlens_sim.builtins import BUILTIN_NAMES, builtin, is_builtin
 from modlens_sim.errors import SimulationError
@@ -94,7 +94,7 @@ def test_a_noisy_netstim_keeps_its_mean_interval_and_its_regular_share():
 
 @pytest.mark.parametrize("name", BUILTIN_NAMES)
 def test_the_checker_finds_nothing_to_warn_of(name):
-    findings = Analysis(builtin(name)).findings
+    findings = CheckedAnalysis(builtin(name)).findings
     assert [each.message for each in findings if each.severity != "hint"] == []
 
 
