@@ -9,7 +9,7 @@ import pytest
 from matplotlib.image import imread
 
 from modlens.main import main
-from modlens_sim.protocols.registry import PROTOCOLS
+from modlens_sim.preview.protocols.registry import PROTOCOLS
 from tests.support import EXAMPLES, run_modlens
 
 KDR = EXAMPLES / "kdr.mod"

@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from modlens.plots.axes import PALETTE, draw_x_axis
 from modlens.plots.cell import draw_cell
 from modlens_sim.experiment import Experiment, Place
+from modlens_sim.experiment.traces import Floats
 from modlens_sim.morphology.outline import outline, position
 from modlens_sim.preview.outcome import Axis
-from modlens_sim.simulate import Floats
 
 
 def raster_figure(time: Axis, spikes: Mapping[str, Floats]) -> Figure:

@@ -66,7 +66,7 @@ class Mechanism:
     def parameters(self) -> dict[str, Quantity]:
         """The default of each PARAMETER that is its own, and not NEURON's or an ion's."""
         from modlens.api.quantities import quantity
-        from modlens_sim.preview.subject import plain_units
+        from modlens_sim.preview.setup.subject import plain_units
 
         return {
             each.name: quantity(

@@ -12,7 +12,7 @@ from modlens_analyzer.spelling import closest
 from modlens_sim.builtins import BUILTIN_NAMES, builtin, is_builtin
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import BySegment
-from modlens_sim.preview.subject import plain_units
+from modlens_sim.preview.setup.subject import plain_units
 
 _ION_UNITS = {
     IonRole.CURRENT: "mA/cm2",

@@ -24,8 +24,8 @@ from modlens_sim.experiment import Place
 from modlens_sim.export.recordings import label, source_label
 from modlens_sim.morphology.geometry import MAX_SEGMENTS, d_lambda_segments
 from modlens_sim.morphology.swc import read_swc
-from modlens_sim.preview.subject import plain_units
-from modlens_sim.protocols.impedance import FREQUENCIES, measure
+from modlens_sim.preview.protocols.impedance import FREQUENCIES, measure
+from modlens_sim.preview.setup.subject import plain_units
 from modlens_sim.simulate import simulate
 
 if TYPE_CHECKING:

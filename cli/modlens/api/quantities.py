@@ -16,7 +16,7 @@ from modlens_analyzer.units.reader import UnitError
 from modlens_analyzer.units.standard import builtin_names
 from modlens_analyzer.units.table import UnitTable, table_of
 from modlens_analyzer.units.unit import Unit, same_scale
-from modlens_sim.simulate import Floats
+from modlens_sim.experiment.traces import Floats
 
 Quantity: TypeAlias = "pint.Quantity[Any]"
 Number: TypeAlias = "float | Quantity"

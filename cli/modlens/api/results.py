@@ -11,8 +11,8 @@ from modlens.api.quantities import Quantity, quantity, units
 from modlens_analyzer.mechanism.model import Mechanism
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Variable
+from modlens_sim.experiment.traces import Traces
 from modlens_sim.preview.outcome import Axis, Outcome, Plot, Trace
-from modlens_sim.simulate import Traces
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -20,7 +20,7 @@ from modlens_analyzer.syntax.foreign import foreign_format
 from modlens_analyzer.syntax.reading import read_source
 from modlens_sim.errors import SimulationError
 from modlens_sim.preview import run_preview
-from modlens_sim.preview.options import OPTIONS
+from modlens_sim.preview.setup.options import OPTIONS
 
 if TYPE_CHECKING:
     from modlens_sim.preview.result import Preview

@@ -21,7 +21,8 @@ from modlens.plots.summary import conditions, printable, remarks, told_measure
 from modlens_sim.preview.outcome import Outcome, Plot
 
 if TYPE_CHECKING:
-    from modlens_sim.preview.result import CellPicture, Preview
+    from modlens_sim.preview.data import CellPicture
+    from modlens_sim.preview.result import Preview
 
 _STYLE: dict[Any, Any] = {
     "font.size": 13,

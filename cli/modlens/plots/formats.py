@@ -40,8 +40,8 @@ def _as_arrays(preview: Preview) -> bytes:
     """The axis, an array [sweep, sample] for each trace, and the rest as JSON. No pickles."""
     import numpy as np
 
-    from modlens_sim.preview.csv_format import qualified_name
-    from modlens_sim.preview.json_format import description
+    from modlens_sim.preview.output.csv_format import qualified_name
+    from modlens_sim.preview.output.json_format import description
 
     outcome = preview.outcome
     arrays: dict[str, Any] = {

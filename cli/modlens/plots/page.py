@@ -15,7 +15,7 @@ from modlens.plots.axes import typeset
 from modlens.plots.figure import image_bytes, outcome_figure
 from modlens.plots.summary import conditions, printable, remarks
 from modlens_analyzer.syntax.source import LINE_END, Source
-from modlens_sim.preview.json_format import effective_options
+from modlens_sim.preview.output.json_format import effective_options
 
 if TYPE_CHECKING:
     from modlens_sim.preview.result import Preview

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from modlens_sim.preview.csv_format import qualified_name
 from modlens_sim.preview.outcome import Measure, Outcome, Problem
+from modlens_sim.preview.output.csv_format import qualified_name
 
 if TYPE_CHECKING:
     from modlens_sim.preview.result import Preview

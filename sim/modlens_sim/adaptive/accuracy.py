@@ -9,7 +9,8 @@ import numpy as np
 from modlens_analyzer.mechanism.model import IonRole
 from modlens_sim.adaptive.integrate import AdaptiveRun, integrate
 from modlens_sim.experiment import Experiment, Variable
-from modlens_sim.simulate import Floats, Progress, Traces, simulate
+from modlens_sim.experiment.traces import Floats, Progress, Traces
+from modlens_sim.simulate import simulate
 
 #: Errors below this share of a trace's size do not show in a plot.
 VISIBLE = 0.01

@@ -13,7 +13,8 @@ from scipy import sparse
 from modlens_analyzer.mechanism.model import IonRole, Kind, Mechanism
 from modlens_analyzer.syntax.nodes import LongitudinalDiffusion
 from modlens_sim.experiment import Experiment
-from modlens_sim.simulate import Floats, open_probe
+from modlens_sim.experiment.traces import Floats
+from modlens_sim.simulate import open_probe
 
 Indices: TypeAlias = NDArray[np.int64]
 Matrix: TypeAlias = Any  # SciPy's sparse arrays have no types

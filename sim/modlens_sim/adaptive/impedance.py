@@ -15,7 +15,7 @@ from modlens_analyzer.syntax.nodes import Table
 from modlens_sim.adaptive.equations import Equations, diagonal
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Experiment, Place
-from modlens_sim.simulate import Progress
+from modlens_sim.experiment.traces import Progress
 
 Phasors = NDArray[np.complex128]
 

@@ -15,7 +15,7 @@ from modlens_sim.adaptive.system import MARGIN, System
 from modlens_sim.builtins import is_builtin
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Experiment, in_sweep
-from modlens_sim.simulate import Floats, Progress, Traces
+from modlens_sim.experiment.traces import Floats, Progress, Traces
 
 MAX_STEPS = 2_000_000
 MAX_SAMPLES = 50_000_000

@@ -8,7 +8,7 @@ import numpy as np
 
 from modlens_sim.adaptive.equations import VOLTAGE_DIFFERENCE, Equations, Matrix, diagonal
 from modlens_sim.experiment import CurrentInjection, Experiment, VoltageClamp, in_sweep
-from modlens_sim.simulate import Floats
+from modlens_sim.experiment.traces import Floats
 
 _NEWTON_STEPS = 20
 _SETTLED = 1e-10  # mV

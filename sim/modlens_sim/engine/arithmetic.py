@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 from llvmlite import ir
 
-from modlens_sim.lowering.tape import Code
+from modlens_sim.tape.operations import Code
 
 Value: TypeAlias = Any
 DOUBLE = ir.DoubleType()

@@ -8,15 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modlens_analyzer.syntax import nodes
+from modlens_sim import limits
 from modlens_sim.engine import workspace as records
 from modlens_sim.engine.driver import driver
 from modlens_sim.engine.printing import printed_lines
 from modlens_sim.engine.workspace import Records, Status, Workspace
 from modlens_sim.errors import SimulationError
-from modlens_sim.lowering import limits
-from modlens_sim.lowering.encoding import Tape
 from modlens_sim.lowering.program import Program
-from modlens_sim.lowering.tape import Action, Cell, Pass, Stage
+from modlens_sim.tape.encoding import Tape
+from modlens_sim.tape.lanes import Pass, Stage
+from modlens_sim.tape.operations import Action, Cell
 
 _SIGNALS_IN_A_PASS = 10_000
 _PRINTED_VALUES = 1_000
@@ -78,7 +79,7 @@ class Batch:
         return [own["time"][own["sweep"] == sweep] for sweep in range(self.count)]
 
     def notes(self) -> Iterator[str]:
-        for note, flag in self._program.model.conditional_notes.items():
+        for note, flag in self._program.model.notes.conditional.items():
             start = self._tape.address(flag.field)
             if self.memory[start : start + flag.lanes].any():
                 yield note

@@ -9,9 +9,9 @@ import numpy as np
 
 from modlens_sim.engine.batch import Batch, encode_schedule
 from modlens_sim.experiment import Experiment, Variable
+from modlens_sim.experiment.traces import BlowUp, Floats
 from modlens_sim.lowering.program import Program
 from modlens_sim.lowering.tracing import Origin, Tracer
-from modlens_sim.simulate import BlowUp, Floats
 
 #: A trace that ends above the first size, having started below the second, has run away.
 _RUNAWAY, _ORDINARY = 1e15, 1e6
@@ -57,7 +57,7 @@ def _trace(
         origin = origin._replace(sample=sample)
     if not experiment.sections:
         return origin, math.nan
-    place = program.model.layout.geometry.nodes[origin.node].place
+    place = program.model.geometry.nodes[origin.node].place
     watched = replace(experiment, recordings=(Variable("v", place), *experiment.recordings))
     voltages = _rerun(Program(watched, [sweep], 1), origin.sample)
     last = voltages[-1] if abs(voltages[-1]) < bound else voltages[max(origin.sample - 1, 0)]

@@ -30,8 +30,9 @@ _MOST_FILES = 200
 _DIGEST = hashlib.sha256().digest_size
 #: The modules whose code or constants end up in machine code.
 _SOURCES = {
+    ".": "limits",
     "engine": "arithmetic compiler driver jit machine queue solvers workspace",
-    "lowering": "encoding limits tape",
+    "tape": "encoding operations",
 }
 
 

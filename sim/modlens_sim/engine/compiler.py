@@ -11,11 +11,12 @@ from typing import Any, NamedTuple
 
 from llvmlite import binding, ir
 
+from modlens_sim import limits
 from modlens_sim.engine import cache
 from modlens_sim.engine.arithmetic import DOUBLE, WORD, Lanes, Value
-from modlens_sim.lowering import limits
-from modlens_sim.lowering.encoding import Tape
-from modlens_sim.lowering.tape import PURE, VECTOR, Code, Op, Pass
+from modlens_sim.tape.encoding import Tape
+from modlens_sim.tape.lanes import Pass
+from modlens_sim.tape.operations import PURE, VECTOR, Code, Op
 
 #: A pass with any of these stays on the machine.
 _MACHINE_ONLY = frozenset({Code.EMIT, Code.SOLVE_DENSE, Code.SOLVE_TREE})

@@ -10,13 +10,13 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 
+from modlens_sim import limits
 from modlens_sim.engine import machine, queue
 from modlens_sim.engine.arithmetic import WORD
 from modlens_sim.engine.cache import compile_machine
 from modlens_sim.engine.jit import entry, intrinsic, kernel
 from modlens_sim.engine.workspace import STAGE, Records, Status, Workspace, empty_workspace
-from modlens_sim.lowering import limits
-from modlens_sim.lowering.tape import Action, Code, Mailbox
+from modlens_sim.tape.operations import Action, Code, Mailbox
 
 _index = np.uint64
 #: Not a plain 0, for which Numba would compile the machine a second time.

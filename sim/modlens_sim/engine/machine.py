@@ -9,13 +9,13 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
+from modlens_sim import limits
 from modlens_sim.engine.arithmetic import LIBRARY, WORD, Lanes, Value, arity
 from modlens_sim.engine.jit import intrinsic, kernel
 from modlens_sim.engine.solvers import solve_dense, solve_tree
 from modlens_sim.engine.workspace import Status, Workspace
-from modlens_sim.lowering import limits
-from modlens_sim.lowering.encoding import COLUMNS
-from modlens_sim.lowering.tape import PURE, Code, Signal
+from modlens_sim.tape.encoding import COLUMNS
+from modlens_sim.tape.operations import PURE, Code, Signal
 
 #: Lanes in one of the machine's vectors. LLVM splits them where the processor's are shorter.
 _WIDTH = 4

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from modlens_analyzer.syntax import nodes
+from modlens_sim import limits
 from modlens_sim.engine.workspace import Records
-from modlens_sim.lowering import limits
-from modlens_sim.lowering.tape import Site
+from modlens_sim.tape.operations import Site
 
 _CONVERSION = re.compile(r"%%|%([-+ #0]*\d{0,2}(?:\.\d{0,2})?)[lLh]*([a-zA-Z])")
 _ESCAPE = re.compile(r"\\(.)")

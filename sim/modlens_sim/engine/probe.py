@@ -1,4 +1,4 @@
-"""The `Probe` of `modlens_sim.simulate`, on the tape machine."""
+"""A `Probe` on the tape machine."""
 
 from __future__ import annotations
 
@@ -9,12 +9,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from modlens_sim.engine.batch import Batch, encode_schedule
 from modlens_sim.experiment import Experiment, Place, Variable
-from modlens_sim.lowering.geometry import END_AREA
+from modlens_sim.experiment.probe import Nodes, Rates
+from modlens_sim.experiment.traces import Floats
+from modlens_sim.experiment.validation import validate
+from modlens_sim.lowering.cell.geometry import END_AREA
 from modlens_sim.lowering.probing import Equations
 from modlens_sim.lowering.program import Program
-from modlens_sim.lowering.tape import Cell
-from modlens_sim.lowering.validation import validate
-from modlens_sim.simulate import Floats, Nodes, Rates
+from modlens_sim.tape.operations import Cell
 
 
 class MachineProbe:
@@ -49,7 +50,7 @@ class MachineProbe:
         batch.drive(encode_schedule(tape, program.start))
 
     def _describe_nodes(self) -> Nodes:
-        nodes = self._model.layout.geometry.nodes if self._model.experiment.sections else []
+        nodes = self._model.geometry.nodes if self._model.experiment.sections else []
         return Nodes(
             parent=np.array([node.parent for node in nodes], dtype=np.int64),
             area=np.array([node.area for node in nodes]),
@@ -60,10 +61,10 @@ class MachineProbe:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (*self._model.notes, *self._batch.notes())
+        return (*self._model.notes.certain, *self._batch.notes())
 
     def node_at(self, place: Place) -> int:
-        return self._model.layout.geometry.node_at(place)
+        return self._model.geometry.node_at(place)
 
     def get(self) -> tuple[Floats, Floats]:
         return self._memory[self._voltages], self._memory[self._values]

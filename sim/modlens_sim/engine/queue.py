@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from modlens_sim.engine.jit import kernel
 from modlens_sim.engine.workspace import Records, Status, Workspace
-from modlens_sim.lowering.tape import Mailbox, Signal
+from modlens_sim.tape.operations import Mailbox, Signal
 
 #: Not a plain 1, for which Numba would compile `_place` a second time.
 _TOP: Any = np.int64(1)

@@ -14,12 +14,11 @@ from modlens_sim.engine.batch import Batch, encode_schedule
 from modlens_sim.engine.compiler import Compilation, Compiled
 from modlens_sim.engine.driver import driver
 from modlens_sim.experiment import Experiment
-from modlens_sim.lowering.encoding import Tape
-from modlens_sim.lowering.lanes import padded
+from modlens_sim.experiment.traces import Floats, Kernel, Progress, Traces
+from modlens_sim.experiment.validation import validate
 from modlens_sim.lowering.program import Program, passes_in
-from modlens_sim.lowering.tape import Pass
-from modlens_sim.lowering.validation import validate
-from modlens_sim.simulate import Floats, Kernel, Progress, Traces
+from modlens_sim.tape.encoding import Tape
+from modlens_sim.tape.lanes import Pass, padded
 
 #: A batch of about this many lanes keeps its variables in the processor's nearest cache.
 _BATCH_LANES = 64
@@ -41,7 +40,7 @@ def run(experiment: Experiment, progress: Progress | None, kernel: Kernel) -> Tr
     sweeping.run(_threads() if _cost(tape, step, experiment.steps) > _WORTH_A_THREAD else 1)
     t = sample_times(experiment)
     found = blow_up.find(experiment, t, samples)
-    notes = [*program.model.notes, *sweeping.notes, *([found.message] if found else [])]
+    notes = [*program.model.notes.certain, *sweeping.notes, *([found.message] if found else [])]
     spikes = tuple(map(tuple, sweeping.spikes))
     return Traces(t, samples.transpose(1, 2, 0), spikes, tuple(notes), found)
 

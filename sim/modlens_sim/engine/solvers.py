@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modlens_sim.engine.jit import kernel
-from modlens_sim.lowering.tape import SMALLEST_PIVOT, TreeRow
+from modlens_sim.tape.operations import SMALLEST_PIVOT, TreeRow
 
 _ROWS = len(TreeRow)
 #: Numba checks a signed index for being negative, which costs as much as the arithmetic here.

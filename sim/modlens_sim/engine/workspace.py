@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from modlens_sim.lowering.encoding import INSTRUCTION
+from modlens_sim.tape.encoding import INSTRUCTION
 
 Records: TypeAlias = NDArray[Any]
 

@@ -1,1 +1,1 @@
-"""Turn an experiment into a tape: flat operations that each run across lanes. No Numba here."""
+"""Turn an experiment into a tape. No Numba here."""

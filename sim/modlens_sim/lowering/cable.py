@@ -9,14 +9,14 @@ from typing import NamedTuple
 from modlens_analyzer.mechanism.model import IonRole, Symbol
 from modlens_analyzer.syntax import nodes
 from modlens_sim.errors import SimulationError
-from modlens_sim.lowering import kinetic
-from modlens_sim.lowering.facts import CONCENTRATIONS
-from modlens_sim.lowering.frame import Frame
-from modlens_sim.lowering.geometry import elimination_links
-from modlens_sim.lowering.instances import Instances, array_length
-from modlens_sim.lowering.lanes import Domain
+from modlens_sim.lowering.cell.facts import CONCENTRATIONS
+from modlens_sim.lowering.cell.geometry import elimination_links
+from modlens_sim.lowering.cell.instances import Instances, array_length
+from modlens_sim.lowering.language.frame import Frame
 from modlens_sim.lowering.schedule import Schedule
-from modlens_sim.lowering.tape import Code, Field, Op, TreeRow
+from modlens_sim.lowering.solvers import kinetic
+from modlens_sim.tape.lanes import Domain
+from modlens_sim.tape.operations import Code, Field, Op, TreeRow
 
 
 def _solve_tree(schedule: Schedule, domain: Domain, system: Field, links: list[int]) -> None:
@@ -33,7 +33,7 @@ def advance_voltage(schedule: Schedule, clamped: Collection[int]) -> None:
     membrane, layout = schedule.model.membrane, schedule.model.layout
     order, domain = schedule.model.experiment.secondorder, membrane.domain
     scale = (2 if order else 1) * 0.001 / schedule.model.experiment.dt
-    all_nodes = layout.geometry.nodes
+    all_nodes = membrane.geometry.nodes
     capacity = membrane.field(
         [math.inf if node in clamped else all_nodes[node].cm * scale for node in domain.nodes]
     )
@@ -114,7 +114,7 @@ def _diffusing(owner: Instances) -> Iterator[_Species]:
 
 def _upstream(owner: Instances) -> list[int]:
     """For each instance, the one it exchanges with on the way to the root, or -1."""
-    geometry = owner.model.layout.geometry
+    geometry = owner.membrane.geometry
     found = []
     for index in owner.domain.nodes:
         node = geometry.nodes[index]
@@ -140,7 +140,7 @@ class _Tube:
     def __init__(self, schedule: Schedule, owner: Instances, parents: list[int]) -> None:
         self._schedule, self._owner = schedule, owner
         layout, domain = schedule.model.layout, owner.domain
-        lengths = [layout.geometry.nodes[node].length for node in domain.nodes]
+        lengths = [schedule.model.geometry.nodes[node].length for node in domain.nodes]
         self._links = elimination_links(parents)
         self._length = domain.field(layout.initial(lengths))
         self._parent = domain.field(layout.lanes_of([max(parent, 0) for parent in parents]))

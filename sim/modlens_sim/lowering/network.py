@@ -9,14 +9,16 @@ from typing import NamedTuple
 from modlens_analyzer.syntax import nodes
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Connection, Place, Value, in_sweep
-from modlens_sim.lowering import events
-from modlens_sim.lowering.builder import Builder
-from modlens_sim.lowering.events import Receiver
-from modlens_sim.lowering.frame import Frame, Moment
-from modlens_sim.lowering.instances import Instances
-from modlens_sim.lowering.model import Model
+from modlens_sim.lowering.cell.instances import Instances
+from modlens_sim.lowering.cell.model import Model
+from modlens_sim.lowering.cell.receiver import Receiver
+from modlens_sim.lowering.interpreter import Interpreter
+from modlens_sim.lowering.language import events
+from modlens_sim.lowering.language.frame import Moment
 from modlens_sim.lowering.schedule import Schedule
-from modlens_sim.lowering.tape import Cell, Field, Mailbox, Pass, Signal
+from modlens_sim.tape.builder import Builder
+from modlens_sim.tape.lanes import Pass
+from modlens_sim.tape.operations import Cell, Field, Mailbox, Signal
 
 #: NEURON dates a threshold crossing this long after the start of the step that sees it.
 _CROSSING_DELAY = 1e-10
@@ -67,7 +69,7 @@ class Network:
         if isinstance(source, str):
             self._model.point(source)
             return self._sources.setdefault(source, len(self._sources))
-        node = self._model.layout.geometry.node_at(source)
+        node = self._model.geometry.node_at(source)
         self._thresholds[node] = threshold
         return self._sources.setdefault(node, len(self._sources))
 
@@ -112,7 +114,7 @@ class Network:
         for owner, receiver in zip(self.owners, self.receivers, strict=True):
             builder = Builder(owner.domain)
             t = builder.read(receiver.mailbox, Mailbox.TIME)
-            frame = Frame(builder, owner, Moment(t, self._model.experiment.dt, alone=True))
+            frame = Interpreter(builder, owner, Moment(t, self._model.experiment.dt, alone=True))
             assert owner.facts.receive
             events.receive(frame, owner.facts.receive)
             passes.append(builder.finish())

@@ -8,10 +8,12 @@ from operator import add
 
 from modlens_analyzer.mechanism.model import IonRole, Symbol
 from modlens_analyzer.syntax import nodes
-from modlens_sim.lowering import events, methods
-from modlens_sim.lowering.facts import CONCENTRATIONS
-from modlens_sim.lowering.frame import Frame
-from modlens_sim.lowering.tape import Op
+from modlens_sim.lowering.cell.facts import CONCENTRATIONS
+from modlens_sim.lowering.interpreter import Interpreter
+from modlens_sim.lowering.language import events
+from modlens_sim.lowering.language.frame import Frame
+from modlens_sim.lowering.solvers import methods
+from modlens_sim.tape.operations import Op
 
 _VOLTAGE_PROBE = 0.001
 
@@ -118,7 +120,9 @@ def _by_difference(frame: Frame) -> tuple[dict[Symbol, Op], Op, dict[str, Op]]:
     builder.write(voltage, v + _VOLTAGE_PROBE)
     raised = _run_breakpoint(frame, [])
     builder.write(voltage, v)
-    currents = _run_breakpoint(Frame(builder, frame.owner, replace(frame.moment, jumps=False)), [])
+    currents = _run_breakpoint(
+        Interpreter(builder, frame.owner, replace(frame.moment, jumps=False)), []
+    )
     frame.blame(frame.owner.facts.breakpoints[0], "the slope of the current")
     slope = (reduce(add, raised.values()) - reduce(add, currents.values())) * (1 / _VOLTAGE_PROBE)
     ion_slopes = {
@@ -147,11 +151,7 @@ def advance_states(frame: Frame) -> None:
     facts = frame.owner.facts
     if not facts.breakpoints or facts.is_artificial or (facts.currents and not facts.solves):
         return
-    if (
-        frame.owner.model.experiment.secondorder
-        and facts.solves
-        and facts.halves_second_order_steps
-    ):
+    if frame.owner.experiment.secondorder and facts.solves and facts.halves_second_order_steps:
         frame = frame.at(dt=frame.moment.dt / 2)
     _fetch(frame)
     for solve in facts.solves:

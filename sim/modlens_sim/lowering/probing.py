@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from modlens_sim.experiment import Variable
-from modlens_sim.lowering import cable, calls, methods, phases, tables
-from modlens_sim.lowering.facts import CONCENTRATIONS
-from modlens_sim.lowering.instances import Instances
+from modlens_sim.experiment.probe import State
+from modlens_sim.lowering import cable, phases
+from modlens_sim.lowering.cell.facts import CONCENTRATIONS
+from modlens_sim.lowering.cell.instances import Instances
+from modlens_sim.lowering.language import calls, tables
 from modlens_sim.lowering.program import Program
 from modlens_sim.lowering.schedule import Schedule
-from modlens_sim.lowering.tape import Action, Cell, Field, Stage
-from modlens_sim.simulate import State
+from modlens_sim.lowering.solvers import methods
+from modlens_sim.tape.lanes import Stage
+from modlens_sim.tape.operations import Action, Cell, Field
 
 
 class Equations:
@@ -87,7 +90,7 @@ class Equations:
             name = symbol.name if symbol.size is None else f"{symbol.name}[{cell.element}]"
             is_shared = symbol.ion_role in CONCENTRATIONS
             for index, node in enumerate(owner.domain.nodes):
-                place = model.layout.geometry.nodes[node].place
+                place = model.geometry.nodes[node].place
                 if is_shared:
                     variable = Variable(name, place)
                 elif facts.is_point:

@@ -9,16 +9,18 @@ from functools import partial
 from modlens_analyzer.mechanism.model import IonRole
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Experiment, Hold, Place, Section
-from modlens_sim.lowering import cable, optimise, phases, tables
-from modlens_sim.lowering.encoding import Tape
-from modlens_sim.lowering.frame import Frame
-from modlens_sim.lowering.geometry import Geometry
-from modlens_sim.lowering.lanes import Layout
-from modlens_sim.lowering.model import Model
+from modlens_sim.lowering import cable, phases
+from modlens_sim.lowering.cell.geometry import Geometry
+from modlens_sim.lowering.cell.model import Model
+from modlens_sim.lowering.language import tables
+from modlens_sim.lowering.language.frame import Frame
 from modlens_sim.lowering.network import Network
 from modlens_sim.lowering.schedule import Schedule
 from modlens_sim.lowering.stimuli import Stimuli
-from modlens_sim.lowering.tape import Action, Field, Pass, Stage
+from modlens_sim.tape import optimise
+from modlens_sim.tape.encoding import Tape
+from modlens_sim.tape.lanes import Layout, Pass, Stage
+from modlens_sim.tape.operations import Action, Field
 
 
 def passes_in(stages: Sequence[Stage]) -> list[Pass]:
@@ -34,7 +36,8 @@ class Program:
         # Artificial cells need no section, but a lane needs a node.
         sections = experiment.sections or (Section(""),)
         geometry = Geometry(sections, None if is_probed else _places(experiment))
-        self.model = Model(experiment, Layout(geometry, sweeps, batch), is_probed)
+        layout = Layout([node.area for node in geometry.nodes], sweeps, batch)
+        self.model = Model(experiment, geometry, layout, is_probed)
         self.network = Network(self.model)
         self.stimuli = Stimuli(self.model)
         self.recorded = [self.model.cell_of(variable) for variable in experiment.recordings]
@@ -64,7 +67,7 @@ class Program:
         fields = [self.model.membrane.clock]
         fields += (drive.field for drive in self.stimuli.drives)
         fields += (receiver.mailbox for receiver in self.network.receivers)
-        fields += (flag.field for flag in self.model.conditional_notes.values())
+        fields += (flag.field for flag in self.model.notes.conditional.values())
         return Tape(self.model.layout, self.passes, fields + observed)
 
     def _start(self) -> list[Stage]:

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from modlens_sim.lowering.builder import Builder
-from modlens_sim.lowering.frame import Frame, Moment
-from modlens_sim.lowering.instances import Instances
-from modlens_sim.lowering.lanes import Domain
-from modlens_sim.lowering.model import Model
-from modlens_sim.lowering.tape import Action, Field, Op, Site, Stage
+from modlens_sim.lowering.cell.instances import Instances
+from modlens_sim.lowering.cell.model import Model
+from modlens_sim.lowering.interpreter import Interpreter
+from modlens_sim.lowering.language.frame import Frame, Moment
+from modlens_sim.tape.builder import Builder
+from modlens_sim.tape.lanes import Domain, Stage
+from modlens_sim.tape.operations import Action, Field, Op, Site
 
 #: Longer GLOBAL arrays stay with each instance.
 _LONGEST_SHARED_ARRAY = 64
@@ -57,7 +58,7 @@ class Schedule:
         moment = Moment(self.time(builder), self.model.experiment.dt)
         if self.adaptive:
             moment = replace(moment, jumps=False, adaptive=True)
-        return Frame(builder, owner, moment)
+        return Interpreter(builder, owner, moment)
 
     def each(
         self, phase: Callable[[Frame], None], among: Iterable[Instances] | None = None
@@ -81,7 +82,7 @@ class Schedule:
         if not shared:
             return
         for symbol in owner.facts.handed_on:
-            self.model.note(
+            self.model.notes.add(
                 f"{symbol.name} of {owner.facts.name} is shared: NEURON hands it from each "
                 "instance to the next within a step, and the preview does not"
             )

@@ -22,11 +22,11 @@ from modlens_sim.experiment import (
     Waveform,
     in_sweep,
 )
-from modlens_sim.lowering.builder import Builder
-from modlens_sim.lowering.lanes import Domain
-from modlens_sim.lowering.model import Model
+from modlens_sim.lowering.cell.model import Model
 from modlens_sim.lowering.schedule import Schedule
-from modlens_sim.lowering.tape import Field, Op
+from modlens_sim.tape.builder import Builder
+from modlens_sim.tape.lanes import Domain
+from modlens_sim.tape.operations import Field, Op
 
 _LEVEL, _SLOPE, _START = range(3)
 
@@ -70,7 +70,7 @@ class Stimuli:
     def __init__(self, model: Model) -> None:
         self._model = model
         self.drives = [self._drive(stimulus) for stimulus in model.experiment.stimuli]
-        geometry = model.layout.geometry
+        geometry = model.geometry
         self.clamped = {
             geometry.node_at(stimulus.place)
             for stimulus in model.experiment.stimuli
@@ -93,14 +93,14 @@ class Stimuli:
         for owner in self._model.instances.values():
             for symbol in owner.mechanism.symbols.values():
                 if symbol.is_pointer and symbol not in owner.driven:
-                    self._model.note(f"POINTER {symbol.name} is held at 0")
+                    self._model.notes.add(f"POINTER {symbol.name} is held at 0")
 
     def _domain(self, stimulus: Stimulus) -> Domain:
         layout = self._model.layout
         held = stimulus.variable if isinstance(stimulus, Hold) else Variable("v", stimulus.place)
         if held.place is None:
             return layout.everywhere
-        return layout.domain([layout.geometry.node_of(held.name, held.place)])
+        return layout.domain([self._model.geometry.node_of(held.name, held.place)])
 
     def clamp(self, schedule: Schedule) -> None:
         membrane = self._model.membrane

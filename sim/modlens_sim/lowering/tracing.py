@@ -10,9 +10,10 @@ from __future__ import annotations
 from functools import reduce
 from typing import NamedTuple
 
-from modlens_sim.lowering.builder import Builder
 from modlens_sim.lowering.program import Program
-from modlens_sim.lowering.tape import (
+from modlens_sim.tape.builder import Builder
+from modlens_sim.tape.lanes import Pass
+from modlens_sim.tape.operations import (
     NO_FIELD,
     PURE,
     READS,
@@ -23,7 +24,6 @@ from modlens_sim.lowering.tape import (
     Field,
     Op,
     Operand,
-    Pass,
     Site,
     TreeRow,
 )
@@ -45,7 +45,7 @@ class Tracer:
     def __init__(self, program: Program, bound: float) -> None:
         self.bound = bound
         self.clock = program.model.membrane.clock
-        self.nodes = len(program.model.layout.geometry.nodes)
+        self.nodes = len(program.model.geometry.nodes)
         self.places = self.nodes * (1 + sum(len(each.ops) for each in program.passes))
         self.sites = [Site()]
         self._fields: dict[Field, Field] = {}

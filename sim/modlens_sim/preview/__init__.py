@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from modlens_analyzer.mechanism.model import Mechanism
+    from modlens_sim.experiment.traces import Kernel, Progress
     from modlens_sim.preview.result import Preview
-    from modlens_sim.simulate import Kernel, Progress
 
 
 def run_preview(

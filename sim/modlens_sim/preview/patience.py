@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 
 from modlens_sim.errors import SimulationError
-from modlens_sim.simulate import Progress
+from modlens_sim.experiment.traces import Progress
 
 #: Seconds of processor time: the most that a run may be expected to take, and when to judge that.
 LIMIT = 30.0

@@ -10,17 +10,19 @@ import numpy as np
 
 from modlens_analyzer.mechanism.model import Mechanism
 from modlens_sim.errors import SimulationError
-from modlens_sim.preview import choices
-from modlens_sim.preview.cell import build_bench
-from modlens_sim.preview.choices import Choice
-from modlens_sim.preview.options import Options, read_options
+from modlens_sim.experiment.traces import Kernel, Progress
+from modlens_sim.preview.data import TELLING
 from modlens_sim.preview.patience import Patience
-from modlens_sim.preview.result import TELLING, Preview
-from modlens_sim.preview.subject import Subject, subject_of
-from modlens_sim.protocols.gates import GATES
-from modlens_sim.protocols.protocol import Bench, Protocol
-from modlens_sim.protocols.registry import preferred, protocol_named
-from modlens_sim.simulate import Kernel, Progress
+from modlens_sim.preview.protocols.gates import GATES
+from modlens_sim.preview.protocols.protocol import Protocol
+from modlens_sim.preview.protocols.registry import preferred, protocol_named
+from modlens_sim.preview.result import Preview
+from modlens_sim.preview.setup import choices
+from modlens_sim.preview.setup.bench import Bench
+from modlens_sim.preview.setup.cell import build_bench
+from modlens_sim.preview.setup.choices import Choice
+from modlens_sim.preview.setup.options import Options, read_options
+from modlens_sim.preview.setup.subject import Subject, subject_of
 
 _MOST_TRIED = 3
 _MOST_INVENTED = 8

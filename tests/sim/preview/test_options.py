@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from modlens_sim.errors import SimulationError
-from modlens_sim.preview.options import read_options
+from modlens_sim.preview.setup.options import read_options
 
 UNITS = {"levels": "nA", "weight": "uS"}
 
@@ -70,6 +70,9 @@ def test_an_empty_list_is_not_a_missing_one():
 
 
 def test_importing_the_package_loads_no_numerics():
-    code = "import sys, modlens_sim.preview.options; print({'numpy', 'numba'} & set(sys.modules))"
+    code = (
+        "import sys, modlens_sim.preview.setup.options;"
+        " print({'numpy', 'numba'} & set(sys.modules))"
+    )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert done.stdout.strip() == "set()"

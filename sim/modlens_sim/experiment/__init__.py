@@ -1,0 +1,43 @@
+"""Plain data in and out of the simulator. `traces` and `probe` need NumPy; these names do not."""
+
+from modlens_sim.experiment.description import (
+    BySegment,
+    BySweep,
+    Connection,
+    CurrentInjection,
+    Experiment,
+    FunctionTable,
+    Hold,
+    Piece,
+    Place,
+    PointProcess,
+    Section,
+    SpikeDetector,
+    Stimulus,
+    Value,
+    Variable,
+    VoltageClamp,
+    Waveform,
+    in_sweep,
+)
+
+__all__ = [
+    "BySegment",
+    "BySweep",
+    "Connection",
+    "CurrentInjection",
+    "Experiment",
+    "FunctionTable",
+    "Hold",
+    "Piece",
+    "Place",
+    "PointProcess",
+    "Section",
+    "SpikeDetector",
+    "Stimulus",
+    "Value",
+    "Variable",
+    "VoltageClamp",
+    "Waveform",
+    "in_sweep",
+]

@@ -1,0 +1,1 @@
+"""Where values live: the cell's nodes, their ions, and the instances of each mechanism."""

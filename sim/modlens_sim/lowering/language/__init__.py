@@ -1,0 +1,1 @@
+"""NMODL's statements, expressions and built-in functions as operations on a tape."""

@@ -1,0 +1,113 @@
+"""Statements. Equations and reactions go to the solver of their block."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from modlens_analyzer.syntax import nodes
+from modlens_sim.errors import SimulationError
+from modlens_sim.lowering.language import events, lag, verbatim
+from modlens_sim.lowering.language.frame import Frame
+from modlens_sim.tape.operations import Field, Op
+
+#: A longer FROM stays a loop, unless its turns make equations.
+_LONGEST_UNROLLED = 32
+
+
+def execute(frame: Frame, statement: nodes.Statement) -> None:
+    lower = _LOWERINGS.get(type(statement))
+    if lower and frame.builder.is_reached:
+        frame.blame(statement)
+        lower(frame, statement)
+
+
+def _assignment(frame: Frame, statement: nodes.Assignment) -> None:
+    target = statement.target
+    frame.blame(statement, target.name.id + "'" * target.primes)
+    if target.primes and frame.solver:
+        frame.solver(statement)
+    else:
+        frame.write(target, frame.value(statement.value))
+
+
+def _if(frame: Frame, statement: nodes.If) -> None:
+    condition = frame.value(statement.condition)
+    with frame.builder.when(condition):
+        frame.run(statement.body)
+    if statement.otherwise:
+        with frame.builder.unless(condition):
+            execute(frame, statement.otherwise)
+
+
+def _unless_returned(frame: Frame, condition: Op) -> Op:
+    return condition if frame.returned is None else condition & ~frame.builder.read(frame.returned)
+
+
+def _while(frame: Frame, statement: nodes.While) -> None:
+    outer = frame.loop
+    frame.loop = outer or statement
+    frame.blame(frame.loop)
+    with frame.builder.loop_while(
+        lambda: _unless_returned(frame, frame.value(statement.condition))
+    ):
+        frame.run(statement.body)
+    frame.loop = outer
+
+
+def _from(frame: Frame, statement: nodes.FromLoop) -> None:
+    builder = frame.builder
+    counter = builder.scratch(frame.whole_number(statement.first))
+    frame.locals[frame.symbol(statement.counter)] = counter
+
+    def turns_left() -> Op:
+        return frame.whole_number(statement.last) - builder.read(counter)
+
+    longest = float("inf") if frame.solver else _LONGEST_UNROLLED
+    while (left := turns_left().known) is not None and left < longest:
+        if left < 0:
+            return
+        _turn(frame, statement, counter)
+        if (now := turns_left().known) is not None and now >= left:
+            break
+    frame.blame(frame.loop or statement)
+    with builder.loop_while(lambda: _unless_returned(frame, turns_left() >= 0)):
+        _turn(frame, statement, counter)
+
+
+def _turn(frame: Frame, statement: nodes.FromLoop, counter: Field) -> None:
+    frame.run(statement.body)
+    step = frame.whole_number(statement.step) if statement.step else 1.0
+    frame.builder.write(counter, frame.builder.read(counter) + step)
+
+
+def _solve(frame: Frame, statement: nodes.Solve) -> None:
+    if statement not in frame.owner.facts.solves:
+        frame.solve(statement)
+
+
+def _equation(frame: Frame, statement: nodes.Statement) -> None:
+    if frame.solver is None:
+        raise SimulationError(
+            "the preview runs this only in a KINETIC, LINEAR or NONLINEAR block that a SOLVE names",
+            statement.span,
+        )
+    frame.solver(statement)
+
+
+_LOWERINGS: dict[type, Callable[[Frame, Any], object]] = {
+    nodes.Assignment: _assignment,
+    nodes.Call: lambda frame, call: frame.value(call),
+    nodes.Body: lambda frame, body: frame.run(body),
+    nodes.If: _if,
+    nodes.While: _while,
+    nodes.FromLoop: _from,
+    nodes.Solve: _solve,
+    nodes.Equation: _equation,
+    nodes.Reaction: _equation,
+    nodes.Conserve: _equation,
+    nodes.Verbatim: verbatim.execute,
+    nodes.Lag: lag.execute,
+    nodes.Watch: events.watch,
+    nodes.ForNetcons: events.for_connections,
+}

@@ -1,0 +1,1 @@
+"""What SOLVE does: the methods for differential, kinetic and algebraic equations."""

@@ -1,0 +1,1 @@
+"""A finished preview as JSON or CSV."""

@@ -1,0 +1,203 @@
+"""A run in time: what all protocols but gates and impedance have in common."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from modlens_sim.errors import SimulationError
+from modlens_sim.experiment import (
+    Connection,
+    Experiment,
+    SpikeDetector,
+    Stimulus,
+    Variable,
+    Waveform,
+)
+from modlens_sim.experiment.traces import Traces
+from modlens_sim.preview.outcome import Array, Axis, Outcome, Problem, SpikeTrain, Sweep, Trace
+from modlens_sim.preview.protocols.layout import arrange
+from modlens_sim.preview.setup.bench import Bench
+from modlens_sim.preview.setup.variables import VOLTAGE, Quantity
+from modlens_sim.simulate import simulate
+
+#: Sweeps times samples times recorded variables.
+MAX_VALUES = 50_000_000
+SPIKE_THRESHOLD = -10.0
+_MOST_WATCHED = 24
+
+
+@dataclass(frozen=True)
+class Levels:
+    """One sweep for each value; with no values, one sweep that has no label."""
+
+    name: str = ""
+    unit: str = ""
+    values: tuple[float, ...] = ()
+
+    @property
+    def sweeps(self) -> list[Sweep]:
+        return [Sweep.at(value, self.unit) for value in self.values] or [Sweep()]
+
+
+@dataclass(frozen=True)
+class Plan:
+    stimuli: tuple[Stimulus, ...] = ()
+    levels: Levels = Levels()
+    #: v, if it is the command. Otherwise spikes are looked for in it.
+    is_clamped: bool = False
+    #: A stimulus to draw, with its waveform in each sweep.
+    command: tuple[Quantity, Sequence[Waveform]] | None = None
+    #: Recorded for the protocol's own summaries, and not shown.
+    needs: tuple[Quantity, ...] = ()
+    #: Whether to show the ASSIGNED variables that move, as when there is little else.
+    shows_assigned: bool = False
+
+
+@dataclass(frozen=True)
+class Course:
+    outcome: Outcome
+    recorded: dict[Quantity, Trace]
+
+    @property
+    def t(self) -> Array:
+        return self.outcome.x.values
+
+    def during(self, start: float, stop: float) -> slice:
+        """The samples that end a step whose midpoint lies in [start, stop)."""
+        midpoints = (self.t[:-1] + self.t[1:]) / 2
+        first, last = np.searchsorted(midpoints, (start, stop))
+        return slice(int(first) + 1, int(last) + 1)
+
+
+def run_course(bench: Bench, plan: Plan) -> Course:
+    catalogue = bench.catalogue
+    asked = [each for name in bench.options.record for each in catalogue.to_record(name)]
+    series = list(dict.fromkeys((*catalogue.standard, *asked)))
+    watched = [each for each in _watched(bench, plan) if each not in series]
+    quantities = list(dict.fromkeys((*series, *watched, *plan.needs)))
+    elsewhere = _elsewhere(bench)
+    recordings = (*(each.at(bench.recorded) for each in quantities), *elsewhere.values())
+    experiment = _experiment(bench, plan, recordings)
+    traces = simulate(experiment, bench.progress, bench.kernel)
+
+    rows = np.ascontiguousarray(traces.values)  # all that follows runs along time
+    recorded = {
+        each: Trace(each.name, each.mechanism, each.unit, values)
+        for each, values in zip(quantities, rows, strict=False)
+    }
+    voltages = [
+        Trace(name, None, "mV", values)
+        for name, values in zip(elsewhere, rows[len(quantities) :], strict=True)
+    ]
+    command = _command(plan, traces.t, experiment.dt)
+    moving = [each for each in watched if recorded[each].varies]
+    moving = [each for each in moving if each.is_range] or moving  # the rest is mostly scratch
+    outcome = Outcome(
+        x=Axis("t", "ms", traces.t),
+        series=[recorded[each] for each in series],
+        derived=[*(recorded[each] for each in moving), *voltages, *filter(None, [command])],
+        plots=arrange(
+            bench.subject,
+            {each: recorded[each] for each in (*series, *moving)},
+            asked,
+            voltages,
+            recorded[VOLTAGE] if plan.is_clamped and not command else command,
+        ),
+        sweeps=plan.levels.sweeps,
+        sweep_name=plan.levels.name,
+        sweep_unit=plan.levels.unit,
+        spikes=_spikes(experiment, traces),
+        events=tuple(sorted(bench.options.events)) if experiment.connections else (),
+        notes=list(traces.notes),
+        problems=[Problem.at(b.message, b.span) for b in filter(None, [traces.blow_up])],
+        experiment=experiment,
+    )
+    if bench.options.events and not experiment.connections and "events" in bench.options.given:
+        outcome.notes.append("the events are not sent: there is no NET_RECEIVE to take them")
+    return Course(outcome, recorded)
+
+
+def peaks(values: Array) -> Array:
+    """The value of largest magnitude in each row."""
+    if not values.size:
+        return np.full(len(values), np.nan)
+    low, high = values.min(axis=1), values.max(axis=1)
+    return np.asarray(np.where(-low > high, low, high))
+
+
+def _watched(bench: Bench, plan: Plan) -> list[Quantity]:
+    main = bench.subject.main
+    if not plan.shows_assigned and (main.currents or main.mechanism.states):
+        return []
+    assigned = [
+        each
+        for each in bench.catalogue.owned
+        if each.part is main and each.role == "assigned" and each.symbol and not each.symbol.size
+    ]
+    assigned.sort(key=lambda each: not each.is_range)
+    return assigned[:_MOST_WATCHED]
+
+
+def _elsewhere(bench: Bench) -> dict[str, Variable]:
+    """The voltage at the other places that matter in a cable."""
+    places = [bench.stimulated, *filter(None, [bench.far_end])]
+    return {
+        f"v at {place.section}({place.x:g})": Variable("v", place)
+        for place in places
+        if place != bench.recorded
+    }
+
+
+def _experiment(bench: Bench, plan: Plan, recordings: tuple[Variable, ...]) -> Experiment:
+    options, points = bench.options, [p for p in bench.subject.parts if not p.is_density]
+    detectors = [SpikeDetector(part.name) for part in points if part.emits_events]
+    if not (plan.is_clamped or bench.subject.is_artificial or bench.subject.is_point_neuron):
+        detectors.insert(0, SpikeDetector(bench.recorded, SPIKE_THRESHOLD))
+    connections = [
+        Connection(None, part.name, (options.weight,), times=tuple(sorted(options.events)))
+        for part in points
+        if part.receiver and options.events
+    ]
+    sweeps = len(plan.levels.sweeps)
+    count = sweeps * (options.tstop / options.dt + 1) * len(recordings)
+    if count > MAX_VALUES:
+        raise SimulationError(
+            f"this would record {count:.3g} values, and the limit is {MAX_VALUES:,}: "
+            "shorten `tstop`, lengthen `dt` or give fewer `levels`"
+        )
+    return replace(
+        bench.experiment,
+        stimuli=(*bench.experiment.stimuli, *plan.stimuli),
+        connections=tuple(connections),
+        recordings=recordings,
+        detectors=tuple(detectors),
+        sweeps=sweeps,
+    )
+
+
+def _command(plan: Plan, t: Array, dt: float) -> Trace | None:
+    if plan.command is None:
+        return None
+    quantity, waveforms = plan.command
+    midpoints = t - dt / 2
+    values = np.empty((len(waveforms), len(t)))
+    for row, waveform in zip(values, waveforms, strict=True):
+        row[:] = waveform.rest
+        for piece in waveform.pieces:
+            row[(piece.start <= midpoints) & (midpoints < piece.stop)] = piece.value
+    return Trace(quantity.name, quantity.mechanism, quantity.unit, values)
+
+
+def _spikes(experiment: Experiment, traces: Traces) -> list[SpikeTrain]:
+    return [
+        SpikeTrain(
+            detector.source if isinstance(detector.source, str) else "v",
+            sweep,
+            tuple(times.tolist()),
+        )
+        for detector, sweeps in zip(experiment.detectors, traces.spikes, strict=True)
+        for sweep, times in enumerate(sweeps)
+    ]

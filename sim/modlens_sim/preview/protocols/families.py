@@ -1,0 +1,50 @@
+"""The kinds of channel that the standard clamp protocols tell apart."""
+
+from __future__ import annotations
+
+import re
+from enum import Enum
+
+from modlens_analyzer.mechanism.model import IonRole
+from modlens_analyzer.syntax import nodes
+from modlens_sim.preview.setup.subject import Subject
+
+NEURON_STEP = 0.025
+
+_INWARD_CURRENTS = ("ih", "ihcn", "ihd", "iq", "iar", "if")
+_INWARD_NAME = re.compile(
+    r"(^|_)(i?h(d|t?c|\d|_|$)|iq$|i?ar($|_))|^ih|ih$|(?<!h)hcn|kir|irk", re.IGNORECASE
+)
+_INWARD_TITLE = re.compile(
+    r"hyperpolari[sz]ation.activated|(anomalous|inward)(ly)?.rectif|\bI[-_]?h\b|\bh[- ]current|HCN",
+    re.IGNORECASE,
+)
+
+
+class Family(Enum):
+    SLOW = "potassium and calcium"
+    SODIUM = "sodium"
+    INWARD = "opened by hyperpolarisation"
+
+    @property
+    def holding(self) -> float:
+        return -40.0 if self is Family.INWARD else -80.0
+
+
+def family_of(subject: Subject) -> Family:
+    """Judged by names, so that the protocol does not change while the kinetics are edited."""
+    part = next((part for part in subject.parts if part.currents), subject.main)
+    titles = (item.title for item in part.mechanism.items if isinstance(item, nodes.Title))
+    if (
+        (len(part.currents) == 1 and part.currents[0].name.lower() in _INWARD_CURRENTS)
+        or _INWARD_NAME.search(part.name)
+        or any(_INWARD_TITLE.search(title) for title in titles)
+    ):
+        return Family.INWARD
+    is_sodium = any(current.name.startswith("ina") for current in part.written(IonRole.CURRENT))
+    return Family.SODIUM if is_sodium else Family.SLOW
+
+
+def time_step(subject: Subject, wanted: float) -> float:
+    """The longer step of a long protocol, unless the way of solving could not bear it."""
+    return NEURON_STEP if any(part.needs_small_steps for part in subject.parts) else wanted

@@ -1,0 +1,1 @@
+"""From files and options to a cell that is ready for a protocol."""

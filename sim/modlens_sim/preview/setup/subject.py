@@ -1,0 +1,262 @@
+"""What the files under preview are: the facts from which protocols and defaults are chosen."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from modlens_analyzer.mechanism.model import IonRole, Kind, Mechanism, MechanismKind, Symbol
+from modlens_analyzer.syntax import nodes
+from modlens_sim.errors import SimulationError
+
+CONCENTRATIONS = (IonRole.INSIDE, IonRole.OUTSIDE)
+_EXPLICIT_METHODS = ("euler", "runge")
+_CALLS_FOLLOWED = 2
+
+
+def plain_units(units: nodes.Units | None) -> str:
+    """Units for a label: empty for a pure number."""
+    written = " ".join(units.written.split()) if units else ""
+    return "" if written == "1" else written
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One mechanism in the cell."""
+
+    mechanism: Mechanism
+
+    @property
+    def name(self) -> str:
+        return self.mechanism.name or ""
+
+    @property
+    def is_density(self) -> bool:
+        return self.mechanism.kind is MechanismKind.DENSITY
+
+    @property
+    def is_artificial(self) -> bool:
+        return self.mechanism.kind is MechanismKind.ARTIFICIAL_CELL
+
+    @cached_property
+    def currents(self) -> list[Symbol]:
+        return self.mechanism.currents
+
+    @property
+    def is_electrode(self) -> bool:
+        return any("ELECTRODE_CURRENT" in current.listed for current in self.currents)
+
+    @cached_property
+    def pointers(self) -> list[Symbol]:
+        return [symbol for symbol in self.mechanism.symbols.values() if symbol.is_pointer]
+
+    @cached_property
+    def receiver(self) -> nodes.CodeBlock | None:
+        return next(iter(self.mechanism.blocks("NET_RECEIVE")), None)
+
+    @property
+    def emits_events(self) -> bool:
+        calls = self.receiver.find(nodes.Call) if self.receiver else ()
+        return any(call.name.id == "net_event" for call in calls)
+
+    def written(self, *roles: IonRole) -> list[Symbol]:
+        ions = self.mechanism.ions.values()
+        return [ion.writes[role] for ion in ions for role in roles if role in ion.writes]
+
+    def read(self, *roles: IonRole) -> list[Symbol]:
+        ions = self.mechanism.ions.values()
+        return [ion.reads[role] for ion in ions for role in roles if role in ion.reads]
+
+    @cached_property
+    def solves(self) -> list[nodes.Solve]:
+        blocks = self.mechanism.blocks("BREAKPOINT")
+        return [solve for block in blocks for solve in block.find(nodes.Solve)]
+
+    @property
+    def needs_small_steps(self) -> bool:
+        """Whether a longer time step could make it unstable."""
+        return any(not each.method or each.method.id in _EXPLICIT_METHODS for each in self.solves)
+
+    @cached_property
+    def _step_blocks(self) -> list[nodes.CodeBlock]:
+        return self._reach(self.mechanism.blocks("BREAKPOINT", "BEFORE", "AFTER"))
+
+    @cached_property
+    def used_in_step(self) -> Counter[Symbol]:
+        """How often the code that runs in a time step mentions each symbol."""
+        return self._mentions(self._step_blocks)
+
+    @cached_property
+    def used_by_states(self) -> Counter[Symbol]:
+        solved = (self.mechanism.block_named(each.target) for each in self.solves)
+        return self._mentions(self._reach(block for block in solved if block))
+
+    @cached_property
+    def used_by_currents(self) -> Counter[Symbol]:
+        """What BREAKPOINT itself mentions, such as the open state of a scheme."""
+        return self._mentions(self.mechanism.blocks("BREAKPOINT"))
+
+    @cached_property
+    def driving_forces(self) -> dict[nodes.Binary, Symbol]:
+        """Each `v - e` in the assignment of a current, with that current."""
+        bindings, voltage = self.mechanism.bindings, self.mechanism.symbols.get("v")
+        return {
+            term: bindings[assignment.target.name]
+            for block in (self._step_blocks if voltage else ())
+            for assignment in block.find(nodes.Assignment)
+            if bindings.get(assignment.target.name) in self.currents
+            for term in assignment.value.walk()
+            if isinstance(term, nodes.Binary)
+            and term.operator == "-"
+            and isinstance(term.left, nodes.Variable)
+            and bindings.get(term.left.name) is voltage
+        }
+
+    @property
+    def uses_voltage(self) -> bool:
+        return self.mechanism.symbols.get("v") in self.used_in_step
+
+    @cached_property
+    def is_voltage_gated(self) -> bool:
+        """Whether v does more than drive the current."""
+        voltage = self.mechanism.symbols.get("v")
+        uses = self._uses(voltage, self._step_blocks) if voltage else 0
+        return uses > len(self.driving_forces)
+
+    def _uses(self, symbol: Symbol, blocks: list[nodes.CodeBlock], depth: int = 0) -> int:
+        """Its mentions, but for those that pass it to an argument which nothing uses."""
+        bindings, count = self.mechanism.bindings, self._mentions(blocks)[symbol]
+        calls = (call for block in blocks for call in block.find(nodes.Call))
+        for call in calls if depth < _CALLS_FOLLOWED else ():
+            if callee := self.mechanism.block_named(call.name):
+                for given, declared in zip(call.arguments, callee.arguments, strict=False):
+                    if isinstance(given, nodes.Variable) and bindings.get(given.name) is symbol:
+                        argument = bindings.get(declared.name)
+                        count -= bool(argument and not self._uses(argument, [callee], depth + 1))
+        return count
+
+    def _mentions(self, blocks: Iterable[nodes.CodeBlock]) -> Counter[Symbol]:
+        bindings = self.mechanism.bindings
+        names = (each.name for block in blocks for each in block.find(nodes.Variable))
+        return Counter(bindings[name] for name in names if name in bindings)
+
+    def _reach(self, blocks: Iterable[nodes.CodeBlock]) -> list[nodes.CodeBlock]:
+        """These blocks, and all that they call or SOLVE."""
+        found = list(blocks)
+        seen = set(found)
+        for block in found:  # which grows
+            names = [call.name for call in block.find(nodes.Call)]
+            names += (solve.target for solve in block.find(nodes.Solve))
+            for other in map(self.mechanism.block_named, names):
+                if other and other not in seen:
+                    seen.add(other)
+                    found.append(other)
+        return found
+
+
+@dataclass(frozen=True)
+class Subject:
+    """The user's mechanisms, in the order given. The first is the one being looked at."""
+
+    mechanisms: tuple[Mechanism, ...]
+
+    @cached_property
+    def parts(self) -> tuple[Part, ...]:
+        return tuple(Part(mechanism) for mechanism in self.mechanisms)
+
+    @property
+    def main(self) -> Part:
+        return self.parts[0]
+
+    @property
+    def has_current(self) -> bool:
+        return any(part.currents for part in self.parts)
+
+    @cached_property
+    def receives_events(self) -> bool:
+        return any(part.receiver and not part.is_density for part in self.parts)
+
+    @cached_property
+    def weight_unit(self) -> str:
+        """The units of the first NET_RECEIVE's first argument."""
+        receiver = next((part.receiver for part in self.parts if part.receiver), None)
+        units = receiver.arguments[0].units if receiver and receiver.arguments else None
+        return plain_units(units)
+
+    @property
+    def is_artificial(self) -> bool:
+        return self.main.is_artificial
+
+    @property
+    def is_point_neuron(self) -> bool:
+        """Whether it acts on the membrane and fires by a rule of its own, as a reset of v does."""
+        return not self.is_artificial and self.main.emits_events and bool(self.main.currents)
+
+    def written(self, *roles: IonRole) -> set[str]:
+        """The names of the ion variables in these roles that some file writes."""
+        return {symbol.name for part in self.parts for symbol in part.written(*roles)}
+
+    @cached_property
+    def sensed(self) -> list[Symbol]:
+        """Concentrations that act on the main mechanism's gating and that no file writes."""
+        written = self.written(*CONCENTRATIONS)
+        return [symbol for symbol in self.ligands if symbol.name not in written]
+
+    @cached_property
+    def ligands(self) -> list[Symbol]:
+        """Concentrations that act on the main mechanism, other than by driving its own current."""
+        main = self.main
+        return [
+            symbol
+            for symbol in main.read(*CONCENTRATIONS)
+            if symbol.ion
+            and symbol.ion_role not in symbol.ion.writes
+            and symbol in main.used_in_step
+            and (
+                symbol in main.used_by_states
+                or IonRole.CURRENT not in symbol.ion.writes
+                or not main.uses_voltage
+            )
+        ]
+
+
+def is_calcium(name: str) -> bool:
+    """Whether it is calcium inside, under NEURON's name or that of a private pool."""
+    return "ca" in name.lower() and name.endswith("i")
+
+
+def subject_of(mechanisms: Iterable[Mechanism]) -> Subject:
+    """Refuse files that cannot be read or cannot share a cell."""
+    named = tuple(_named(mechanism) for mechanism in mechanisms)
+    if not named:
+        raise SimulationError("there is no file to preview")
+    seen: set[str | None] = set()
+    for mechanism in named:
+        if mechanism.name in seen:
+            span = mechanism.naming.name.span if mechanism.naming else None
+            raise SimulationError(f"two of the files define `{mechanism.name}`", span)
+        seen.add(mechanism.name)
+    return Subject(named)
+
+
+def _named(mechanism: Mechanism) -> Mechanism:
+    for problem in mechanism.syntax_problems:
+        raise SimulationError(problem.message, problem.span)
+    for inclusion in mechanism.inclusions:
+        if inclusion.tree is None:
+            raise SimulationError(inclusion.problem or "INCLUDE failed", inclusion.node.span)
+    if mechanism.naming and mechanism.name == "nothing":
+        raise SimulationError(
+            "`SUFFIX nothing` declares functions and no mechanism, so there is nothing to run",
+            mechanism.naming.span,
+        )
+    if mechanism.name:
+        return mechanism
+    if not mechanism.blocks("BREAKPOINT") and not mechanism.of_kind(Kind.STATE):
+        raise SimulationError(
+            "the file defines no mechanism: it has no SUFFIX, POINT_PROCESS or ARTIFICIAL_CELL"
+        )
+    path = mechanism.source.path
+    return replace(mechanism, name=path.stem if path else "unnamed")  # as nocmodl names it

@@ -1,0 +1,178 @@
+"""The variables of a cell, under the names and units that a user knows them by."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from modlens_analyzer.mechanism.model import IonRole, Kind, Symbol
+from modlens_analyzer.neuron.ions import ion_variables
+from modlens_analyzer.syntax import nodes
+from modlens_sim.errors import SimulationError
+from modlens_sim.experiment import Place, Variable
+from modlens_sim.preview.setup.options import did_you_mean
+from modlens_sim.preview.setup.subject import CONCENTRATIONS, Part, plain_units
+
+Role = Literal["state", "current", "assigned", "parameter", "ion", "table", "switch"]
+
+#: The elements of a longer array cannot be recorded or set.
+MAX_ELEMENTS = 10_000
+
+_ONLY_SET = ("table", "switch")
+_ION_UNITS = {
+    IonRole.CURRENT: "mA/cm2",
+    IonRole.INSIDE: "mM",
+    IonRole.OUTSIDE: "mM",
+    IonRole.REVERSAL: "mV",
+}
+_ROLES: dict[Kind, Role] = {
+    Kind.STATE: "state",
+    Kind.ASSIGNED: "assigned",
+    Kind.LISTED: "assigned",
+    Kind.FILE_LOCAL: "assigned",
+    Kind.PARAMETER: "parameter",
+}
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A variable, or one element of an array. v and an ion's variables belong to no `part`."""
+
+    name: str
+    unit: str
+    role: Role
+    part: Part | None = None
+    symbol: Symbol | None = None
+
+    @property
+    def mechanism(self) -> str | None:
+        return self.part.name if self.part else None
+
+    @property
+    def is_range(self) -> bool:
+        return self.symbol is not None and "RANGE" in self.symbol.listed
+
+    def at(self, place: Place) -> Variable:
+        if self.part is None or self.part.is_density:
+            return Variable(self.name, place, self.mechanism)
+        return Variable(self.name, point=self.part.name)
+
+
+VOLTAGE = Quantity("v", "mV", "ion")
+
+
+class Catalogue:
+    """Everything in a cell that can be recorded or set. Earlier parts win a shared name."""
+
+    def __init__(self, parts: Sequence[Part]) -> None:
+        self.parts = parts
+        ions = dict.fromkeys(name for part in parts for name in part.mechanism.ions)
+        self.shared = {
+            name: Quantity(name, _ION_UNITS[role], "ion")
+            for ion in ions
+            for name, role in ion_variables(ion).items()
+            if role in _ION_UNITS
+        }
+        self.owned = [each for part in parts for each in _quantities(part)]
+
+    @property
+    def standard(self) -> list[Quantity]:
+        """What every run in time records."""
+        written = (each.name for part in self.parts for each in part.written(*CONCENTRATIONS))
+        own = (each for each in self.owned if each.role in ("state", "current"))
+        return [VOLTAGE, *(self.shared[name] for name in dict.fromkeys(written)), *own]
+
+    @property
+    def recordable(self) -> list[Quantity]:
+        ions = (each for name, each in self.shared.items() if self.to_record(name) == [each])
+        return [VOLTAGE, *(each for each in self.owned if each.role not in _ONLY_SET), *ions]
+
+    def to_record(self, name: str) -> list[Quantity]:
+        """The bare name of an ion's current is the total, if several mechanisms add to it."""
+        writers = (s for part in self.parts for s in part.written(IonRole.CURRENT))
+        if sum(symbol.name == name for symbol in writers) > 1:
+            return [self.shared[name]]
+        found = [VOLTAGE] if name == "v" else self.find(name, "record")
+        if found[0].role in _ONLY_SET:
+            raise SimulationError(f"cannot record `{name}`: it can only be set")
+        return found
+
+    def find(self, name: str, verb: str) -> list[Quantity]:
+        if found := self.matches(name):
+            return found
+        raise SimulationError(f"cannot {verb} `{name}`: {self._why_not(name)}")
+
+    def matches(self, name: str) -> list[Quantity]:
+        """What `gbar`, `kdr.gbar` or `gbar_kdr` means; all its elements, for a whole array."""
+        for part, bare in self._readings(name):
+            if found := [
+                each
+                for each in self.owned
+                if each.part is part and bare in (each.name, each.name.partition("[")[0])
+            ]:
+                return found
+            if bare in self.shared and bare in part.mechanism.symbols:
+                return [self.shared[bare]]
+        return [self.shared[name]] if name in self.shared else []
+
+    def _readings(self, name: str) -> Iterator[tuple[Part, str]]:
+        for part in self.parts:
+            yield part, name
+        stem, bracket, index = name.partition("[")
+        for part in self.parts:
+            if name.startswith(f"{part.name}."):
+                yield part, name.removeprefix(f"{part.name}.")
+            elif stem.endswith(f"_{part.name}"):
+                yield part, stem.removesuffix(f"_{part.name}") + bracket + index
+
+    def _why_not(self, name: str) -> str:
+        for part, bare in self._readings(name):
+            symbol = part.mechanism.symbols.get(bare.partition("[")[0])
+            if symbol and (symbol.size or 0) > MAX_ELEMENTS:
+                return f"it has more than {MAX_ELEMENTS:,} elements"
+            if symbol and symbol.size and "[" in bare:
+                return f"its elements are numbered 0 to {symbol.size - 1}"
+            if symbol and symbol.kind in (Kind.CONSTANT, Kind.UNIT_CONSTANT, Kind.DEFINE):
+                return "it is a constant"
+            if symbol and symbol.block and symbol.kind is Kind.BLOCK:
+                return f"it is a {symbol.block.keyword}"
+            for block, symbols in part.mechanism.block_symbols.items():
+                if any(each.name == bare for each in symbols):
+                    return f"it lives only inside {block.name.id if block.name else block.keyword}"
+        known = [*(each.name for each in self.owned), *self.shared]
+        names = " or ".join(part.name for part in self.parts)
+        return f"it is not a variable of {names}{did_you_mean(name, known)}"
+
+
+def _quantities(part: Part) -> Iterator[Quantity]:
+    for key, symbol in part.mechanism.symbols.items():
+        role = _role(part, symbol)
+        if role is None or key != symbol.name:
+            continue
+        if (symbol.size or 0) > MAX_ELEMENTS:
+            if role != "state":
+                continue
+            message = f"the preview takes STATE arrays of up to {MAX_ELEMENTS:,} elements"
+            raise SimulationError(message, symbol.definition.span if symbol.definition else None)
+        unit = plain_units(symbol.units)
+        if role == "current":  # NEURON takes it in these units, whatever the file declares
+            unit = "mA/cm2" if part.is_density else "nA"
+        elif symbol.ion_role in CONCENTRATIONS:
+            unit = "mM"
+        names = [f"{symbol.name}[{i}]" for i in range(symbol.size or 0)] or [symbol.name]
+        yield from (Quantity(name, unit, role, part, symbol) for name in names)
+    if "usetable" not in part.mechanism.symbols and part.mechanism.find(nodes.Table):
+        yield Quantity("usetable", "", "switch", part)
+
+
+def _role(part: Part, symbol: Symbol) -> Role | None:
+    if symbol in part.currents:
+        return "current"
+    if symbol.kind is Kind.BLOCK:
+        return "table" if symbol.block and symbol.block.keyword == "FUNCTION_TABLE" else None
+    if symbol.kind is Kind.STATE and symbol.ion_role is not IonRole.CURRENT:
+        return None if symbol.is_neurons else "state"
+    if symbol.is_neurons or symbol.ion:
+        return None
+    return "parameter" if symbol.start_of else _ROLES.get(symbol.kind)
