@@ -5,3 +5,5 @@ CELSIUS = 6.3
 DT = 0.025
 #: The membrane potential at the start of a run, in mV.
 V_INIT = -65.0
+#: The axial resistivity of a section, in ohm cm.
+RA = 35.4

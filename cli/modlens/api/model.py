@@ -17,6 +17,7 @@ from modlens.api.parts import PointProcess, Section
 from modlens.api.quantities import Number, Numbers, number, numbers, positive, quantity
 from modlens.api.results import Accuracy, Impedance, Recording, Result
 from modlens_analyzer.mechanism.model import MechanismKind
+from modlens_analyzer.neuron import defaults
 from modlens_sim import experiment as data
 from modlens_sim import export
 from modlens_sim.errors import SimulationError
@@ -42,7 +43,9 @@ class Model:
     variable in the units that its file declares.
     """
 
-    def __init__(self, *, celsius: Number = 6.3, v_init: Number = -65.0, seed: int = 0) -> None:
+    def __init__(
+        self, *, celsius: Number = defaults.CELSIUS, v_init: Number = defaults.V_INIT, seed: int = 0
+    ) -> None:
         self.celsius, self.v_init, self.seed = celsius, v_init, seed
         self._library = Library()
         self._sections: dict[str, Section] = {}
@@ -62,7 +65,7 @@ class Model:
         length: Number = 20.0,
         diameter: Numbers = 20.0,
         nseg: int | Literal["d_lambda"] = 1,
-        ra: Number = 35.4,
+        ra: Number = defaults.RA,
         cm: Number = 1.0,
         parent: Place | None = None,
     ) -> Section:
@@ -91,7 +94,7 @@ class Model:
         self,
         path: str | os.PathLike[str],
         *,
-        ra: Number = 35.4,
+        ra: Number = defaults.RA,
         cm: Number = 1.0,
         d_lambda: float = 0.1,
         prefix: str = "",
@@ -195,7 +198,7 @@ class Model:
         self,
         tstop: Number,
         *,
-        dt: Number = 0.025,
+        dt: Number = defaults.DT,
         method: Method = "backward-euler",
         atol: float = 1e-8,
         rtol: float = 1e-6,
@@ -211,7 +214,7 @@ class Model:
                 traces = simulate(experiment)
         return Result(traces, self._recordings, list(self._detectors))
 
-    def check_accuracy(self, tstop: Number, *, dt: Number = 0.025) -> Accuracy:
+    def check_accuracy(self, tstop: Number, *, dt: Number = defaults.DT) -> Accuracy:
         """How far backward Euler with this step is from the adaptive solution."""
         from modlens_sim.adaptive.accuracy import check_accuracy
 
@@ -244,7 +247,7 @@ class Model:
             return Impedance(measure(cell, *places, hertz))
 
     def neuron_script(
-        self, tstop: Number, *, dt: Number = 0.025, method: Method = "backward-euler"
+        self, tstop: Number, *, dt: Number = defaults.DT, method: Method = "backward-euler"
     ) -> str:
         """The text of a Python script that makes the same run in NEURON, with fixed steps."""
         if method == "adaptive":
@@ -263,7 +266,7 @@ class Model:
         return number(self.celsius, "degC", "celsius"), number(self.v_init, "mV", "v_init")
 
     def _experiment(
-        self, tstop: Number = 1.0, dt: Number = 0.025, method: Method = "backward-euler"
+        self, tstop: Number = 1.0, dt: Number = defaults.DT, method: Method = "backward-euler"
     ) -> data.Experiment:
         if method not in _SECOND_ORDER:
             raise ValueError(f"`method` is one of {', '.join(_SECOND_ORDER)}, not {method!r}")

@@ -14,6 +14,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Generic, TypeAlias, TypeVar
 
+from modlens_analyzer.neuron import defaults
+
 if TYPE_CHECKING:
     from modlens_analyzer.mechanism.model import Mechanism
 
@@ -67,7 +69,7 @@ class Section:
     length: float = 20.0
     diameter: float | tuple[float, float] = 20.0
     points: tuple[tuple[float, float, float, float], ...] = ()
-    ra: float = 35.4
+    ra: float = defaults.RA
     cm: float = 1.0
     nseg: int = 1
     parent: Place | None = None
@@ -221,10 +223,10 @@ class Experiment:
     recordings: tuple[Variable, ...] = ()
     detectors: tuple[SpikeDetector, ...] = ()
     sweeps: int = 1
-    dt: float = 0.025
+    dt: float = defaults.DT
     tstop: float = 5.0
-    celsius: Value = 6.3
-    v_init: Value = -65.0
+    celsius: Value = defaults.CELSIUS
+    v_init: Value = defaults.V_INIT
     secondorder: int = 0
     seed: int = 0
 

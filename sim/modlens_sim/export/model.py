@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
-from modlens_analyzer.mechanism.model import IonRole, MechanismKind
+from modlens_analyzer.neuron.ions import CONCENTRATIONS
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import BySegment, FunctionTable, PointProcess, Section, Value
 from modlens_sim.export import python_text as py
@@ -96,7 +96,7 @@ def _membrane(names: Variables, section: Section) -> Iterator[str]:
 
 def _point(names: Variables, point: PointProcess) -> Iterator[str]:
     owner = names.point(point.label)
-    is_artificial = names.mechanism(point.mechanism).kind is MechanismKind.ARTIFICIAL_CELL
+    is_artificial = names.mechanism(point.mechanism).is_artificial
     place = "" if is_artificial else names.segment(point.place)
     yield f"{owner} = {py.attribute('h', point.mechanism)}({place})"
     for name, value in _own_values(names, point.mechanism, point.parameters).items():
@@ -119,7 +119,7 @@ def ion_everywhere(names: Variables, name: str, expression: str, initial: bool) 
     if found is None:
         raise SimulationError(f"no mechanism uses an ion with the variable `{name}`")
     ion, role = found
-    if initial and role in (IonRole.INSIDE, IonRole.OUTSIDE):
+    if initial and role in CONCENTRATIONS:
         yield Slot("h", f"{name}0_{ion}_ion").assign(expression)
     yield "for section in sections:"
     yield f"    if section.has_membrane({py.string(f'{ion}_ion')}):"

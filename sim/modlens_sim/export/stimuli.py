@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import assert_never
 
 from modlens_analyzer.mechanism.model import IonRole
 from modlens_sim.errors import SimulationError
@@ -58,6 +59,8 @@ class Stimuli:
                     self._inject(stimulus)
                 case Hold():
                     self._hold(stimulus)
+                case _:
+                    assert_never(stimulus)
             self.setup.append("")
         for connection in names.experiment.connections:
             self._connect(connection)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from modlens_analyzer.mechanism.model import IonRole, Kind, Mechanism, MechanismKind, Symbol
+from modlens_analyzer.mechanism.model import IonRole, Kind, Mechanism, Symbol
 from modlens_analyzer.neuron.ions import ion_variables
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Experiment, Hold, Place, Variable
@@ -98,8 +98,7 @@ class Variables:
         model = self.mechanism(mechanism)
         symbol = model.symbols.get(stem)
         if symbol and is_range(symbol):
-            is_density = model.kind is MechanismKind.DENSITY
-            return Slot(owner, f"{stem}_{mechanism}" if is_density else stem, index)
+            return Slot(owner, f"{stem}_{mechanism}" if model.is_density else stem, index)
         return self.shared(mechanism, name)
 
     def owner_and_place(self, variable: Variable) -> tuple[str | None, Place | None]:

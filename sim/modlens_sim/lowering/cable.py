@@ -7,9 +7,9 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from modlens_analyzer.mechanism.model import IonRole, Symbol
+from modlens_analyzer.neuron.ions import CONCENTRATIONS
 from modlens_analyzer.syntax import nodes
 from modlens_sim.errors import SimulationError
-from modlens_sim.lowering.cell.facts import CONCENTRATIONS
 from modlens_sim.lowering.cell.geometry import elimination_links
 from modlens_sim.lowering.cell.instances import Instances, array_length
 from modlens_sim.lowering.language.frame import Frame
@@ -128,7 +128,7 @@ def _upstream(owner: Instances) -> list[int]:
 def diffuse(schedule: Schedule) -> None:
     """Take an implicit step, or for an adaptive integrator add to the derivatives."""
     for owner in schedule.model.instances.values():
-        species = [] if owner.facts.is_point else list(_diffusing(owner))
+        species = list(_diffusing(owner)) if owner.mechanism.is_density else []
         parents = _upstream(owner) if species else []
         if any(parent >= 0 for parent in parents):
             tube = _Tube(schedule, owner, parents)

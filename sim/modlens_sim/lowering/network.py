@@ -42,12 +42,12 @@ class Network:
         senders = [self._source(each.source, each.threshold) for each in experiment.connections]
         #: The source of each detector.
         self.detected = [self._source(each.source, each.threshold) for each in experiment.detectors]
-        self.owners = [owner for owner in model.instances.values() if owner.facts.receive]
+        self.owners = [owner for owner in model.instances.values() if owner.mechanism.receiver]
         self._targets: dict[int, Target] = {}
         incoming: dict[tuple[Instances, int], list[int]] = defaultdict(list)
         for index, connection in enumerate(experiment.connections):
             owner, instance = model.point(connection.target)
-            if not owner.facts.receive:
+            if not owner.mechanism.receiver:
                 raise SimulationError(f"{owner.name} has no NET_RECEIVE block to send events to")
             incoming[owner, instance].append(index)
         self.receivers = [self._receiver(*each, incoming) for each in enumerate(self.owners)]
@@ -77,8 +77,8 @@ class Network:
         self, number: int, owner: Instances, incoming: dict[tuple[Instances, int], list[int]]
     ) -> Receiver:
         layout, connections = self._model.layout, self._model.experiment.connections
-        assert owner.facts.receive
-        arguments = max(len(owner.facts.receive.arguments), 1)
+        assert owner.mechanism.receiver
+        arguments = max(len(owner.mechanism.receiver.arguments), 1)
         weights: list[Value] = [0.0] * arguments
         bounds = [1]
         for instance in range(len(owner.domain.nodes)):
@@ -115,8 +115,8 @@ class Network:
             builder = Builder(owner.domain)
             t = builder.read(receiver.mailbox, Mailbox.TIME)
             frame = Interpreter(builder, owner, Moment(t, self._model.experiment.dt, alone=True))
-            assert owner.facts.receive
-            events.receive(frame, owner.facts.receive)
+            assert owner.mechanism.receiver
+            events.receive(frame, owner.mechanism.receiver)
             passes.append(builder.finish())
         return passes
 

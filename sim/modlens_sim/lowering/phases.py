@@ -7,8 +7,8 @@ from functools import reduce
 from operator import add
 
 from modlens_analyzer.mechanism.model import IonRole, Symbol
+from modlens_analyzer.neuron.ions import CONCENTRATIONS
 from modlens_analyzer.syntax import nodes
-from modlens_sim.lowering.cell.facts import CONCENTRATIONS
 from modlens_sim.lowering.interpreter import Interpreter
 from modlens_sim.lowering.language import events
 from modlens_sim.lowering.language.frame import Frame
@@ -21,7 +21,7 @@ _VOLTAGE_PROBE = 0.001
 def _fetch(frame: Frame) -> None:
     """Copy v and the ions' variables into the mechanism's own."""
     builder, membrane, owner = frame.builder, frame.membrane, frame.owner
-    if not owner.facts.is_artificial:
+    if not owner.mechanism.is_artificial:
         builder.write(owner.voltage, membrane.read(builder, membrane.voltage))
     for ion in frame.mechanism.ions.values():
         written = {role: ion.writes[role] for role in CONCENTRATIONS if role in ion.writes}
@@ -50,7 +50,7 @@ def construct(frame: Frame) -> None:
 
 def before_or_after(frame: Frame, keyword: str, phase: str) -> None:
     for block in frame.mechanism.blocks(keyword):
-        if block.phase == phase and not frame.owner.facts.is_artificial:
+        if block.phase == phase and not frame.mechanism.is_artificial:
             _fetch(frame)
             frame.compute(block)
 
@@ -72,18 +72,18 @@ def initialise(frame: Frame) -> None:
 
 
 def initialise_connections(frame: Frame) -> None:
-    if frame.owner.facts.receive:
-        events.initialise_connections(frame, frame.owner.facts.receive)
+    if frame.mechanism.receiver:
+        events.initialise_connections(frame, frame.mechanism.receiver)
 
 
 def add_currents(frame: Frame) -> None:
     facts, builder, membrane = frame.owner.facts, frame.builder, frame.membrane
-    if not facts.currents or not facts.breakpoints or facts.is_artificial:
+    if not facts.currents or not facts.breakpoints or frame.mechanism.is_artificial:
         return
     _fetch(frame)
     hints = frame.mechanism.find(nodes.Conductance) if facts.is_thread_safe else []
     currents, slope, ion_slopes = _with_hints(frame, hints) if hints else _by_difference(frame)
-    scale = membrane.density_of_nanoamps(builder) if facts.is_point else builder.true
+    scale = builder.true if frame.mechanism.is_density else membrane.density_of_nanoamps(builder)
     for symbol, current in currents.items():
         if symbol.ion and symbol.ion.writes.get(IonRole.CURRENT) is symbol:
             builder.write(frame.owner.share_of_current(symbol), current)
@@ -149,7 +149,11 @@ def _with_hints(
 
 def advance_states(frame: Frame) -> None:
     facts = frame.owner.facts
-    if not facts.breakpoints or facts.is_artificial or (facts.currents and not facts.solves):
+    if (
+        not facts.breakpoints
+        or frame.mechanism.is_artificial
+        or (facts.currents and not facts.solves)
+    ):
         return
     if frame.owner.experiment.secondorder and facts.solves and facts.halves_second_order_steps:
         frame = frame.at(dt=frame.moment.dt / 2)
@@ -164,13 +168,13 @@ def advance_states(frame: Frame) -> None:
 def differentiate(frame: Frame) -> None:
     """What stands in for `advance_states` when another integrator moves the states."""
     facts = frame.owner.facts
-    if not facts.breakpoints or facts.is_artificial:
+    if not facts.breakpoints or frame.mechanism.is_artificial:
         return
     _fetch(frame)
     for solve in facts.solves:
         if facts.has_derivatives(solve):
             methods.system_of(frame, solve).differentiate(frame)
-        elif facts.method(solve) in ("cvode_t", "cvode_t_v"):
+        elif facts.method(solve) == "cvode_t":
             methods.solve(frame, solve)
     if not facts.currents:
         _run_all(frame, "BREAKPOINT")

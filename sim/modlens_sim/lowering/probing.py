@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from modlens_analyzer.neuron.ions import CONCENTRATIONS
+from modlens_analyzer.neuron.methods import CVODE_METHODS
 from modlens_sim.experiment import Variable
 from modlens_sim.experiment.probe import State
 from modlens_sim.lowering import cable, phases
-from modlens_sim.lowering.cell.facts import CONCENTRATIONS
 from modlens_sim.lowering.cell.instances import Instances
 from modlens_sim.lowering.language import calls, tables
 from modlens_sim.lowering.program import Program
@@ -38,10 +39,10 @@ class Equations:
         return tuple(
             name
             for name, owner in self._model.instances.items()
-            if not owner.facts.is_artificial
+            if not owner.mechanism.is_artificial
             and any(
                 not owner.facts.has_derivatives(solve)
-                and owner.facts.method(solve) not in methods.ADAPTIVE_ONLY
+                and owner.facts.method(solve) not in CVODE_METHODS
                 for solve in owner.facts.solves
             )
         )
@@ -83,7 +84,9 @@ class Equations:
     def _add_states(self, owner: Instances) -> None:
         model, facts = self._model, owner.facts
         frame = Schedule(model).frame(owner)
-        solves = [] if facts.is_artificial else filter(facts.has_derivatives, facts.solves)
+        solves = (
+            [] if facts.mechanism.is_artificial else filter(facts.has_derivatives, facts.solves)
+        )
         found = {cell: s for solve in solves for s, cell in methods.system_of(frame, solve).states}
         labels = [label for label, (name, _) in model.points.items() if name == owner.name]
         for cell, symbol in found.items():
@@ -93,7 +96,7 @@ class Equations:
                 place = model.geometry.nodes[node].place
                 if is_shared:
                     variable = Variable(name, place)
-                elif facts.is_point:
+                elif not facts.mechanism.is_density:
                     variable = Variable(name, point=labels[index])
                 else:
                     variable = Variable(name, place, owner.name)

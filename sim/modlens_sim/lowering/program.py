@@ -80,7 +80,9 @@ class Program:
         _hook(schedule, "BEFORE", "INITIAL")
         for pool in membrane.pools.values():
             membrane.apply_nernst(schedule.on(membrane.domain), pool, pool.nernst_at_start)
-        schedule.each(phases.initialise, sorted(owners, key=lambda each: each.facts.is_artificial))
+        schedule.each(
+            phases.initialise, sorted(owners, key=lambda each: each.mechanism.is_artificial)
+        )
         schedule.each(phases.initialise_connections)
         _hook(schedule, "AFTER", "INITIAL")
         self._deliver(schedule, Action.DELIVER_NOW)

@@ -47,6 +47,8 @@ def stepping(statements, rest=""):
         (stepping("x = f(1) : here", "FUNCTION_TABLE f(y)"), "FUNCTION_TABLE f has no values"),
         (stepping("SOLVE d METHOD cnexp : here"), "no block named d"),
         (stepping("SOLVE d METHOD sparse : here", "DERIVATIVE d { m' = 1 }"), "cannot solve"),
+        (stepping("SOLVE p METHOD cvode_t_v : here", "PROCEDURE p() { }"), "cvode_t_v cannot"),
+        (stepping("SOLVE d METHOD cvode_t_v : here", "DERIVATIVE d { m' = 1 }"), "cannot solve"),
         (stepping("SOLVE d : here", "DISCRETE d { m = m@1 }"), "DISCRETE"),
         (stepping("SOLVE d METHOD euler", "DERIVATIVE d { m'' = -m } : here"), "first-order"),
         (stepping("SOLVE d : here", "LINEAR d { ~ m + n = 1  ~ 2*m + 2*n = 1 }"), "singular"),

@@ -1,29 +1,22 @@
-"""What nocmodl concludes about a whole mechanism before it writes any code."""
+"""What lowering asks of a mechanism again and again, each found once."""
 
 from __future__ import annotations
 
 from functools import cached_property
 
-from modlens_analyzer.mechanism import cnexp, translation
+from modlens_analyzer.mechanism import translation
 from modlens_analyzer.mechanism.flow import analyse_flow
-from modlens_analyzer.mechanism.model import IonRole, Mechanism, MechanismKind, Symbol
+from modlens_analyzer.mechanism.model import Mechanism, Symbol
 from modlens_analyzer.syntax import nodes
-
-CONCENTRATIONS = (IonRole.INSIDE, IonRole.OUTSIDE)
 
 
 class Facts:
     def __init__(self, mechanism: Mechanism) -> None:
         self.mechanism = mechanism
-        path = mechanism.source.path
-        self.name = mechanism.name or (path.stem if path else "unnamed")
-        self.is_artificial = mechanism.kind is MechanismKind.ARTIFICIAL_CELL
-        self.is_point = mechanism.kind is not MechanismKind.DENSITY
+        self.name = mechanism.name_in_neuron
         self.currents = mechanism.currents
         self.breakpoints = mechanism.blocks("BREAKPOINT")
-        self.receive = next(iter(mechanism.blocks("NET_RECEIVE")), None)
-        #: nocmodl takes these out of BREAKPOINT, whatever `if` they stand in.
-        self.solves = [solve for block in self.breakpoints for solve in block.find(nodes.Solve)]
+        self.solves = translation.step_solves(mechanism)
         self.tables = {
             block: tables[-1]
             for block in mechanism.code_blocks
@@ -51,19 +44,9 @@ class Facts:
         updated = (symbol for each in passes for symbol in each.inherited if symbol in each.writes)
         return [symbol for symbol in dict.fromkeys(updated) if not symbol.is_per_instance]
 
-    @cached_property
-    def writes_concentration(self) -> bool:
-        ions = self.mechanism.ions.values()
-        return any(role in ion.writes for ion in ions for role in CONCENTRATIONS)
-
     def method(self, solve: nodes.Solve) -> str | None:
-        """The method that NEURON really uses."""
         if solve not in self._methods:
-            name = translation.method_of(solve)
-            block = self.mechanism.block_named(solve.target)
-            if name == "cnexp" and block and cnexp.falls_back(self.mechanism, block):
-                name = "derivimplicit"
-            self._methods[solve] = name
+            self._methods[solve] = translation.method_used(self.mechanism, solve)
         return self._methods[solve]
 
     def solved_keyword(self, solve: nodes.Solve) -> str | None:

@@ -2,30 +2,18 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from modlens_analyzer.mechanism.model import Ion, IonRole
-from modlens_analyzer.neuron.ions import ion_defaults, ion_variables
+from modlens_analyzer.neuron.constants import FARADAY, GAS_CONSTANT, ZERO_CELSIUS
+from modlens_analyzer.neuron.ions import CONCENTRATIONS, ion_defaults, ion_variables
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Experiment, Value
-from modlens_sim.lowering.cell.facts import CONCENTRATIONS
 from modlens_sim.lowering.cell.geometry import END_AREA, Geometry
 from modlens_sim.tape.builder import Builder
 from modlens_sim.tape.lanes import Layout
 from modlens_sim.tape.operations import Code, Field, Op
-
-FARADAY = 96485.33212331001
-GAS_CONSTANT = 8.31446261815324
-
-_ROLES = (IonRole.REVERSAL, *CONCENTRATIONS)
-_DEFAULTS = {
-    "na": (50.0, 10.0, 140.0),
-    "k": (-77.0, 54.4, 2.5),
-    "ca": (12.5 * math.log(2 / 5e-5), 5e-5, 2.0),
-}
-_OTHER_DEFAULTS = (0.0, 1.0, 1.0)
 
 
 @dataclass
@@ -95,7 +83,7 @@ class Membrane:
         return 100.0 / self.read(builder, self.area)
 
     def thermal_voltage(self, builder: Builder) -> Op:
-        return 1000 * GAS_CONSTANT * (self.read(builder, self.celsius) + 273.15) / FARADAY
+        return 1000 * GAS_CONSTANT * (self.read(builder, self.celsius) + ZERO_CELSIUS) / FARADAY
 
     def apply_nernst(self, builder: Builder, pool: Pool, where: Field | bool) -> None:
         if where is False:
@@ -122,10 +110,9 @@ class Membrane:
                 written.update(at)
             if IonRole.REVERSAL in ion.writes:
                 decided.update(at)
-        defaults = dict(zip(_ROLES, _DEFAULTS.get(name, _OTHER_DEFAULTS), strict=True))
         fields = {}
         for variable, role in ion_variables(name).items():
-            common = self._experiment.ions.get(variable, defaults.get(role, 0.0))
+            common = self._experiment.ions.get(variable, ion_defaults(name).of(role) or 0.0)
             reset = written if role in CONCENTRATIONS else ()
             sections = self.geometry.sections
             fields[role] = self.field(

@@ -39,7 +39,7 @@ class Model:
         self.points: dict[str, tuple[str, int]] = {}
         self._facts = {facts.name: facts for facts in map(Facts, experiment.mechanisms)}
         if len(self._facts) < len(experiment.mechanisms):
-            names = [Facts(mechanism).name for mechanism in experiment.mechanisms]
+            names = [mechanism.name_in_neuron for mechanism in experiment.mechanisms]
             twice = next(name for name in names if names.count(name) > 1)
             raise SimulationError(f"two of the mechanisms are named {twice}")
         placements = self._place()
@@ -60,8 +60,8 @@ class Model:
     def _in_order(self) -> list[Facts]:
         """NEURON moves each writer of a concentration to the front as it loads it."""
         loaded = list(self._facts.values())
-        writers = [facts for facts in reversed(loaded) if facts.writes_concentration]
-        return writers + [facts for facts in loaded if not facts.writes_concentration]
+        writers = [facts for facts in reversed(loaded) if facts.mechanism.writes_concentration]
+        return writers + [facts for facts in loaded if not facts.mechanism.writes_concentration]
 
     def _known(self, name: str) -> Facts:
         if name not in self._facts:
@@ -75,7 +75,7 @@ class Model:
             self._known(name)
         for section_name, segments in geometry.segments.items():
             for name, values in geometry.sections[section_name].mechanisms.items():
-                if self._known(name).is_point:
+                if not self._known(name).mechanism.is_density:
                     raise SimulationError(f"{name} is a point process, and cannot fill a section")
                 placements[name].nodes += segments
                 placements[name].values += (
@@ -87,9 +87,9 @@ class Model:
                 )
         for point in self.experiment.points:
             facts = self._known(point.mechanism)
-            if not facts.is_point:
+            if facts.mechanism.is_density:
                 raise SimulationError(f"{facts.name} is a density mechanism, not a point process")
-            if point.place is None and not facts.is_artificial:
+            if point.place is None and not facts.mechanism.is_artificial:
                 raise SimulationError(f"the point process {point.label} needs a place")
             placement = placements[facts.name]
             self.points[point.label] = (facts.name, len(placement.nodes))

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from modlens_analyzer.mechanism.model import Kind, Symbol
+from modlens_analyzer.neuron.ions import CONCENTRATIONS
 from modlens_analyzer.syntax import nodes
 from modlens_sim.errors import SimulationError
-from modlens_sim.lowering.cell.facts import CONCENTRATIONS
 from modlens_sim.lowering.cell.receiver import Receiver
 from modlens_sim.lowering.language.frame import Frame
 from modlens_sim.tape.operations import Field, Mailbox, Op, Signal
@@ -42,7 +42,7 @@ def _each_connection(frame: Frame, receiver: Receiver, body: Callable[[Op], None
 
 def receive(frame: Frame, block: nodes.CodeBlock) -> None:
     receiver, builder, membrane = _receiver(frame, block), frame.builder, frame.membrane
-    shared = [] if frame.owner.facts.is_artificial else _node_variables(frame, block)
+    shared = [] if frame.mechanism.is_artificial else _node_variables(frame, block)
     for symbol, node_field in shared:
         builder.write(frame.owner.field(symbol), membrane.read(builder, node_field))
     with frame.inside(block) as inner:
@@ -113,7 +113,7 @@ def net_event(frame: Frame, call: nodes.Call) -> None:
 
 
 def watched(frame: Frame) -> dict[nodes.WatchCondition, Field]:
-    block = frame.owner.facts.receive
+    block = frame.mechanism.receiver
     conditions = block.find(nodes.WatchCondition) if block else ()
     return {condition: frame.owner.hidden(condition, 3) for condition in conditions}
 
@@ -142,7 +142,7 @@ def watch(frame: Frame, statement: nodes.Watch) -> None:
 
 
 def measure_watches(frame: Frame) -> None:
-    builder, block = frame.builder, frame.owner.facts.receive
+    builder, block = frame.builder, frame.mechanism.receiver
     for condition, state in watched(frame).items():
         assert block
         frame.blame(condition)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import assert_never
+
 from modlens_analyzer.syntax import nodes
 from modlens_sim.errors import SimulationError
 from modlens_sim.lowering.language import calls
@@ -23,20 +25,24 @@ _MIRRORED = {">": Code.LT, ">=": Code.LE}
 
 
 def evaluate(frame: Frame, node: nodes.Expression) -> Op:
-    if type(node) is nodes.Variable:
-        return frame.read(node)
-    if type(node) is nodes.Number:
-        return frame.builder.constant(node.value)
-    if type(node) is nodes.Binary:
-        return _chain(frame, node)
-    if type(node) is nodes.Parenthesised:
-        return evaluate(frame, node.inner)
-    if type(node) is nodes.Unary:
-        operand = evaluate(frame, node.operand)
-        return -operand if node.operator == "-" else ~operand
-    if type(node) is nodes.Call:
-        return calls.call(frame, node)
-    raise SimulationError("text cannot stand where a number is needed", node.span)
+    match node:
+        case nodes.Variable():
+            return frame.read(node)
+        case nodes.Number():
+            return frame.builder.constant(node.value)
+        case nodes.Binary():
+            return _chain(frame, node)
+        case nodes.Parenthesised():
+            return evaluate(frame, node.inner)
+        case nodes.Unary():
+            operand = evaluate(frame, node.operand)
+            return -operand if node.operator == "-" else ~operand
+        case nodes.Call():
+            return calls.call(frame, node)
+        case nodes.String():
+            raise SimulationError("text cannot stand where a number is needed", node.span)
+        case _:
+            assert_never(node)
 
 
 def _chain(frame: Frame, node: nodes.Binary) -> Op:

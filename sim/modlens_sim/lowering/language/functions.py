@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import reduce
 from operator import mul
 
-from modlens_sim.lowering.cell.membrane import FARADAY
+from modlens_analyzer.neuron.constants import FARADAY
 from modlens_sim.tape.operations import Code, Op
 
 _LARGEST_MULTIPLIED_POWER = 8

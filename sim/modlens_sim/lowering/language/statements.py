@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
+from typing import TypeAlias, assert_never
 
 from modlens_analyzer.syntax import nodes
 from modlens_sim.errors import SimulationError
@@ -13,13 +12,46 @@ from modlens_sim.tape.operations import Field, Op
 
 #: A longer FROM stays a loop, unless its turns make equations.
 _LONGEST_UNROLLED = 32
+#: Statements that do nothing where they stand. Frames, solvers, tables and phases look them up.
+_Declarative: TypeAlias = (
+    nodes.Compartment | nodes.Conductance | nodes.ConnectionInitial | nodes.Local
+    | nodes.LongitudinalDiffusion | nodes.Mutex | nodes.Table | nodes.UnitsSwitch
+)  # fmt: skip
 
 
 def execute(frame: Frame, statement: nodes.Statement) -> None:
-    lower = _LOWERINGS.get(type(statement))
-    if lower and frame.builder.is_reached:
-        frame.blame(statement)
-        lower(frame, statement)
+    if not frame.builder.is_reached or isinstance(statement, _Declarative):
+        return
+    frame.blame(statement)
+    match statement:
+        case nodes.Assignment():
+            _assignment(frame, statement)
+        case nodes.Call():
+            frame.value(statement)
+        case nodes.Body():
+            frame.run(statement)
+        case nodes.If():
+            _if(frame, statement)
+        case nodes.While():
+            _while(frame, statement)
+        case nodes.FromLoop():
+            _from(frame, statement)
+        case nodes.Solve():
+            _solve(frame, statement)
+        case nodes.Equation() | nodes.Reaction() | nodes.Conserve():
+            _equation(frame, statement)
+        case nodes.Verbatim():
+            verbatim.execute(frame, statement)
+        case nodes.Lag():
+            lag.execute(frame, statement)
+        case nodes.Watch():
+            events.watch(frame, statement)
+        case nodes.ForNetcons():
+            events.for_connections(frame, statement)
+        case nodes.Broken():
+            raise SimulationError("this statement has a syntax error", statement.span)
+        case _:
+            assert_never(statement)
 
 
 def _assignment(frame: Frame, statement: nodes.Assignment) -> None:
@@ -93,21 +125,3 @@ def _equation(frame: Frame, statement: nodes.Statement) -> None:
             statement.span,
         )
     frame.solver(statement)
-
-
-_LOWERINGS: dict[type, Callable[[Frame, Any], object]] = {
-    nodes.Assignment: _assignment,
-    nodes.Call: lambda frame, call: frame.value(call),
-    nodes.Body: lambda frame, body: frame.run(body),
-    nodes.If: _if,
-    nodes.While: _while,
-    nodes.FromLoop: _from,
-    nodes.Solve: _solve,
-    nodes.Equation: _equation,
-    nodes.Reaction: _equation,
-    nodes.Conserve: _equation,
-    nodes.Verbatim: verbatim.execute,
-    nodes.Lag: lag.execute,
-    nodes.Watch: events.watch,
-    nodes.ForNetcons: events.for_connections,
-}

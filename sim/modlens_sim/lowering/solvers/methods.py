@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from modlens_analyzer.mechanism import cnexp
 from modlens_analyzer.mechanism.model import Kind, Symbol
+from modlens_analyzer.neuron.methods import METHODS_BY_BLOCK
 from modlens_analyzer.syntax import nodes
 from modlens_sim.errors import SimulationError
 from modlens_sim.lowering.language.frame import Frame
@@ -15,15 +16,6 @@ from modlens_sim.lowering.language.functions import exp
 from modlens_sim.lowering.solvers import algebra, equations
 from modlens_sim.lowering.solvers.kinetic import Scheme
 from modlens_sim.tape.operations import Cell, Code, Op
-
-ADAPTIVE_ONLY = ("after_cvode", "cvode_t", "cvode_t_v")
-_METHODS = {
-    "DERIVATIVE": ("cnexp", "derivimplicit", "euler", "runge"),
-    "KINETIC": ("sparse", "euler", "runge", "_advance"),
-    "LINEAR": ("simeq",),
-    "NONLINEAR": ("newton",),
-    "PROCEDURE": (),
-}
 
 
 class System(NamedTuple):
@@ -49,10 +41,10 @@ def solved_block(frame: Frame, statement: nodes.Solve) -> nodes.CodeBlock:
     block, name = frame.mechanism.block_named(statement.target), statement.target.id
     if block is None:
         raise SimulationError(f"there is no block named {name} to solve", statement.span)
-    if block.keyword not in _METHODS:
+    if block.keyword not in METHODS_BY_BLOCK or block.keyword == "DISCRETE":
         raise SimulationError(f"the preview cannot SOLVE a {block.keyword} block", statement.span)
     method = frame.owner.facts.method(statement)
-    if method and method not in (*_METHODS[block.keyword], *ADAPTIVE_ONLY):
+    if method and not METHODS_BY_BLOCK[block.keyword].accepts(method):
         raise SimulationError(
             f"METHOD {method} cannot solve a {block.keyword} block", statement.span
         )

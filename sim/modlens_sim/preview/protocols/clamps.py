@@ -12,6 +12,7 @@ from functools import partial
 
 import numpy as np
 
+from modlens_analyzer.neuron.defaults import DT
 from modlens_sim.experiment import BySweep, Piece, VoltageClamp, Waveform
 from modlens_sim.preview.outcome import Axis, Outcome
 from modlens_sim.preview.protocols import summaries
@@ -47,7 +48,7 @@ class Steps:
 _STEPS = {
     "activation": {
         Family.SLOW: Steps(100, None, -80, 70, 500, None, 100, 0.1),
-        Family.SODIUM: Steps(20, None, -80, 70, 50, None, 30, 0.025),
+        Family.SODIUM: Steps(20, None, -80, 70, 50, None, 30, DT),
         Family.INWARD: Steps(100, None, -150, 0, 2000, None, 100, 0.25),
     },
     "inactivation": {
@@ -57,7 +58,7 @@ _STEPS = {
     },
     "deactivation": {
         Family.SLOW: Steps(100, (70, 300), -100, 40, 200, None, 100, 0.1),
-        Family.SODIUM: Steps(20, (70, 10), -100, 40, 30, None, 20, 0.025),
+        Family.SODIUM: Steps(20, (70, 10), -100, 40, 30, None, 20, DT),
         Family.INWARD: Steps(100, (-140, 1500), -110, 0, 500, None, 400, 0.25),
     },
 }

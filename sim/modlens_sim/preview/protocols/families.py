@@ -6,10 +6,10 @@ import re
 from enum import Enum
 
 from modlens_analyzer.mechanism.model import IonRole
+from modlens_analyzer.mechanism.translation import needs_small_steps
+from modlens_analyzer.neuron.defaults import DT
 from modlens_analyzer.syntax import nodes
 from modlens_sim.preview.setup.subject import Subject
-
-NEURON_STEP = 0.025
 
 _INWARD_CURRENTS = ("ih", "ihcn", "ihd", "iq", "iar", "if")
 _INWARD_NAME = re.compile(
@@ -47,4 +47,4 @@ def family_of(subject: Subject) -> Family:
 
 def time_step(subject: Subject, wanted: float) -> float:
     """The longer step of a long protocol, unless the way of solving could not bear it."""
-    return NEURON_STEP if any(part.needs_small_steps for part in subject.parts) else wanted
+    return DT if any(map(needs_small_steps, subject.mechanisms)) else wanted

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from modlens_analyzer.neuron.ions import CONCENTRATIONS
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import (
     BySweep,
@@ -27,7 +28,7 @@ from modlens_sim.preview.protocols.protocol import Protocol
 from modlens_sim.preview.protocols.relaxation import Group, Rates, relax
 from modlens_sim.preview.setup.bench import Bench
 from modlens_sim.preview.setup.options import Options
-from modlens_sim.preview.setup.subject import CONCENTRATIONS, Part, Subject, is_calcium
+from modlens_sim.preview.setup.subject import Part, Subject, is_calcium
 from modlens_sim.preview.setup.variables import Catalogue, Quantity
 from modlens_sim.simulate import open_probe, simulate
 

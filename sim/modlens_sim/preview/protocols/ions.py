@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from modlens_analyzer.mechanism.model import IonRole
+from modlens_analyzer.neuron.ions import CONCENTRATIONS, ion_defaults
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import BySweep, Hold, Piece, VoltageClamp, Waveform
 from modlens_sim.preview.outcome import Axis, Outcome
@@ -18,24 +19,26 @@ from modlens_sim.preview.protocols.protocol import Protocol
 from modlens_sim.preview.setup.assignments import everywhere
 from modlens_sim.preview.setup.bench import Bench
 from modlens_sim.preview.setup.options import Options
-from modlens_sim.preview.setup.subject import CONCENTRATIONS, Subject, is_calcium
+from modlens_sim.preview.setup.subject import Subject, is_calcium
 from modlens_sim.preview.setup.variables import Quantity
 
-#: NEURON's resting concentrations in mM, each with steps that span its usual range.
+#: Steps in mM that span the usual range of each concentration.
 _CONCENTRATION_STEPS = {
-    "cai": (5e-5, (1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2, 1e-1)),
-    "cao": (2.0, (0.1, 0.3, 1.0, 3.0, 10.0)),
-    "nai": (10.0, (3.0, 10.0, 20.0, 40.0, 80.0)),
-    "nao": (140.0, (10.0, 30.0, 70.0, 140.0, 200.0)),
-    "ki": (54.4, (10.0, 30.0, 70.0, 140.0)),
-    "ko": (2.5, (1.0, 2.5, 5.0, 10.0, 20.0, 40.0)),
+    "cai": (1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2, 1e-1),
+    "nai": (3.0, 10.0, 20.0, 40.0, 80.0),
+    "nao": (10.0, 30.0, 70.0, 140.0, 200.0),
+    "ki": (10.0, 30.0, 70.0, 140.0),
+    "ko": (1.0, 2.5, 5.0, 10.0, 20.0, 40.0),
 }
-_OTHER_STEPS = (1.0, (0.1, 0.3, 1.0, 3.0, 10.0))
+_OTHER_STEPS = (0.1, 0.3, 1.0, 3.0, 10.0)
 
 
 def concentration_steps(name: str) -> tuple[float, tuple[float, ...]]:
     """A concentration's value at rest, and steps worth trying."""
-    return _CONCENTRATION_STEPS.get("cai" if is_calcium(name) else name, _OTHER_STEPS)
+    name = "cai" if is_calcium(name) else name
+    ion = ion_defaults(name[:-1])
+    rest = ion.inside if name.endswith("i") else ion.outside
+    return rest, _CONCENTRATION_STEPS.get(name, _OTHER_STEPS)
 
 
 def _currents_read(subject: Subject) -> list[str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from modlens_analyzer.neuron.ions import CONCENTRATIONS
 from modlens_sim.errors import SimulationError
 from modlens_sim.preview.protocols.clamps import ACTIVATION, DEACTIVATION, INACTIVATION, VCLAMP
 from modlens_sim.preview.protocols.current import FIRING, ICLAMP
@@ -13,7 +14,7 @@ from modlens_sim.preview.protocols.protocol import Protocol
 from modlens_sim.preview.protocols.synapse import SYNAPSE, TRAIN, is_driven
 from modlens_sim.preview.protocols.waveforms import RAMP, SPIKE
 from modlens_sim.preview.setup.options import Options, did_you_mean
-from modlens_sim.preview.setup.subject import CONCENTRATIONS, Subject
+from modlens_sim.preview.setup.subject import Subject
 
 PROTOCOLS = {
     protocol.name: protocol

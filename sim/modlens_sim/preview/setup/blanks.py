@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from typing import assert_never
 
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.syntax import nodes
@@ -161,7 +162,10 @@ class Blanks:
                 sides = [self._of(side, depth + 1) for side in (node.left, node.right)]
                 zero = [cause for cause in sides if cause is not None]
                 return _of_all(zero) if zero else None
-        return None
+            case nodes.Variable() | nodes.Unary() | nodes.Binary() | nodes.String():
+                return None
+            case _:
+                assert_never(node)
 
     def _of_call(self, call: nodes.Call, depth: int) -> Cause:
         block = self._part.mechanism.block_named(call.name)

@@ -10,6 +10,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from modlens_analyzer.mechanism.model import Mechanism
+from modlens_analyzer.neuron import defaults
+from modlens_analyzer.neuron.constants import ZERO_CELSIUS
 from modlens_analyzer.spelling import closest
 from modlens_sim.errors import SimulationError
 
@@ -19,10 +21,10 @@ class Options:
     """Numbers are in NEURON's units. `given` names the fields that the user set."""
 
     protocol: str = "auto"
-    dt: float = 0.025
+    dt: float = defaults.DT
     tstop: float = 100.0
-    celsius: float = 6.3
-    v_init: float = -65.0
+    celsius: float = defaults.CELSIUS
+    v_init: float = defaults.V_INIT
     levels: tuple[float, ...] = ()
     delay: float = 10.0
     duration: float = 50.0
@@ -42,9 +44,9 @@ class Options:
     check_accuracy: bool = False
     given: frozenset[str] = frozenset()
 
-    def with_defaults(self, **defaults: Any) -> Options:
+    def with_defaults(self, **values: Any) -> Options:
         """These values, for each field that the user left alone."""
-        return replace(self, **{k: v for k, v in defaults.items() if k not in self.given})
+        return replace(self, **{k: v for k, v in values.items() if k not in self.given})
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,6 @@ OPTIONS = (
 )
 BY_NAME = {option.name: option for option in OPTIONS}
 BY_FIELD = {option.field: option for option in OPTIONS}
-ABSOLUTE_ZERO = -273.15
 
 
 def read_options(raw: Mapping[str, object], units: Mapping[str, str] | None = None) -> Options:
@@ -229,7 +230,7 @@ def _check_ranges(options: Options) -> None:
     for name, values in never_negative.items():
         if values and min(values) < 0:
             raise SimulationError(f"`{name}` cannot be negative, as {min(values):g} is")
-    if options.celsius <= ABSOLUTE_ZERO:
+    if options.celsius <= -ZERO_CELSIUS:
         raise SimulationError(f"`celsius` must be above absolute zero, not {options.celsius:g}")
     if options.dendrite:
         _check_dendrite(options)

@@ -7,12 +7,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from modlens_analyzer.mechanism.model import IonRole, Kind, Mechanism, MechanismKind, Symbol
+from modlens_analyzer.mechanism import translation
+from modlens_analyzer.mechanism.model import IonRole, Kind, Mechanism, Symbol
+from modlens_analyzer.neuron.ions import CONCENTRATIONS
 from modlens_analyzer.syntax import nodes
 from modlens_sim.errors import SimulationError
 
-CONCENTRATIONS = (IonRole.INSIDE, IonRole.OUTSIDE)
-_EXPLICIT_METHODS = ("euler", "runge")
 _CALLS_FOLLOWED = 2
 
 
@@ -34,11 +34,11 @@ class Part:
 
     @property
     def is_density(self) -> bool:
-        return self.mechanism.kind is MechanismKind.DENSITY
+        return self.mechanism.is_density
 
     @property
     def is_artificial(self) -> bool:
-        return self.mechanism.kind is MechanismKind.ARTIFICIAL_CELL
+        return self.mechanism.is_artificial
 
     @cached_property
     def currents(self) -> list[Symbol]:
@@ -54,7 +54,7 @@ class Part:
 
     @cached_property
     def receiver(self) -> nodes.CodeBlock | None:
-        return next(iter(self.mechanism.blocks("NET_RECEIVE")), None)
+        return self.mechanism.receiver
 
     @property
     def emits_events(self) -> bool:
@@ -71,13 +71,7 @@ class Part:
 
     @cached_property
     def solves(self) -> list[nodes.Solve]:
-        blocks = self.mechanism.blocks("BREAKPOINT")
-        return [solve for block in blocks for solve in block.find(nodes.Solve)]
-
-    @property
-    def needs_small_steps(self) -> bool:
-        """Whether a longer time step could make it unstable."""
-        return any(not each.method or each.method.id in _EXPLICIT_METHODS for each in self.solves)
+        return translation.step_solves(self.mechanism)
 
     @cached_property
     def _step_blocks(self) -> list[nodes.CodeBlock]:
@@ -258,5 +252,4 @@ def _named(mechanism: Mechanism) -> Mechanism:
         raise SimulationError(
             "the file defines no mechanism: it has no SUFFIX, POINT_PROCESS or ARTIFICIAL_CELL"
         )
-    path = mechanism.source.path
-    return replace(mechanism, name=path.stem if path else "unnamed")  # as nocmodl names it
+    return replace(mechanism, name=mechanism.name_in_neuron)

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 from modlens_analyzer.mechanism.model import IonRole, Kind, Symbol
-from modlens_analyzer.neuron.ions import ion_variables
+from modlens_analyzer.neuron.ions import CONCENTRATIONS, ION_UNITS, current_units, ion_variables
 from modlens_analyzer.syntax import nodes
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Place, Variable
 from modlens_sim.preview.setup.options import did_you_mean
-from modlens_sim.preview.setup.subject import CONCENTRATIONS, Part, plain_units
+from modlens_sim.preview.setup.subject import Part, plain_units
 
 Role = Literal["state", "current", "assigned", "parameter", "ion", "table", "switch"]
 
@@ -20,12 +20,6 @@ Role = Literal["state", "current", "assigned", "parameter", "ion", "table", "swi
 MAX_ELEMENTS = 10_000
 
 _ONLY_SET = ("table", "switch")
-_ION_UNITS = {
-    IonRole.CURRENT: "mA/cm2",
-    IonRole.INSIDE: "mM",
-    IonRole.OUTSIDE: "mM",
-    IonRole.REVERSAL: "mV",
-}
 _ROLES: dict[Kind, Role] = {
     Kind.STATE: "state",
     Kind.ASSIGNED: "assigned",
@@ -69,10 +63,10 @@ class Catalogue:
         self.parts = parts
         ions = dict.fromkeys(name for part in parts for name in part.mechanism.ions)
         self.shared = {
-            name: Quantity(name, _ION_UNITS[role], "ion")
+            name: Quantity(name, ION_UNITS[role], "ion")
             for ion in ions
             for name, role in ion_variables(ion).items()
-            if role in _ION_UNITS
+            if role in ION_UNITS
         }
         self.owned = [each for part in parts for each in _quantities(part)]
 
@@ -157,9 +151,9 @@ def _quantities(part: Part) -> Iterator[Quantity]:
             raise SimulationError(message, symbol.definition.span if symbol.definition else None)
         unit = plain_units(symbol.units)
         if role == "current":  # NEURON takes it in these units, whatever the file declares
-            unit = "mA/cm2" if part.is_density else "nA"
+            unit = current_units(is_density=part.is_density)
         elif symbol.ion_role in CONCENTRATIONS:
-            unit = "mM"
+            unit = ION_UNITS[IonRole.INSIDE]
         names = [f"{symbol.name}[{i}]" for i in range(symbol.size or 0)] or [symbol.name]
         yield from (Quantity(name, unit, role, part, symbol) for name in names)
     if "usetable" not in part.mechanism.symbols and part.mechanism.find(nodes.Table):
