@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import pytest
 
 from modlens.main import main
@@ -41,3 +45,14 @@ def test_a_wrong_call_is_status_2_with_one_line(arguments, capfd):
     assert main(arguments) == 2
     out, err = capfd.readouterr()
     assert (out, err.count("\n")) == ("", 1)
+
+
+def test_format_stops_quietly_when_its_reader_has_gone(tmp_path):
+    for name in "ab":
+        (tmp_path / f"{name}.mod").write_text(UNTIDY)
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-m", "modlens", "format", "--diff", tmp_path]
+    done = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE, timeout=60)
+    os.close(writing)
+    assert (done.returncode, done.stderr) == (2, b"")

@@ -28,6 +28,8 @@ def run(args: argparse.Namespace) -> int:
     for given in inputs:
         try:
             changed += _format(given, writes=writes, shows_diff=args.diff)
+        except BrokenPipeError:
+            raise  # the reader has gone, which is no fault of this file
         except OSError as error:
             tell(f"{error.filename or given.name}: {error.strerror}")
             failed += 1
