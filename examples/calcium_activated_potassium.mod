@@ -15,20 +15,20 @@ UNITS {
     (mA) = (milliamp)
     (mV) = (millivolt)
     (mM) = (milli/liter)
-    (S) = (siemens)
+    (S)  = (siemens)
 }
 
 PARAMETER {
-    gbar = 0.002 (S/cm2) <0, 1e9>  : maximal conductance
-    half = 0.001 (mM)              : calcium that opens half of the gates
-    closing = 0.05 (/ms)           : closing rate
+    gbar    = 0.002 (S/cm2) <0, 1e9>  : maximal conductance
+    half    = 0.001 (mM)              : calcium that opens half of the gates
+    closing = 0.05  (/ms)             : closing rate
 }
 
 ASSIGNED {
-    v (mV)
-    ek (mV)
+    v   (mV)
+    ek  (mV)
     cai (mM)
-    ik (mA/cm2)
+    ik  (mA/cm2)
 }
 
 STATE {

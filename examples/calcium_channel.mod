@@ -14,18 +14,18 @@ NEURON {
 UNITS {
     (mA) = (milliamp)
     (mV) = (millivolt)
-    (S) = (siemens)
+    (S)  = (siemens)
 }
 
 PARAMETER {
-    gbar = 0.001 (S/cm2) <0, 1e9>  : maximal conductance
-    vhalf = -15 (mV)               : where half of the gates are open
-    slope = 7 (mV)                 : steepness of the steady state
-    tau = 1.5 (ms)                 : time constant of the gate
+    gbar  = 0.001 (S/cm2) <0, 1e9>  : maximal conductance
+    vhalf = -15   (mV)              : where half of the gates are open
+    slope = 7     (mV)              : steepness of the steady state
+    tau   = 1.5   (ms)              : time constant of the gate
 }
 
 ASSIGNED {
-    v (mV)
+    v   (mV)
     eca (mV)
     ica (mA/cm2)
 }

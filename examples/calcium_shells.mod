@@ -15,33 +15,33 @@ NEURON {
 }
 
 UNITS {
-    (mA) = (milliamp)
-    (mM) = (milli/liter)
-    (um) = (micron)
+    (mA)    = (milliamp)
+    (mM)    = (milli/liter)
+    (um)    = (micron)
     FARADAY = (faraday) (coulomb)
-    PI = (pi) (1)
+    PI      = (pi) (1)
 }
 
 PARAMETER {
-    rest = 0.0001 (mM)         : free calcium at rest
-    diffusion = 0.3 (um2/ms)   : diffusion coefficient of free calcium
-    buffer = 0.02 (mM)         : buffer, free and bound together
-    bind = 50 (/mM-ms)         : binding rate
-    unbind = 0.1 (/ms)         : unbinding rate
-    vmax = 0.002 (mM-um/ms)    : the pump's greatest flux
-    half = 0.001 (mM)          : calcium at which the pump runs at half of that
+    rest      = 0.0001 (mM)        : free calcium at rest
+    diffusion = 0.3    (um2/ms)    : diffusion coefficient of free calcium
+    buffer    = 0.02   (mM)        : buffer, free and bound together
+    bind      = 50     (/mM-ms)    : binding rate
+    unbind    = 0.1    (/ms)       : unbinding rate
+    vmax      = 0.002  (mM-um/ms)  : the pump's greatest flux
+    half      = 0.001  (mM)        : calcium at which the pump runs at half of that
 }
 
 ASSIGNED {
-    diam (um)
-    ica (mA/cm2)
-    cai (mM)
-    volume[SHELLS] (um2)
+    diam             (um)
+    ica              (mA/cm2)
+    cai              (mM)
+    volume[SHELLS]   (um2)
     exchange[SHELLS] (um2/ms)
 }
 
 STATE {
-    ca[SHELLS] (mM) <1e-9>
+    ca[SHELLS]    (mM) <1e-9>
     bound[SHELLS] (mM) <1e-7>
 }
 
@@ -63,7 +63,7 @@ BREAKPOINT {
 }
 
 KINETIC shells {
-    COMPARTMENT k, volume[k] {ca bound}
+    COMPARTMENT k, volume[k] { ca bound }
     ~ ca[0] << (PI*diam*(pump(rest) - pump(ca[0]) - (10000)*ica/(2*FARADAY)))
     FROM k = 0 TO SHELLS - 2 {
         ~ ca[k] <-> ca[k + 1] (exchange[k], exchange[k])

@@ -19,10 +19,10 @@ UNITS {
 }
 
 PARAMETER {
-    decay = 3 (ms) <1e-9, 1e9>       : time constant of the conductance
+    decay    = 3   (ms) <1e-9, 1e9>  : time constant of the conductance
     recovery = 200 (ms) <1e-9, 1e9>  : time constant of refilling
-    release = 0.4 <0, 1>             : fraction of the pool that an event uses
-    e = 0 (mV)                       : reversal potential
+    release  = 0.4      <0, 1>       : fraction of the pool that an event uses
+    e        = 0   (mV)              : reversal potential
 }
 
 ASSIGNED {

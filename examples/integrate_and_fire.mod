@@ -11,8 +11,8 @@ NEURON {
 }
 
 PARAMETER {
-    tau = 10 (ms) <1e-9, 1e9>  : membrane time constant
-    drive = 1.2                : where m would settle; above 1 the cell fires unaided
+    tau   = 10 (ms) <1e-9, 1e9>  : membrane time constant
+    drive = 1.2                  : where m would settle; above 1 the cell fires unaided
 }
 
 CONSTANT {

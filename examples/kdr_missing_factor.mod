@@ -19,17 +19,17 @@ UNITS {
 }
 
 PARAMETER {
-    gbar = 100 (pS/um2) <0, 1e9>  : maximal conductance
-    vhalf = -35 (mV)              : where half of the gates are open
-    slope = 12 (mV)               : steepness of the steady state
-    tau = 25 (ms)                 : time constant of the gate
+    gbar  = 100 (pS/um2) <0, 1e9>  : maximal conductance
+    vhalf = -35 (mV)               : where half of the gates are open
+    slope = 12  (mV)               : steepness of the steady state
+    tau   = 25  (ms)               : time constant of the gate
 }
 
 ASSIGNED {
-    v (mV)
+    v  (mV)
     ek (mV)
     ik (mA/cm2)
-    g (pS/um2)
+    g  (pS/um2)
 }
 
 STATE {

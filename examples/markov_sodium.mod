@@ -18,24 +18,24 @@ NEURON {
 UNITS {
     (mA) = (milliamp)
     (mV) = (millivolt)
-    (S) = (siemens)
+    (S)  = (siemens)
 }
 
 PARAMETER {
-    gbar = 0.1 (S/cm2) <0, 1e9>  : maximal conductance
-    vhalf = -35 (mV)             : where opening and closing are equally fast
-    slope = 18 (mV)              : voltage for an e-fold change in those rates
-    rate = 2 (/ms)               : both rates at vhalf
-    shut = 1.2 (/ms)             : from open to inactive
-    bypass = 0.5 (/ms)           : from primed to inactive
-    recover = 0.01 (/ms)         : from inactive to primed, at vhalf
+    gbar    = 0.1  (S/cm2) <0, 1e9>  : maximal conductance
+    vhalf   = -35  (mV)              : where opening and closing are equally fast
+    slope   = 18   (mV)              : voltage for an e-fold change in those rates
+    rate    = 2    (/ms)             : both rates at vhalf
+    shut    = 1.2  (/ms)             : from open to inactive
+    bypass  = 0.5  (/ms)             : from primed to inactive
+    recover = 0.01 (/ms)             : from inactive to primed, at vhalf
 }
 
 ASSIGNED {
-    v (mV)
+    v   (mV)
     ena (mV)
     ina (mA/cm2)
-    g (S/cm2)
+    g   (S/cm2)
 }
 
 STATE {

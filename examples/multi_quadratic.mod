@@ -19,19 +19,19 @@ UNITS {
 }
 
 PARAMETER {
-    bias = 0.04 (nA)         : steady depolarising current
-    gfast = 0.005 (uS/mV)    : curvature of the fast current
-    gslow = 0.0025 (uS/mV)   : curvature of the slow current
-    gultra = 0.0001 (uS/mV)  : curvature of the ultraslow current
-    efast = -40 (mV)         : where the fast current is least
-    eslow = -38.4 (mV)       : where the slow current is least
-    eultra = -50 (mV)        : where the ultraslow current is least
-    tauslow = 10 (ms)        : time constant of vslow
-    tauultra = 150 (ms)      : time constant of vultra
-    vpeak = -25 (mV)         : the top of a spike
-    vreset = -40 (mV)        : v after a spike
-    slowreset = -35 (mV)     : vslow after a spike
-    ultrastep = 3 (mV)       : what a spike adds to vultra
+    bias      = 0.04   (nA)     : steady depolarising current
+    gfast     = 0.005  (uS/mV)  : curvature of the fast current
+    gslow     = 0.0025 (uS/mV)  : curvature of the slow current
+    gultra    = 0.0001 (uS/mV)  : curvature of the ultraslow current
+    efast     = -40    (mV)     : where the fast current is least
+    eslow     = -38.4  (mV)     : where the slow current is least
+    eultra    = -50    (mV)     : where the ultraslow current is least
+    tauslow   = 10     (ms)     : time constant of vslow
+    tauultra  = 150    (ms)     : time constant of vultra
+    vpeak     = -25    (mV)     : the top of a spike
+    vreset    = -40    (mV)     : v after a spike
+    slowreset = -35    (mV)     : vslow after a spike
+    ultrastep = 3      (mV)     : what a spike adds to vultra
 }
 
 ASSIGNED {
@@ -40,7 +40,7 @@ ASSIGNED {
 }
 
 STATE {
-    vslow (mV)
+    vslow  (mV)
     vultra (mV)
 }
 

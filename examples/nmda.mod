@@ -20,10 +20,10 @@ UNITS {
 }
 
 PARAMETER {
-    rise = 3 (ms) <1e-9, 1e9>    : time constant of the rise
+    rise  = 3  (ms) <1e-9, 1e9>  : time constant of the rise
     decay = 60 (ms) <1e-9, 1e9>  : time constant of the decay
-    e = 0 (mV)                   : reversal potential
-    mg = 1 (mM) <0, 10>          : magnesium outside the cell
+    e     = 0  (mV)              : reversal potential
+    mg    = 1  (mM) <0, 10>      : magnesium outside the cell
 }
 
 ASSIGNED {

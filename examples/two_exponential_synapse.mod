@@ -18,9 +18,9 @@ UNITS {
 }
 
 PARAMETER {
-    rise = 0.5 (ms) <1e-9, 1e9>  : time constant of the rise
-    decay = 5 (ms) <1e-9, 1e9>   : time constant of the decay
-    e = 0 (mV)                   : reversal potential
+    rise  = 0.5 (ms) <1e-9, 1e9>  : time constant of the rise
+    decay = 5   (ms) <1e-9, 1e9>  : time constant of the decay
+    e     = 0   (mV)              : reversal potential
 }
 
 ASSIGNED {

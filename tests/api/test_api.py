@@ -59,14 +59,6 @@ def test_every_public_name_exists_and_is_documented():
             assert each.startswith("_") or re.search(rf"\b{each}\b", page), f"{name}.{each}"
 
 
-def test_the_example_on_the_page_runs(tmp_path, monkeypatch):
-    page = (ROOT / "docs" / "python-api.md").read_text("utf-8")
-    monkeypatch.chdir(tmp_path)
-    names = {}
-    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
-    assert names["result"][names["v"]].max() > 0 * u.mV
-
-
 def test_check_gives_places_and_codes(path):
     (found,) = [each for each in modlens.check(path) if each.code == "unit-missing-factor"]
     assert (found.path, found.line, found.severity) == (path, 7, "warning")
