@@ -25,15 +25,21 @@ def main():
     )
     if not paths:
         parser.error("there is no .mod file there")
-    total = 0
+    has_failed = False
     for peer in [args.only] if args.only else PEERS:
-        count = 0
-        for line in import_module(f"tests.conformance.{PEERS[peer]}").disagreements(paths):
+        count, left_out = 0, {}
+        module = import_module(f"tests.conformance.{PEERS[peer]}")
+        for line in module.disagreements(paths, left_out):
             print(line, flush=True)
             count += 1
-        print(f"{peer}: {count} disagreements on {len(paths)} files", flush=True)
-        total += count
-    return int(total > 0)
+        compared = len(paths) - len(left_out)
+        print(
+            f"{peer}: {count} disagreements on {compared} files; "
+            f"{len(left_out)} more could not be compared",
+            flush=True,
+        )
+        has_failed |= count > 0 or compared == 0
+    return int(has_failed)
 
 
 if __name__ == "__main__":

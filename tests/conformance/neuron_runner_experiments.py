@@ -41,8 +41,11 @@ def assert_matches_neuron(experiment, folder, tolerance=TOLERANCE):
     """Every recording and spike time must agree. Returns our traces."""
     ours = simulate(experiment)
     sweeps = run_script(neuron_script(experiment), folder, experiment.mechanisms)
+    assert len(sweeps) == experiment.sweeps
+    assert experiment.recordings or experiment.detectors, "there is nothing to compare"
     for sweep, (traces, spikes) in enumerate(sweeps):
         for variable, values in zip(experiment.recordings, ours.values, strict=True):
+            assert np.isfinite(traces[label(variable)]).any(), f"NEURON has no {label(variable)}"
             found = difference(values[sweep], traces[label(variable)], tolerance)
             assert found is None, f"sweep {sweep}: {label(variable)} {found}"
         for detector, times in zip(experiment.detectors, ours.spikes, strict=True):

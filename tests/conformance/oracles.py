@@ -41,6 +41,8 @@ def distinct_files(folders):
     """The .mod files under the folders, one for each content."""
     by_content = {}
     for folder in folders:
+        if not Path(folder).is_dir():
+            raise NotADirectoryError(folder)
         for path in sorted(Path(folder).rglob("*.mod")):
             if path.is_file():
                 by_content.setdefault(path.read_bytes(), path)

@@ -1,13 +1,15 @@
-"""The examples: sound in ModLens and in modlunit, and previewed as NEURON runs them."""
+"""The examples: correct in ModLens and in modlunit, and previewed as NEURON runs them."""
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from modlens_analyzer.findings import Severity
 from tests.conformance import oracles
 from tests.conformance.neuron_runner_experiments import assert_matches_neuron
-from tests.conformance.traces import disagreements
+from tests.conformance.traces import compare
+from tests.conformance.traces_reference import reference
 from tests.sim.preview.helpers import run
 from tests.support import EXAMPLES, findings_of, fixed_by
 
@@ -29,7 +31,7 @@ def test_only_the_faulty_example_has_a_finding(path):
     assert oracles.modlunit(path).accepted == (path != FAULTY)
 
 
-def test_the_fix_mends_the_faulty_example(tmp_path):
+def test_the_fix_corrects_the_faulty_example(tmp_path):
     text = FAULTY.read_text("utf-8")
     (finding,) = serious_findings(text)
     fixed = fixed_by(text, finding.fixes[0])
@@ -40,8 +42,14 @@ def test_the_fix_mends_the_faulty_example(tmp_path):
 
 
 @each_example
-def test_both_clamps_give_neurons_traces(path):
-    assert list(disagreements([path])) == []
+def test_both_clamps_give_neurons_traces(path, tmp_path):
+    expected = reference(path, tmp_path)
+    assert expected.skipped is None
+    recorded = [each for traces in expected.traces.values() for each in traces.values()]
+    assert all(np.isfinite(each).all() for each in recorded)
+    fires = expected.spikes and any(expected.spikes["vclamp"])
+    assert fires or any(np.ptp(each) > 0 for each in recorded)
+    assert compare(path, expected) is None
 
 
 @pytest.mark.parametrize(

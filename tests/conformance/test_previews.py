@@ -30,4 +30,4 @@ def test_packaged_mechanisms_draw_something():
     files = filter(defines_a_mechanism, oracles.distinct_files(oracles.packaged_folders()))
     kinds = Counter(verdict.kind for _, verdict in verdicts(files))
     assert not kinds.keys() & set(FAULTS)
-    assert kinds["meaningful"] >= 0.8 * kinds.total()
+    assert kinds["meaningful"] >= 0.8 * kinds.total() > 40

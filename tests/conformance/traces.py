@@ -75,12 +75,19 @@ def compare(path, expected):
     return None
 
 
-def disagreements(paths):
-    """A line for each file that NEURON can run alone and the preview runs differently."""
+def disagreements(paths, left_out=None):
+    """A line for each file that the preview runs differently from NEURON.
+
+    One that NEURON cannot run alone gets a line too, unless the dict `left_out` takes its reason.
+    """
     with tempfile.TemporaryDirectory() as cache:
         for path in paths:
             expected = reference(path, cache)
-            if not expected.skipped and (found := compare(path, expected)):
+            if expected.skipped and left_out is None:
+                yield f"{path}: not compared: {expected.skipped}"
+            elif expected.skipped:
+                left_out[path] = expected.skipped
+            elif found := compare(path, expected):
                 yield f"{path}: {found}"
 
 
@@ -148,7 +155,7 @@ def main():
         print(f"{count:5} {outcome}")
     if compared := counts["agree"] + counts["differ"]:
         print(f"{counts['agree'] / compared:.1%} of {compared} files agree with NEURON")
-    return 1 if counts["differ"] else 0
+    return 1 if counts["differ"] or not (compared or counts["run in NEURON"]) else 0
 
 
 if __name__ == "__main__":

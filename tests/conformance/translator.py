@@ -27,8 +27,11 @@ def errors_of(path):
     return [record for record in outcome.records if record.severity == "error"]
 
 
-def disagreements(paths):
-    """The compiler is slow, so it is asked only to confirm an error that nocmodl does not."""
+def disagreements(paths, left_out=None):
+    """The compiler is slow, so it is asked only to confirm an error that nocmodl does not.
+
+    Every file can be compared, so `left_out` stays empty.
+    """
     for path in paths:
         errors = errors_of(path)
         reason = refusal(path, compile_too=bool(errors))

@@ -39,10 +39,21 @@ def disagreement(path, verdict):
     return None
 
 
-def disagreements(paths):
-    """One line for each file that NEURON and modlunit can read, and on which we differ."""
+def disagreements(paths, left_out=None):
+    """One line for each file on which our verdict is not modlunit's.
+
+    One that modlunit or nocmodl cannot read gets a line too, unless the dict `left_out` takes it.
+    """
     for path in paths:
         verdict = oracles.modlunit(path)
-        difference = can_read(verdict) and disagreement(path, verdict)
-        if difference and oracles.nocmodl(path).accepted:
+        reason = None
+        if not can_read(verdict):
+            reason = "modlunit cannot read it"
+        elif not oracles.nocmodl(path).accepted:
+            reason = "nocmodl refuses it"
+        if reason and left_out is None:
+            yield f"{path}: not compared: {reason}"
+        elif reason:
+            left_out[path] = reason
+        elif difference := disagreement(path, verdict):
             yield difference

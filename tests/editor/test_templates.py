@@ -36,7 +36,7 @@ def test_previews_with_a_state_that_moves(name):
     preview = json.loads(modlens("preview", "--format=json", name))
     assert preview["problems"] == []
     own = [series["values"] for series in preview["series"] if series["name"] != "v"]
-    assert any(max(values) > 1.5 * min(values) > -1 for values in own)
+    assert any(max(values) - min(values) > max(map(abs, values)) / 3 for values in own)
 
 
 @pytest.mark.oracle

@@ -54,6 +54,7 @@ async def test_a_change_with_a_range_is_not_taken_for_the_whole_text(editor):
 
 async def test_closing_clears_them(editor):
     document = await editor.open(MISSPELT)
+    assert await document.diagnostics()
     document.close()
     await document.diagnostics(until=lambda found: not found)
 

@@ -164,6 +164,7 @@ def test_two_servers_at_once_and_no_worker_outlives_its_own(wire, tmp_path):
         start_long_run(other, tmp_path / "slow.mod")
         assert wire.request("modlens/preview", asking(wire.open(path, QUIET_CHANNEL)))["series"]
         family = psutil.Process(other.process.pid).children(recursive=True)
+        assert worker_of(other) in family
         worker_of(other).suspend()  # as stuck as can be: not one of its threads runs
         other.process.kill()
         deadline = time.monotonic() + 30

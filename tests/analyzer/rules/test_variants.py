@@ -1,7 +1,6 @@
 """Each mistake, however it is written, and never its sound twin."""
 
 import re
-import shutil
 import subprocess
 
 import pytest
@@ -38,6 +37,10 @@ def test_the_same_in_an_include_with_windows_line_ends(variant, tmp_path):
     assert summary(findings, hinted(variant)) == variant.expected
 
 
+def test_many_variants_have_a_fix_to_test():
+    assert sum(any(fixed_texts(variant)) for variant in VARIANTS) > 20
+
+
 @each_variant
 def test_a_fix_removes_its_finding_and_adds_none(variant):
     before = [code for _, code, _ in summary(findings_but_units(variant.text), hinted(variant))]
@@ -71,7 +74,6 @@ def test_nocmodl_accepts_the_variant_and_its_fixes(variant, tmp_path):
 
 
 @pytest.mark.oracle
-@pytest.mark.skipif(not shutil.which("g++"), reason="needs g++")
 @pytest.mark.parametrize(
     "variant",
     [each for each in VARIANTS if "VERBATIM" in each.text or "!!" in each.text],

@@ -35,7 +35,9 @@ def findings(name):
 
 @pytest.mark.oracle
 def test_the_verdict_on_every_case_is_modlunits():
-    assert list(disagreements(sorted(CASES.rglob("*.mod")))) == []
+    paths, left_out = sorted(CASES.rglob("*.mod")), {}
+    assert list(disagreements(paths, left_out)) == []
+    assert len(left_out) < len(paths) / 2
 
 
 @pytest.mark.oracle
@@ -92,7 +94,9 @@ def packaged():
 @pytest.mark.oracle
 def test_the_verdict_on_packaged_files_is_modlunits(packaged):
     assert len(packaged) > 50
-    assert list(disagreements(packaged)) == []
+    left_out = {}
+    assert list(disagreements(packaged, left_out)) == []
+    assert len(left_out) < len(packaged) / 10
 
 
 @pytest.mark.oracle

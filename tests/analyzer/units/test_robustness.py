@@ -6,6 +6,7 @@ import re
 import pytest
 
 from modlens_analyzer.fixing import fix_source
+from modlens_analyzer.mechanism.load import load_text
 from modlens_analyzer.syntax.parser import ParseCache
 from modlens_analyzer.syntax.source import Source
 from tests.analyzer.units.marked import SNIPPETS, UNIT_RULES, unit_findings
@@ -57,6 +58,7 @@ def test_safe_fixes_settle_and_keep_the_syntax():
         before = Source(text)
         fixed = fix_source(before, UNIT_RULES).analysis
         assert not any(fix.safe for each in fixed.findings for fix in each.fixes), text
+        assert fixed.mechanism.is_whole == load_text(text).is_whole, text
 
 
 @pytest.mark.oracle

@@ -42,7 +42,9 @@ def test_neurons_own_hh_file_gives_neurons_traces(clamped, tmp_path):
     ours = simulate(clamped(cell(own_file, record=currents, tstop=30)))
     compiled_in = clamped(cell(builtin("hh"), record=currents, tstop=30))
     assert len(compiled_in.recordings) == 7
-    for sweep, (traces, _) in enumerate(run_script(neuron_script(compiled_in), tmp_path)):
+    sweeps = run_script(neuron_script(compiled_in), tmp_path)
+    assert len(sweeps) == compiled_in.sweeps
+    for sweep, (traces, _) in enumerate(sweeps):
         for variable, values in zip(compiled_in.recordings, ours.values, strict=True):
             theirs = np.array(traces[label(variable)])
             assert np.abs(values[sweep] - theirs).max() <= 1e-6 * np.ptp(theirs), variable
