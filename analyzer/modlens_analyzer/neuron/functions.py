@@ -10,6 +10,8 @@ from functools import cached_property, partial
 MANY = 99
 #: NEURON's `exp` is 0 below minus this, and stops growing above it.
 LARGEST_EXPONENT = 700.0
+#: As SCoP's functions round it.
+SCOP_TWO_PI = 6.2831853
 
 
 class UnitRule(Enum):
@@ -79,14 +81,16 @@ def _fraction(x: float) -> float:
 
 def _factorial(n: float) -> float:
     """Exact below 20, and Stirling's formula from there on."""
+    if n < 0:
+        raise ValueError("NEURON stops at the factorial of a negative number")
     whole = math.trunc(n + 0.1)
     if whole < 20:
         return math.prod(factor for factor in range(2, 20) if n >= factor)
-    return math.exp(-whole) * math.pow(whole, whole) * math.sqrt(2 * math.pi * whole)
+    return math.exp(-whole) * math.pow(whole, whole) * math.sqrt(SCOP_TWO_PI * whole)
 
 
 def _gauss(x: float, mean: float, deviation: float) -> float:
-    return _exp(-0.5 * ((x - mean) / deviation) ** 2) / (math.sqrt(2 * math.pi) * deviation)
+    return _exp(-0.5 * ((x - mean) / deviation) ** 2) / (math.sqrt(SCOP_TWO_PI) * deviation)
 
 
 def _hill(x: float, top: float, half: float, n: float) -> float:
@@ -206,7 +210,7 @@ _FROM_SCOP = (
     _function("revsigmoid(x, top, half, n)", "`top*half^n/(x^n + half^n)`.",
               lambda x, top, half, n: _hill(half, top, x, n)),
     _function("harmonic(t, period, top, lead)", "A sine wave.",
-              lambda t, period, top, lead: top * math.sin(2 * math.pi / period * (t + lead))),
+              lambda t, period, top, lead: top * math.sin(SCOP_TWO_PI / period * (t + lead))),
     _function("step(t, start, jump)", "0 before `start`, and `jump` from then on.",
               lambda t, start, jump: jump if t >= start else 0.0),
     _function("pulse(t, lag, top, duration)", "`top` for `duration` after `lag`, else 0.",

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 
 from llvmlite import ir
 
+from modlens_analyzer.neuron.functions import LARGEST_EXPONENT
 from modlens_sim.tape.operations import Code
 
 Value: TypeAlias = Any
@@ -32,8 +33,6 @@ _UNARY = {Code.COPY, Code.NEG, Code.NOT, Code.EXP, Code.LOAD_AT, *_INTRINSICS}
 _UNARY |= LIBRARY - {Code.POW, Code.FMOD, Code.ATAN2}
 _TERNARY = {Code.MUL_ADD, Code.MUL_SUB, Code.MUL_MUL, Code.SELECT, Code.STORE_AT}
 
-#: NEURON's exp gives 0 below minus this, and stops growing above it.
-_EXP_LIMIT = 700.0
 _LN2_HIGH, _LN2_LOW = 0.693147180369123816490, 1.90821492927058770002e-10
 #: Adding this rounds to a whole number, which is then in the low bits.
 _ROUNDER = 1.5 * 2.0**52
@@ -139,7 +138,7 @@ class Lanes:
         def fused(a: Value, b: Value, c: Value) -> Value:
             return self._intrinsic("fmuladd", a, b, c)
 
-        capped = self._choose(x, ">", constant(_EXP_LIMIT), constant(_EXP_LIMIT), x)
+        capped = self._choose(x, ">", constant(LARGEST_EXPONENT), constant(LARGEST_EXPONENT), x)
         shifted = fused(capped, constant(1 / math.log(2)), constant(_ROUNDER))
         k = builder.fsub(shifted, constant(_ROUNDER))
         rest = fused(k, constant(-_LN2_LOW), fused(k, constant(-_LN2_HIGH), capped))
@@ -154,7 +153,7 @@ class Lanes:
         exponent = builder.add(builder.bitcast(shifted, self._vector(WORD)), self._word(1023))
         scale = builder.bitcast(builder.shl(exponent, self._word(52)), self.type)
         return self._choose(
-            x, "<", constant(-_EXP_LIMIT), constant(0.0), builder.fmul(series, scale)
+            x, "<", constant(-LARGEST_EXPONENT), constant(0.0), builder.fmul(series, scale)
         )
 
     def _hash(self, key: Value, counter: Value) -> Value:

@@ -32,6 +32,7 @@ def accepted(marked, label):
         (BLOCKS + "BREAKPOINT { SOLVE ‸ }", ["d", "k", "p"]),
         (BLOCKS + "BREAKPOINT { SOLVE d ‸ }", ["METHOD"]),
         (BLOCKS + "BREAKPOINT { SOLVE k METHOD ‸ }", ["sparse"]),
+        (BLOCKS + "BREAKPOINT { SOLVE p METHOD ‸ }", ["after_cvode", "cvode_t"]),
         (BLOCKS + "BREAKPOINT { SOLVE d METHOD cn‸", ["cnexp", "derivimplicit", "euler", "runge"]),
         (BLOCKS + "INITIAL { SOLVE d STEADYSTATE ‸ }", ["derivimplicit"]),
         ("PROCEDURE p(v) {\n TABLE a ‸\n}", ["DEPEND", "FROM"]),

@@ -63,7 +63,7 @@ def test_exp_has_neurons_limits():
         ),
         ("sigmoid(a, 2, 1, 2) + revsigmoid(a, 1, 1, 2)", lambda a: (2 * a * a + 1) / (a * a + 1)),
         ("hyperbol(a, 2, 3) + revhyperbol(a, 1, 3)", lambda a: (2 * a + 3) / (a + 3)),
-        ("harmonic(a, 4, 2, 1)", lambda a: 2 * np.sin(np.pi / 2 * (a + 1))),
+        ("harmonic(a, 4, 2, 1)", lambda a: 2 * np.sin(6.2831853 / 4 * (a + 1))),
         ("poisson(3, a + 3)", lambda a: stats.poisson.pmf(3, a + 3)),
         ('threshold(a, 0.5, "min")', lambda a: a >= 0.5),
     ],

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from modlens_analyzer.neuron.functions import NMODL_FUNCTIONS
+from modlens_analyzer.neuron.functions import FUNCTIONS, NMODL_FUNCTIONS
 from modlens_analyzer.syntax import nodes
 from modlens_sim.errors import SimulationError
 from modlens_sim.lowering.language import events, tables
 from modlens_sim.lowering.language.frame import Frame
-from modlens_sim.lowering.language.functions import PURE_FUNCTIONS, ghk
+from modlens_sim.lowering.language.functions import ON_TAPE, ghk
 from modlens_sim.lowering.language.randomness import RANDOM_DRAWS, SCOP_DRAWS, Stream
 from modlens_sim.tape.operations import Field, Op, Signal
 
@@ -22,12 +22,10 @@ def call(frame: Frame, node: nodes.Call) -> Op:
     name = node.name.id
     if block := frame.mechanism.block_named(node.name):
         return _call_block(frame, node, block)
-    if name in PURE_FUNCTIONS:
-        function = PURE_FUNCTIONS[name]
-        _check_count(node, function.__code__.co_argcount, function.__code__.co_argcount)
-        return function(*_arguments(frame, node))
-    if name in NMODL_FUNCTIONS:
-        _check_count(node, *NMODL_FUNCTIONS[name].counts)
+    if name in ON_TAPE or name in NMODL_FUNCTIONS:
+        _check_count(node, *FUNCTIONS[name].counts)
+    if name in ON_TAPE:
+        return ON_TAPE[name](*_arguments(frame, node))
     if name in SCOP_DRAWS or name in RANDOM_DRAWS:
         return _draw(frame, node)
     if name in _SPECIAL:
@@ -115,7 +113,6 @@ def _ghk(frame: Frame, node: nodes.Call) -> Op:
 
 
 def _threshold(frame: Frame, node: nodes.Call) -> Op:
-    _check_count(node, 3, 3)
     value, limit, mode = (
         frame.value(node.arguments[0]),
         frame.value(node.arguments[1]),

@@ -1,4 +1,4 @@
-"""Built-in functions whose result depends on their arguments alone."""
+"""The pure functions of `modlens_analyzer.neuron.functions`, as operations on the tape."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from functools import reduce
 from operator import mul
 
 from modlens_analyzer.neuron.constants import FARADAY
+from modlens_analyzer.neuron.functions import SCOP_TWO_PI
 from modlens_sim.tape.operations import Code, Op
 
 _LARGEST_MULTIPLIED_POWER = 8
@@ -61,17 +62,27 @@ def _log1p(x: Op) -> Op:
     )
 
 
+def _cbrt(x: Op) -> Op:
+    size = abs(x).apply(Code.POW, 1 / 3)
+    return (x < 0).select(-size, size)
+
+
+def _asinh(x: Op) -> Op:
+    size = _log1p(abs(x) + x * x / (1 + (1 + x * x).apply(Code.SQRT)))
+    return (x < 0).select(-size, size)
+
+
 def _factorial(n: Op) -> Op:
     """SCoP's: exact below 20, and Stirling's formula from there on."""
     whole = (n + 0.1).apply(Code.TRUNC)
     exact = reduce(mul, ((n >= factor).select(factor, 1.0) for factor in range(2, 20)))
-    stirling = exp(-whole) * power(whole, whole) * (2 * math.pi * whole).apply(Code.SQRT)
+    stirling = exp(-whole) * power(whole, whole) * (SCOP_TWO_PI * whole).apply(Code.SQRT)
     return (whole < 20).select(exact, stirling)
 
 
 def _gauss(x: Op, mean: Op, deviation: Op) -> Op:
     distance = (x - mean) / deviation
-    return exp(-0.5 * (distance * distance)) / (math.sqrt(2 * math.pi) * deviation)
+    return exp(-0.5 * (distance * distance)) / (math.sqrt(SCOP_TWO_PI) * deviation)
 
 
 def _ramp(t: Op, lag: Op, height: Op, duration: Op) -> Op:
@@ -93,7 +104,7 @@ def _direct(code: Code) -> Callable[[Op], Op]:
 
 _UNARY = "sqrt floor ceil trunc exp log log10 sin cos tan asin acos atan sinh cosh tanh erf"
 
-PURE_FUNCTIONS: dict[str, Callable[..., Op]] = {
+ON_TAPE: dict[str, Callable[..., Op]] = {
     **{name: _direct(Code[name.upper()]) for name in _UNARY.split()},
     "fabs": _direct(Code.ABS),
     "INT": _direct(Code.TRUNC),
@@ -107,6 +118,12 @@ PURE_FUNCTIONS: dict[str, Callable[..., Op]] = {
     "expm1": _expm1,
     "log1p": _log1p,
     "log2": lambda x: log(x) / math.log(2),
+    "exp2": lambda x: exp(math.log(2) * x),
+    "exp10": lambda x: exp(math.log(10) * x),
+    "cbrt": _cbrt,
+    "asinh": _asinh,
+    "acosh": lambda x: log(x + (x * x - 1).apply(Code.SQRT)),
+    "atanh": lambda x: (_log1p(x) - _log1p(-x)) / 2,
     "hypot": lambda x, y: (x * x + y * y).apply(Code.SQRT),
     "isnan": lambda x: x.differs(x),
     "isinf": lambda x: abs(x).equals(math.inf),
@@ -119,7 +136,7 @@ PURE_FUNCTIONS: dict[str, Callable[..., Op]] = {
     "sigmoid": lambda x, top, half, n: top * power(x, n) / (power(x, n) + power(half, n)),
     "revsigmoid": lambda x, top, half, n: top * power(half, n) / (power(x, n) + power(half, n)),
     "harmonic": lambda t, period, top, lead: (
-        top * (2 * math.pi / period * (t + lead)).apply(Code.SIN)
+        top * (SCOP_TWO_PI / period * (t + lead)).apply(Code.SIN)
     ),
     "step": lambda t, start, jump: (t >= start).select(jump, 0.0),
     "pulse": lambda t, lag, top, duration: ((t >= lag) & (t < lag + duration)).select(top, 0.0),
