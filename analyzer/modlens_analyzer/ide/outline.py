@@ -3,12 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
+from typing import TypeAlias, assert_never
 
 from modlens_analyzer.ide.roles import CALLABLE_BLOCKS, Role
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.source import Span
 from modlens_analyzer.syntax.tree import Tree
 
+_Part: TypeAlias = (
+    nodes.Item | nodes.NeuronEntry | nodes.Declaration | nodes.UnitDefinition | nodes.UnitConstant
+)
 _DECLARED = {"PARAMETER": Role.PARAMETER, "STATE": Role.STATE, "CONSTANT": Role.CONSTANT}
 
 
@@ -36,13 +40,13 @@ def outline(tree: Tree) -> list[Entry]:
     return [entry for item in tree.items for entry in _entries(item, Role.LOCAL)]
 
 
-def _entries(node: nodes.Node, declared: Role) -> Iterator[Entry]:
+def _entries(node: _Part, declared: Role) -> Iterator[Entry]:
     match node:
         case nodes.CodeBlock():
             yield _code_block(node)
-        case nodes.Block():
+        case nodes.NeuronBlock() | nodes.UnitsBlock() | nodes.DeclarationBlock():
             role = _DECLARED.get(node.keyword, Role.ASSIGNED)
-            children = tuple(entry for each in node.children() for entry in _entries(each, role))
+            children = tuple(entry for each in node.entries for entry in _entries(each, role))
             yield Entry(node.keyword, "", Role.SECTION, node.span, _keyword_span(node), children)
         case nodes.Local():
             for declaration in node.declarations:
@@ -61,6 +65,12 @@ def _entries(node: nodes.Node, declared: Role) -> Iterator[Entry]:
         case nodes.Include():
             if node.file.value.strip():
                 yield Entry(node.file.value, "INCLUDE", Role.FILE, node.span, node.file.span)
+        case nodes.NameList() | nodes.Represents() | nodes.Title():
+            pass
+        case nodes.Verbatim() | nodes.UnitsSwitch() | nodes.Broken():
+            pass
+        case _:
+            assert_never(node)
 
 
 def _named(node: nodes.Node, name: nodes.Name, role: Role, detail: str | None = None) -> Entry:

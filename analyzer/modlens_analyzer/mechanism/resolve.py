@@ -1,5 +1,7 @@
 """Bind every name of a mechanism to a symbol."""
 
+from typing import TypeAlias, assert_never
+
 from modlens_analyzer.mechanism.model import Ion, Kind, Mechanism, MechanismKind, Symbol
 from modlens_analyzer.mechanism.scopes import block_names
 from modlens_analyzer.neuron.constants import C_CONSTANTS
@@ -7,6 +9,8 @@ from modlens_analyzer.neuron.functions import FUNCTIONS
 from modlens_analyzer.neuron.ions import ion_variables
 from modlens_analyzer.neuron.variables import GENERATED_VARIABLES, NEURON_VARIABLES
 from modlens_analyzer.syntax import nodes
+
+_WithoutNames: TypeAlias = nodes.Title | nodes.Include | nodes.Verbatim | nodes.UnitsSwitch
 
 
 def resolve(mechanism: Mechanism) -> None:
@@ -76,6 +80,8 @@ class _Resolver:
             for lag in item.find(nodes.Lag):
                 delayed = f"lag_{lag.name.id}_{lag.delay.id}"
                 self.symbols.setdefault(delayed, Symbol(delayed, Kind.IMPLICIT))
+        elif not isinstance(item, nodes.NeuronBlock | nodes.Local | _WithoutNames):
+            assert_never(item)
 
     def _declare_variable(self, entry: nodes.Declaration, kind: Kind) -> None:
         if kind is Kind.INDEPENDENT and (entry.name.id != "t" or "t" in self.symbols):
@@ -138,6 +144,8 @@ class _Resolver:
                 symbol = symbol or Symbol(name.id, kind, name)
                 symbol.listed |= {entry.keyword}
                 self._bind(name, self.symbols.setdefault(name.id, symbol))
+        elif not isinstance(entry, nodes.Represents | nodes.Broken):
+            assert_never(entry)
 
     def _use_ion(self, entry: nodes.UseIon) -> None:
         ion = self.mechanism.ions.setdefault(entry.ion.id, Ion(entry.ion.id))
@@ -163,9 +171,11 @@ class _Resolver:
             self._declare_file_locals(item)
         elif isinstance(item, nodes.Broken):
             self._bind_words(item)
-        elif isinstance(item, nodes.Block):
+        elif isinstance(item, nodes.NeuronBlock | nodes.UnitsBlock | nodes.DeclarationBlock):
             for broken in item.find(nodes.Broken):
                 self._bind_words(broken)
+        elif not isinstance(item, nodes.Define | _WithoutNames):
+            assert_never(item)
 
     def _bind_block(self, block: nodes.CodeBlock) -> None:
         names, mechanism = block_names(block), self.mechanism

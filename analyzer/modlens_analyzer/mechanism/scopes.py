@@ -6,6 +6,7 @@ This depends on the block's text alone, so it is done once and kept with the blo
 from collections import ChainMap, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import assert_never
 
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.syntax import nodes
@@ -50,62 +51,82 @@ class _Binder:
         # As in C++, a routine's arguments share a scope with the body's first LOCAL.
         if block.keyword == "NET_RECEIVE":
             scope = scope.new_child()
-        for statement in block.body.statements:
-            self._visit(statement, scope)
+        self._statements(block.body, scope)
         return self.names
 
-    def _visit(self, node: nodes.Node, scope: _Scope) -> None:
+    def _expression(self, node: nodes.Expression, scope: _Scope) -> None:
         if type(node) is nodes.Binary:
-            self._visit(node.left, scope)
-            self._visit(node.right, scope)
+            self._expression(node.left, scope)
+            self._expression(node.right, scope)
         elif type(node) is nodes.Variable:
             if node.primes or node.steps_back:
                 self._leave_to_file([node.name])
             else:
                 self._mention(node.name, scope)
             if node.index:
-                self._visit(node.index, scope)
-        elif type(node) is nodes.Name:
-            self._mention(node, scope)
+                self._expression(node.index, scope)
         elif type(node) is nodes.Call:
             self._leave_to_file([node.name])
-            self._visit_all(node.arguments, scope)
+            for argument in node.arguments:
+                self._expression(argument, scope)
         elif type(node) is nodes.Parenthesised:
-            self._visit(node.inner, scope)
-        elif type(node) is nodes.Assignment:
-            self._visit(node.target, scope)
-            self._visit(node.value, scope)
-        elif type(node) is not nodes.Number:
-            self._visit_statement(node, scope)
+            self._expression(node.inner, scope)
+        elif type(node) is nodes.Unary:
+            self._expression(node.operand, scope)
+        elif type(node) is not nodes.Number and type(node) is not nodes.String:
+            assert_never(node)
 
-    def _visit_statement(self, node: nodes.Node, scope: _Scope) -> None:
+    def _statements(self, body: nodes.Body, scope: _Scope) -> None:
+        for statement in body.statements:
+            self._statement(statement, scope)
+
+    def _statement(self, node: nodes.Statement, scope: _Scope) -> None:
         match node:
+            case nodes.Assignment():
+                self._expression(node.target, scope)
+                self._expression(node.value, scope)
+            case nodes.Call():
+                self._expression(node, scope)
             case nodes.Body():
-                self._visit_all(node.statements, scope.new_child())
+                self._statements(node, scope.new_child())
             case nodes.Local():
                 self._declare_all(node.declarations, Kind.LOCAL, scope)
             case nodes.FromLoop():
-                self._visit_all(node.children()[1:], self._with_counter(node.counter, scope))
+                self._parts(node.children()[1:], self._with_counter(node.counter, scope))
             case nodes.Compartment():
-                self._visit(node.volume, self._with_counter(node.counter, scope))
+                self._expression(node.volume, self._with_counter(node.counter, scope))
                 self._leave_to_file(node.names)
             case nodes.LongitudinalDiffusion():
-                self._visit(node.rate, self._with_counter(node.counter, scope))
+                self._expression(node.rate, self._with_counter(node.counter, scope))
                 self._leave_to_file(node.names)
             case nodes.ForNetcons():
                 inner = scope.new_child()
                 self._declare_all(node.arguments, Kind.ARGUMENT, inner)
-                self._visit(node.body, inner)
+                self._statement(node.body, inner)
             case nodes.Solve():
                 self._leave_to_file([node.target])
             case nodes.Conductance():
                 self._mention(node.name, scope)
+            case (
+                nodes.If() | nodes.While() | nodes.ConnectionInitial() | nodes.Reaction()
+                | nodes.Conserve() | nodes.Equation() | nodes.Table() | nodes.Watch() | nodes.Lag()
+                | nodes.Broken() | nodes.Mutex() | nodes.UnitsSwitch() | nodes.Verbatim()
+            ):  # fmt: skip
+                self._parts(node.children(), scope)
             case _:
-                self._visit_all(node.children(), scope)
+                assert_never(node)
 
-    def _visit_all(self, children: Iterable[nodes.Node], scope: _Scope) -> None:
-        for child in children:
-            self._visit(child, scope)
+    def _parts(self, parts: Iterable[nodes.Node], scope: _Scope) -> None:
+        """The parts of a statement that declares nothing in them."""
+        for part in parts:
+            if isinstance(part, nodes.Name):
+                self._mention(part, scope)
+            elif isinstance(part, nodes.Expression):
+                self._expression(part, scope)
+            elif isinstance(part, nodes.Body | nodes.If):
+                self._statement(part, scope)
+            else:
+                self._parts(part.children(), scope)
 
     def _mention(self, name: nodes.Name, scope: _Scope) -> None:
         for level in scope.maps:
@@ -133,7 +154,7 @@ class _Binder:
             name = declaration.name
             symbol = Symbol(name.id, kind, name, declaration, self.block, declaration.units)
             if declaration.size:
-                self._visit(declaration.size, scope)
+                self._expression(declaration.size, scope)
                 self.names.arrays.append((symbol, declaration.size))
             if name.id in scope.maps[0]:
                 self.names.redeclared.append(name)

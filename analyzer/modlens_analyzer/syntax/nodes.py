@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal, TypeAlias, TypeVar, cast, dataclass_transform
+from typing import Any, Literal, TypeAlias, TypeVar, cast, dataclass_transform, final
 
 from modlens_analyzer.syntax.source import Source, Span
 
@@ -97,7 +97,7 @@ def _add_to_index(node: Any, index: Index) -> None:
             _add_to_index(child, index)
 
 
-# Leaves and expressions
+# Leaves and expressions. `final` lets mypy see that a chain of `type(node) is` is complete.
 
 
 @_node
@@ -114,6 +114,7 @@ class Units(Node):
     written: str
 
 
+@final
 @_node
 class Number(Node):
     """`18` or `18 (mV)`; the span has the units. Only in declarations does it have a sign."""
@@ -127,11 +128,13 @@ class Number(Node):
         return self.written.lstrip("-").isdigit()
 
 
+@final
 @_node
 class String(Node):
     value: str
 
 
+@final
 @_node
 class Variable(Node):
     """`x`, `x[i]`, `x'` (`primes` is 1), `x'0` (`at_start`) or `x@1` (`steps_back`).
@@ -146,6 +149,7 @@ class Variable(Node):
     steps_back: int
 
 
+@final
 @_node
 class Call(Node):
     """`f(a, b)`, as a value or as a statement. `INT(x)` in an index is a call of INT."""
@@ -154,6 +158,7 @@ class Call(Node):
     arguments: tuple[Expression, ...]
 
 
+@final
 @_node
 class Parenthesised(Node):
     """Kept in the tree, because `(0.001)` is a conversion factor and `0.001` is not."""
@@ -161,12 +166,14 @@ class Parenthesised(Node):
     inner: Expression
 
 
+@final
 @_node
 class Unary(Node):
     operator: Literal["-", "!"]
     operand: Expression
 
 
+@final
 @_node
 class Binary(Node):
     """One of `+ - * / ^ < <= > >= == != && ||`, grouped as nocmodl's grammar groups it.
@@ -450,6 +457,7 @@ class Broken(Node):
     names: tuple[Name, ...]
 
 
+# Each walk over these ends in `assert_never`, so mypy lists those that a new one has to join.
 Statement: TypeAlias = (
     Assignment | Body | Broken | Call | Compartment | Conductance | ConnectionInitial | Conserve
     | Equation | ForNetcons | FromLoop | If | Lag | Local | LongitudinalDiffusion | Mutex

@@ -6,6 +6,7 @@ This follows the mathematics, where modlunit gives up: fabs, sqrt, pow and any e
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import assert_never
 
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
 from modlens_analyzer.neuron.functions import FUNCTIONS, BuiltinFunction, UnitRule
@@ -95,8 +96,10 @@ class ExpressionReader:
             inner = self.term(node.operand)
             is_minus = node.operator == "-"
             term = wrapped(node, inner, inner.only_numbers) if is_minus else Term(node, {})
-        else:
+        elif type(node) is nodes.String:
             term = Term(node, {}, only_numbers=True)
+        else:
+            assert_never(node)
         self.out.terms[node] = term
         return term
 

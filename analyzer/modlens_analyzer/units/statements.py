@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Iterable
+from typing import assert_never
 
 from modlens_analyzer.mechanism.model import Kind, Mechanism
 from modlens_analyzer.mechanism.scopes import block_names
@@ -106,9 +106,55 @@ class _StatementReader(ExpressionReader):
 
     def _body(self, body: nodes.Body) -> None:
         for statement in body.statements:
-            if handle := _STATEMENTS.get(type(statement)):
-                self.statement = statement
-                handle(self, statement)
+            self.statement = statement
+            self._statement(statement)
+
+    def _statement(self, node: nodes.Statement) -> None:
+        match node:
+            case nodes.Assignment():
+                self._assignment(node)
+            case nodes.Call():
+                self.term(node)
+            case nodes.If():
+                self._if(node)
+            case nodes.While():
+                self._while(node)
+            case nodes.Body():
+                self._body(node)
+            case nodes.ForNetcons():
+                self._for_netcons(node)
+            case nodes.Equation():
+                self._equation(node)
+            case nodes.Table():
+                self._table(node)
+            case nodes.UnitsSwitch():
+                self._switch(node)
+            case nodes.Broken():
+                self._broken(node)
+            case nodes.Compartment():
+                self._compartment(node)
+            case nodes.LongitudinalDiffusion():
+                self._diffusion(node)
+            case nodes.Reaction():
+                self._reaction(node)
+            case nodes.Conserve():
+                self._conserve(node)
+            case nodes.FromLoop() | nodes.ConnectionInitial():
+                self._body(node.body)
+            case nodes.Watch():
+                for each in node.conditions:
+                    self.term(each.condition)
+            case (
+                nodes.Local()
+                | nodes.Solve()
+                | nodes.Conductance()
+                | nodes.Lag()
+                | nodes.Mutex()
+                | nodes.Verbatim()
+            ):
+                pass  # nothing in it has units
+            case _:
+                assert_never(node)
 
     def _assignment(self, node: nodes.Assignment) -> None:
         value = self.term(node.value)
@@ -231,24 +277,3 @@ class _StatementReader(ExpressionReader):
     def _conserve(self, node: nodes.Conserve) -> None:
         first = self.agree(Need.REACTANT, [self._amount(each) for each in node.terms])
         self.require(Need.TOTAL, self.term(node.total), first)
-
-
-_STATEMENTS: dict[type, Callable[[_StatementReader, Any], object]] = {
-    nodes.Assignment: _StatementReader._assignment,
-    nodes.Call: _StatementReader.term,
-    nodes.If: _StatementReader._if,
-    nodes.While: _StatementReader._while,
-    nodes.Body: _StatementReader._body,
-    nodes.ForNetcons: _StatementReader._for_netcons,
-    nodes.Equation: _StatementReader._equation,
-    nodes.Table: _StatementReader._table,
-    nodes.UnitsSwitch: _StatementReader._switch,
-    nodes.Broken: _StatementReader._broken,
-    nodes.Compartment: _StatementReader._compartment,
-    nodes.LongitudinalDiffusion: _StatementReader._diffusion,
-    nodes.Reaction: _StatementReader._reaction,
-    nodes.Conserve: _StatementReader._conserve,
-    nodes.FromLoop: lambda reader, node: reader._body(node.body),
-    nodes.ConnectionInitial: lambda reader, node: reader._body(node.body),
-    nodes.Watch: lambda reader, node: [reader.term(each.condition) for each in node.conditions],
-}

@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Iterator
+from typing import assert_never
 
 from modlens_analyzer.neuron.functions import PURE_FUNCTIONS
 from modlens_analyzer.syntax import nodes
@@ -46,11 +47,14 @@ def evaluate(
     if isinstance(node, nodes.Unary):
         operand = evaluate(node.operand, look_up)
         return -operand if node.operator == "-" else _binary("==", operand, 0.0)
-    if not isinstance(node, nodes.String) and (value := look_up(node)) is not None:
-        return value
-    if isinstance(node, nodes.Call) and node.name.id in PURE_FUNCTIONS:
-        arguments = (evaluate(each, look_up) for each in node.arguments)
-        return _apply(PURE_FUNCTIONS[node.name.id], *arguments)
+    if type(node) is nodes.Variable or type(node) is nodes.Call:
+        if (value := look_up(node)) is not None:
+            return value
+        if isinstance(node, nodes.Call) and node.name.id in PURE_FUNCTIONS:
+            arguments = (evaluate(each, look_up) for each in node.arguments)
+            return _apply(PURE_FUNCTIONS[node.name.id], *arguments)
+    elif not isinstance(node, nodes.String):
+        assert_never(node)
     return UNKNOWN
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from modlens_analyzer.mechanism.flow.arithmetic import OPERATORS, literal, unwrapped
 from modlens_analyzer.mechanism.flow.outline import COMPARISONS, Guard
 from modlens_analyzer.syntax import nodes
+from modlens_analyzer.syntax.memo import per_block
 
 # Past these, branches are taken to cover every case: silence is better than a guess.
 _MOST_BRANCHES = 24
@@ -35,10 +36,15 @@ def covers(
         return True
     if not branches:
         return False
-    question = (covers, tuple(branches), place)
-    if question not in block.memo:
-        block.memo[question] = _covers_every_case(branches, place)
-    return bool(block.memo[question])
+    answers, question = _answers(block), (tuple(branches), place)
+    if question not in answers:
+        answers[question] = _covers_every_case(branches, place)
+    return answers[question]
+
+
+@per_block
+def _answers(_block: nodes.CodeBlock) -> dict[object, bool]:
+    return {}
 
 
 def _covers_every_case(branches: Sequence[tuple[Guard, ...]], place: tuple[Guard, ...]) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, assert_never
 
 from modlens_analyzer.mechanism.flow.c_code import is_bare_return
 from modlens_analyzer.syntax import nodes
@@ -97,6 +97,14 @@ def expressions(statement: nodes.Statement) -> tuple[nodes.Expression, ...]:
             found = (statement.rate,)
         case nodes.Watch():
             found = tuple(each.condition for each in statement.conditions)
+        case (
+            nodes.Body() | nodes.Broken() | nodes.Conductance() | nodes.ConnectionInitial()
+            | nodes.ForNetcons() | nodes.Lag() | nodes.Local() | nodes.Mutex() | nodes.Solve()
+            | nodes.Table() | nodes.UnitsSwitch() | nodes.Verbatim()
+        ):  # fmt: skip
+            pass
+        case _:
+            assert_never(statement)
     return tuple(each for each in found if each is not None)
 
 
@@ -118,51 +126,66 @@ class _Outliner:
 
     def _body(self, body: nodes.Body, guards: tuple[Guard, ...], loops: tuple[Loop, ...]) -> None:
         for statement in body.statements:
-            if isinstance(statement, nodes.If):
-                self._branches(statement, guards, loops)
-                continue
             self._statement(statement, guards, loops)
-            if isinstance(statement, nodes.FromLoop | nodes.While | nodes.ForNetcons):
+
+    def _statement(
+        self, statement: nodes.Statement, guards: tuple[Guard, ...], loops: tuple[Loop, ...]
+    ) -> None:
+        if isinstance(statement, nodes.If):
+            self._branches(statement, guards, loops)
+            return
+        site = self._site(statement, guards, loops)
+        match statement:
+            case nodes.Assignment() | nodes.Call():
+                if target := target_of(statement):
+                    self._add(Use.ADVANCE if target.primes else Use.WRITE, target, site)
+            case nodes.Reaction():
+                for reactant in (*statement.left, *statement.right):
+                    site.operands.append(reactant.variable)
+                    self._add(Use.ADVANCE, reactant.variable, site)
+            case nodes.FromLoop() | nodes.While() | nodes.ForNetcons():
                 self._body(statement.body, guards, (*loops, statement))
-            elif isinstance(statement, nodes.ConnectionInitial):
+            case nodes.ConnectionInitial():
                 self._body(statement.body, guards, loops)
-            elif isinstance(statement, nodes.Body):
+            case nodes.Body():
                 self._body(statement, guards, loops)
+            case nodes.Solve():
+                self.outline.solves.append(Access(Use.SOLVE, statement.target, statement, site))
+                self.outline.accesses.append(self.outline.solves[-1])
+            case nodes.Table():
+                self.outline.table = statement
+            case nodes.Verbatim():
+                if guards or not is_bare_return(statement.code):
+                    self.outline.c_code.append(statement)
+            case (
+                nodes.Broken() | nodes.Compartment() | nodes.Conductance() | nodes.Conserve()
+                | nodes.Equation() | nodes.Lag() | nodes.Local() | nodes.LongitudinalDiffusion()
+                | nodes.Mutex() | nodes.UnitsSwitch() | nodes.Watch()
+            ):  # fmt: skip
+                pass  # its expressions are all that it does
+            case _:
+                assert_never(statement)
 
     def _branches(
         self, first: nodes.If, guards: tuple[Guard, ...], loops: tuple[Loop, ...]
     ) -> None:
         branch: nodes.If | nodes.Body | None = first
         while isinstance(branch, nodes.If):
-            self._statement(branch, guards, loops)
+            self._site(branch, guards, loops)
             self._body(branch.body, (*guards, Guard(branch.condition, True)), loops)
             guards = (*guards, Guard(branch.condition, False))
             branch = branch.otherwise
         if branch is not None:
             self._body(branch, guards, loops)
 
-    def _statement(
+    def _site(
         self, statement: nodes.Statement, guards: tuple[Guard, ...], loops: tuple[Loop, ...]
-    ) -> None:
+    ) -> Site:
         site = self.outline.sites[statement] = Site(self.block, statement, guards, loops)
         reading = Use.ADVANCE if isinstance(statement, nodes.Equation) else Use.READ
         for expression in expressions(statement):
             self._expression(expression, reading, site)
-        if target := target_of(statement):
-            self._add(Use.ADVANCE if target.primes else Use.WRITE, target, site)
-        elif isinstance(statement, nodes.Reaction):
-            for reactant in (*statement.left, *statement.right):
-                site.operands.append(reactant.variable)
-                self._add(Use.ADVANCE, reactant.variable, site)
-        elif isinstance(statement, nodes.Solve):
-            self.outline.solves.append(Access(Use.SOLVE, statement.target, statement, site))
-            self.outline.accesses.append(self.outline.solves[-1])
-        elif isinstance(statement, nodes.Table):
-            self.outline.table = statement
-        elif isinstance(statement, nodes.Verbatim) and (
-            guards or not is_bare_return(statement.code)
-        ):
-            self.outline.c_code.append(statement)
+        return site
 
     def _expression(self, expression: nodes.Expression, reading: Use, site: Site) -> None:
         # Taking the last child first, and reversing, puts each operand after those inside it.
@@ -187,6 +210,8 @@ class _Outliner:
             elif type(node) is nodes.Call:
                 found.append(node)
                 pending += node.arguments
+            elif type(node) is not nodes.Number and type(node) is not nodes.String:
+                assert_never(node)
         for operand in reversed(found):
             site.operands.append(operand)
             self._add(reading if type(operand) is nodes.Variable else Use.CALL, operand, site)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import TypeAlias, assert_never
 
 from modlens_analyzer.mechanism.flow.effects import Effects
 from modlens_analyzer.mechanism.flow.outline import Operand, Site, outline, target_of
@@ -124,15 +124,29 @@ class Trace:
                 self._branches(statement, block)
                 continue
             step = self._step(statement, block)
-            if (target := target_of(statement)) and not target.primes:
-                self._assign(target, step)
-            elif isinstance(statement, nodes.FromLoop | nodes.While | nodes.ForNetcons):
-                for symbol, value in self._tentatively(statement.body, block).items():
-                    self._set(symbol, _mixed([value]))
-            elif isinstance(statement, nodes.Solve) and block.keyword != "BREAKPOINT":
-                self._solve(statement, step)
-            elif isinstance(statement, nodes.Body):
-                self._body(statement, block)
+            match statement:
+                case nodes.Assignment() | nodes.Call():
+                    if (target := target_of(statement)) and not target.primes:
+                        self._assign(target, step)
+                case nodes.FromLoop() | nodes.While() | nodes.ForNetcons():
+                    for symbol, value in self._tentatively(statement.body, block).items():
+                        self._set(symbol, _mixed([value]))
+                case nodes.Solve():
+                    if block.keyword != "BREAKPOINT":
+                        self._solve(statement, step)
+                case nodes.Body():
+                    self._body(statement, block)
+                case nodes.ConnectionInitial():
+                    pass  # it runs at the start, and not for an event
+                case (
+                    nodes.Local() | nodes.Reaction() | nodes.Broken() | nodes.Compartment()
+                    | nodes.Conductance() | nodes.Conserve() | nodes.Equation() | nodes.Lag()
+                    | nodes.LongitudinalDiffusion() | nodes.Mutex() | nodes.Table()
+                    | nodes.UnitsSwitch() | nodes.Verbatim() | nodes.Watch()
+                ):  # fmt: skip
+                    pass  # it assigns nothing that has a formula
+                case _:
+                    assert_never(statement)
 
     def _step(self, statement: nodes.Statement, block: nodes.CodeBlock) -> Step:
         step = Step(outline(block).sites[statement], self._conditions, self._callers)

@@ -11,6 +11,7 @@ from modlens_analyzer.mechanism.flow.trace import Step
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
 from modlens_analyzer.neuron.defaults import V_INIT
 from modlens_analyzer.syntax import nodes
+from modlens_analyzer.syntax.memo import remembered
 
 VOLTAGES = (-90.0, V_INIT, -40.0, -15.0, 20.0, 50.0)
 
@@ -46,12 +47,11 @@ def speed(rate: Rate, there: Evaluation, level: float) -> float:
 def derivations(
     mechanism: Mechanism, block: nodes.CodeBlock
 ) -> dict[nodes.Assignment, cnexp.Derivation | None]:
-    if derivations not in block.memo:
-        block.memo[derivations] = {
-            equation: cnexp.derive(mechanism, equation) for equation in cnexp.equations(block)
-        }
-    found: dict[nodes.Assignment, cnexp.Derivation | None] = block.memo[derivations]
-    return found
+    def derive(block: nodes.CodeBlock) -> dict[nodes.Assignment, cnexp.Derivation | None]:
+        return {equation: cnexp.derive(mechanism, equation) for equation in cnexp.equations(block)}
+
+    # Only a LOCAL of the block itself can hide a STATE from its own equation.
+    return remembered(block, derive, inputs=None)
 
 
 def asking_for_cnexp(flow: Flow) -> list[Solved]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import lru_cache
+from typing import assert_never
 
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units.modlunit.declared import (
@@ -85,7 +86,9 @@ class ExpressionChecker:
         if type(node) is nodes.Unary:
             operand = self._value(node.operand)
             return operand if node.operator == "-" else ONE
-        return None
+        if type(node) is nodes.String:
+            return None
+        assert_never(node)
 
     def _single_number(self, node: nodes.Expression) -> float | None:
         if type(node) is nodes.Number:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple, assert_never
 
 from modlens_analyzer.mechanism.model import Mechanism
 from modlens_analyzer.mechanism.scopes import block_names
@@ -135,9 +135,56 @@ class _Walker(ExpressionChecker):
             if isinstance(statement, nodes.Local):
                 self.scopes.append({each.name.id: each for each in statement.declarations})
                 pushed += 1
-            elif handle := _STATEMENTS.get(type(statement)):
-                handle(self, statement)
+            self._statement(statement)
         del self.scopes[len(self.scopes) - pushed :]
+
+    def _statement(self, node: nodes.Statement) -> None:
+        match node:
+            case nodes.Assignment():
+                self._assignment(node)
+            case nodes.Call():
+                self._call(node)
+            case nodes.If():
+                self._if(node)
+            case nodes.While():
+                self._while(node)
+            case nodes.FromLoop():
+                self._loop(node)
+            case nodes.Body():
+                self._body(node)
+            case nodes.ForNetcons():
+                self._for_netcons(node)
+            case nodes.Equation():
+                self._equation(node)
+            case nodes.UnitsSwitch():
+                self._switch(node)
+            case nodes.Broken():
+                self._broken(node)
+            case nodes.Compartment():
+                self._compartment(node)
+            case nodes.LongitudinalDiffusion():
+                self._diffusion(node)
+            case nodes.Reaction():
+                self._reaction(node)
+            case nodes.Conserve():
+                self._conserve(node)
+            case nodes.Table():
+                self._table(node)
+            case nodes.Watch():
+                self._watch(node)
+            case nodes.ConnectionInitial():
+                self._body(node.body)
+            case (
+                nodes.Local()
+                | nodes.Solve()
+                | nodes.Conductance()
+                | nodes.Lag()
+                | nodes.Mutex()
+                | nodes.Verbatim()
+            ):
+                pass  # nothing in it has units
+            case _:
+                assert_never(node)
 
     def _assignment(self, node: nodes.Assignment) -> None:
         value = self._value(node.value)
@@ -254,24 +301,3 @@ class _Walker(ExpressionChecker):
         first, *others = (self._amount(each) for each in node.terms)
         for amount in (*others, self._value(node.total)):
             self._compared(first, amount)
-
-
-_STATEMENTS: dict[type, Callable[[_Walker, Any], object]] = {
-    nodes.Assignment: _Walker._assignment,
-    nodes.Call: _Walker._call,
-    nodes.If: _Walker._if,
-    nodes.While: _Walker._while,
-    nodes.FromLoop: _Walker._loop,
-    nodes.Body: _Walker._body,
-    nodes.ForNetcons: _Walker._for_netcons,
-    nodes.Equation: _Walker._equation,
-    nodes.UnitsSwitch: _Walker._switch,
-    nodes.Broken: _Walker._broken,
-    nodes.Compartment: _Walker._compartment,
-    nodes.LongitudinalDiffusion: _Walker._diffusion,
-    nodes.Reaction: _Walker._reaction,
-    nodes.Conserve: _Walker._conserve,
-    nodes.ConnectionInitial: lambda walker, node: walker._body(node.body),
-    nodes.Table: _Walker._table,
-    nodes.Watch: _Walker._watch,
-}
