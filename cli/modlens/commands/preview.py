@@ -9,7 +9,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, get_args
 
 from modlens.errors import CommandError
 from modlens.plots.formats import WRITERS, as_csv, as_json
@@ -20,48 +20,11 @@ from modlens_analyzer.syntax.foreign import foreign_format
 from modlens_analyzer.syntax.reading import read_source
 from modlens_sim.errors import SimulationError
 from modlens_sim.preview import run_preview
-from modlens_sim.preview.setup.options import OPTIONS
+from modlens_sim.preview.setup.options import OPTIONS, Option, OptionGroup
 
 if TYPE_CHECKING:
     from modlens_sim.preview.result import Preview
 
-#: Each option's placeholder and help, in the groups of `--help`.
-_HELP = {
-    "experiment": {
-        "protocol": (
-            "NAME",
-            "auto (default), gates, activation, inactivation, deactivation, ramp, spike, dose, "
-            "pulse, synapse, train, spikes, vclamp, iclamp, firing, impedance or run",
-        ),
-        "levels": ("LIST", "one sweep each: mV under a voltage clamp, nA under a current clamp"),
-        "delay": ("MS", "when the stimulus begins"),
-        "duration": ("MS", "how long it lasts"),
-        "events": ("LIST", "times at which NET_RECEIVE gets an event"),
-        "weight": ("VALUE", "the events' first argument"),
-        "against": ("NAME", "what gates, dose or pulse varies, such as v, cai or ica"),
-        "dt": ("MS", "time step"),
-        "tstop": ("MS", "length of the run"),
-        "celsius": ("DEGC", "temperature (default 6.3)"),
-        "v-init": ("MV", "where each sweep starts, and a clamp's holding potential"),
-    },
-    "cell": {
-        "set": ("NAME=VALUE", "a parameter or ion value, perhaps with units; may be repeated"),
-        "with": ("LIST", "built-in companions: pas, hh"),
-        "dendrite": ("L,DIAM,NSEG", "a cable on the soma's 1 end"),
-        "morphology": ("SWC", "use this cell in place of the soma"),
-        "stimulate-at": ("PLACE", "for the current and point processes, such as 'dend(0.5)'"),
-        "record-at": ("PLACE", "for the recording and the voltage clamp"),
-    },
-    "impedance": {
-        "frequencies": ("LIST", "in Hz"),
-        "gating": ("", "whether gating states follow the voltage (default: they do)"),
-        "difference-factor": ("FACTOR", "scales the finite differences"),
-    },
-    "output": {
-        "record": ("LIST", "further variables"),
-        "check-accuracy": ("", "rerun with adaptive steps, and say how far the fixed step is off"),
-    },
-}
 _SECONDS_BEFORE_PROGRESS = 1.0
 
 
@@ -71,17 +34,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE... [options]"
     parser.epilog = "A LIST is comma-separated. A number may have units, as in --tstop 0.5s."
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="all go into one cell")
-    types = {option.name: option.type for option in OPTIONS}
-    for title, options in _HELP.items():
-        group = parser.add_argument_group(title)
-        for name, (placeholder, text) in options.items():
-            if types[name] == "boolean":
-                _add_switch(group, name, text)
-            else:
-                action = "append" if types[name] in ("names", "assignments") else "store"
-                group.add_argument(
-                    f"--{name}", dest=name, action=action, metavar=placeholder, help=text
-                )
+    groups = {title: parser.add_argument_group(title) for title in get_args(OptionGroup)}
+    for option in OPTIONS:
+        _add_option(groups[option.group], option)
+    group = groups["output"]
     group.add_argument("--format", choices=("json", "csv"), help="print this to standard output")
     group.add_argument(
         "--out",
@@ -93,7 +49,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_switch(group: argparse._ArgumentGroup, name: str, text: str) -> None:
+def _add_option(group: argparse._ArgumentGroup, option: Option) -> None:
+    name, text = option.name, option.help
+    if option.type != "boolean":
+        action = "append" if option.type in ("names", "assignments") else "store"
+        group.add_argument(
+            f"--{name}", dest=name, action=action, metavar=option.placeholder, help=text
+        )
+        return
     group.add_argument(f"--{name}", dest=name, action=argparse.BooleanOptionalAction, help=text)
     for value in ("true", "false"):
         group.add_argument(

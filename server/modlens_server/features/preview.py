@@ -121,8 +121,6 @@ def _job(server: Server, params: Any, output: Output) -> Job:
     included = [] if saved else [each for source in sources for each in _included(server, source)]
     options = dict(field_of(params, "options", dict, {}))
     options.pop("packed", None)
-    if isinstance(morphology := options.get("morphology"), str) and morphology and sources[0].path:
-        options["morphology"] = str(sources[0].path.parent / Path(morphology))
     return Job(
         tuple(files.values()), tuple(_file(server, each) for each in included), options, output
     )

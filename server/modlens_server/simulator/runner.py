@@ -14,6 +14,7 @@ from modlens_server import disk
 from modlens_server.simulator.messages import File, Finished, Job, Outcome, Refused
 from modlens_sim.errors import SimulationError
 from modlens_sim.preview import run_preview
+from modlens_sim.preview.setup.option_reading import with_paths_from
 
 _SAMPLE = """
 NEURON { SUFFIX sample USEION k READ ek WRITE ik }
@@ -50,8 +51,10 @@ class Runner:
             load_mechanism(sources[file], read=read, cache=self._caches[file.uri])
             for file in job.files
         ]
+        path = job.files[0].path
+        options = with_paths_from(path.parent, job.options) if path else job.options
         try:
-            preview = run_preview(mechanisms, job.options, progress, kernel="live")
+            preview = run_preview(mechanisms, options, progress, kernel="live")
             progress(1.0)
             if job.output == "csv":
                 return _finished({"text": preview.to_csv()})

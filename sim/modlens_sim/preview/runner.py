@@ -21,7 +21,8 @@ from modlens_sim.preview.setup import choices
 from modlens_sim.preview.setup.bench import Bench
 from modlens_sim.preview.setup.cell import build_bench
 from modlens_sim.preview.setup.choices import Choice
-from modlens_sim.preview.setup.options import Options, read_options
+from modlens_sim.preview.setup.option_reading import read_options
+from modlens_sim.preview.setup.options import Options
 from modlens_sim.preview.setup.subject import Subject, subject_of
 
 _MOST_TRIED = 3

@@ -1,10 +1,15 @@
+import re
 import subprocess
 import sys
+from dataclasses import fields
 
 import pytest
 
 from modlens_sim.errors import SimulationError
-from modlens_sim.preview.setup.options import read_options
+from modlens_sim.preview.protocols.registry import PROTOCOLS
+from modlens_sim.preview.setup.option_reading import read_options, with_paths_from
+from modlens_sim.preview.setup.options import BY_NAME, OPTIONS, Options
+from tests.support import ROOT
 
 UNITS = {"levels": "nA", "weight": "uS"}
 
@@ -69,9 +74,25 @@ def test_an_empty_list_is_not_a_missing_one():
     assert (options.companions, options.tstop) == ((), 7)
 
 
+def test_a_relative_path_starts_from_the_folder(tmp_path):
+    raw = {"morphology": "cells/a.swc", "record-at": "dend(1)"}
+    assert with_paths_from(tmp_path, raw) == raw | {"morphology": str(tmp_path / "cells/a.swc")}
+    assert with_paths_from(tmp_path, {"morphology": ""}) == {"morphology": ""}
+
+
+def test_every_field_is_a_documented_option():
+    assert {each.field for each in OPTIONS} == {each.name for each in fields(Options)} - {"given"}
+    page = (ROOT / "docs" / "preview-format.md").read_text(encoding="utf-8")
+    assert [each.name for each in OPTIONS if f"`{each.name}`" not in page] == []
+
+
+def test_the_help_names_every_protocol():
+    assert set(PROTOCOLS) <= set(re.findall(r"\w+", BY_NAME["protocol"].help))
+
+
 def test_importing_the_package_loads_no_numerics():
     code = (
-        "import sys, modlens_sim.preview.setup.options;"
+        "import sys, modlens_sim.preview.setup.option_reading;"
         " print({'numpy', 'numba'} & set(sys.modules))"
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)

@@ -172,7 +172,7 @@ def _setting(field: str, subject: Subject, protocol: Protocol, defaults: Options
     return {
         "name": option.name,
         "label": option.label,
-        "unit": units.get(field, option.unit),
+        "unit": units[field] if option.unit is None else option.unit,
         "type": option.type,
         "default": _plain(getattr(defaults, field)),
         "choices": list(choices.get(field, ())),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from modlens_analyzer.mechanism.model import Symbol
-from modlens_sim.preview.setup.options import first_that_fits
+from modlens_sim.preview.setup.option_reading import first_that_fits
 from modlens_sim.preview.setup.subject import Part, Subject, plain_units
 
 _PARTNER_VOLTAGE = re.compile(r"gap|other|couple|nb|neigh|post", re.IGNORECASE)

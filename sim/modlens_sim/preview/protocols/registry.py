@@ -13,7 +13,8 @@ from modlens_sim.preview.protocols.plain import RUN, SPIKES
 from modlens_sim.preview.protocols.protocol import Protocol
 from modlens_sim.preview.protocols.synapse import SYNAPSE, TRAIN, is_driven
 from modlens_sim.preview.protocols.waveforms import RAMP, SPIKE
-from modlens_sim.preview.setup.options import Options, did_you_mean
+from modlens_sim.preview.setup.option_reading import did_you_mean
+from modlens_sim.preview.setup.options import Options
 from modlens_sim.preview.setup.subject import Subject
 
 PROTOCOLS = {

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Experiment, FunctionTable, Hold, Piece, Variable, Waveform
-from modlens_sim.preview.setup.options import read_number
+from modlens_sim.preview.setup.option_reading import read_number
 from modlens_sim.preview.setup.subject import plain_units
 from modlens_sim.preview.setup.variables import Catalogue, Quantity
 

@@ -12,7 +12,7 @@ from typing import assert_never
 
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.syntax import nodes
-from modlens_sim.preview.setup.options import first_that_fits
+from modlens_sim.preview.setup.option_reading import first_that_fits
 from modlens_sim.preview.setup.subject import Part, plain_units
 
 #: The blank parameters because of which something is 0 throughout; None if it is not.

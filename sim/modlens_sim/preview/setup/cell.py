@@ -14,7 +14,8 @@ from modlens_sim.experiment import Experiment, Place, PointProcess, Section
 from modlens_sim.morphology.geometry import MAX_SEGMENTS, far_end, with_d_lambda
 from modlens_sim.preview.setup.assignments import apply_assignments
 from modlens_sim.preview.setup.bench import Bench
-from modlens_sim.preview.setup.options import Options, did_you_mean, read_number
+from modlens_sim.preview.setup.option_reading import did_you_mean, read_number
+from modlens_sim.preview.setup.options import Options
 from modlens_sim.preview.setup.subject import Part, Subject
 from modlens_sim.preview.setup.variables import Catalogue
 

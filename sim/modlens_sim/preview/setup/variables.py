@@ -11,7 +11,7 @@ from modlens_analyzer.neuron.ions import CONCENTRATIONS, ION_UNITS, current_unit
 from modlens_analyzer.syntax import nodes
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Place, Variable
-from modlens_sim.preview.setup.options import did_you_mean
+from modlens_sim.preview.setup.option_reading import did_you_mean
 from modlens_sim.preview.setup.subject import Part, plain_units
 
 Role = Literal["state", "current", "assigned", "parameter", "ion", "table", "switch"]
