@@ -187,6 +187,6 @@ def test_a_refusal_names_the_file_and_line(model, soma, path):
         (lambda m, s: m.impedance(s(0.5), frequencies=[-1]), "not negative"),
     ],
 )
-def test_a_slip_is_refused_where_it_is_made(call, message, model, soma):
+def test_a_mistake_is_refused_where_it_is_made(call, message, model, soma):
     with pytest.raises((SimulationError, ValueError, TypeError), match=re.escape(message)):
         call(model, soma)

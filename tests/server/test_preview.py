@@ -179,3 +179,10 @@ def is_alive(process):
         return process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
+
+
+def test_a_morphology_is_found_beside_the_file(wire, tmp_path):
+    (tmp_path / "cell.swc").write_text("1 1 0 0 0 5 -1\n2 3 5 0 0 1 1\n3 3 50 0 0 1 2\n")
+    uri = wire.open(tmp_path / "beside.mod", QUIET_CHANNEL)
+    result = wire.request("modlens/preview", asking(uri, SHORT | {"morphology": "cell.swc"}))
+    assert len(result["cell"]["sections"]) == 2

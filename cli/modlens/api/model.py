@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from modlens.api.files import Mechanism
-from modlens.api.library import Library, parameter_values, unknown, variable_unit
+from modlens.api.library import Library, unknown
 from modlens.api.parts import PointProcess, Section
 from modlens.api.quantities import Number, Numbers, number, numbers, positive, quantity
 from modlens.api.results import Accuracy, Impedance, Recording, Result
-from modlens_analyzer.mechanism.model import MechanismKind
+from modlens.api.values import Given, read_values
 from modlens_analyzer.neuron import defaults
 from modlens_sim import experiment as data
 from modlens_sim import export
@@ -27,6 +27,7 @@ from modlens_sim.morphology.geometry import MAX_SEGMENTS, d_lambda_segments
 from modlens_sim.morphology.swc import read_swc
 from modlens_sim.preview.protocols.impedance import FREQUENCIES, measure
 from modlens_sim.preview.setup.subject import plain_units
+from modlens_sim.preview.setup.variables import VOLTAGE
 from modlens_sim.simulate import simulate
 
 if TYPE_CHECKING:
@@ -52,6 +53,8 @@ class Model:
         self._points: dict[str, PointProcess] = {}
         self._instances: Counter[str] = Counter()
         self._parameters: dict[str, dict[str, float]] = {}
+        self._tables: dict[str, dict[str, data.FunctionTable]] = {}
+        self._held: dict[data.Variable, data.Waveform] = {}
         self._ions: dict[str, float] = {}
         self._connections: list[data.Connection] = []
         self._recordings: dict[str, Recording] = {}
@@ -112,29 +115,32 @@ class Model:
         return self._adopt(sections)
 
     def add(
-        self, mechanism: str | Mechanism, place: Place | None = None, /, **values: Numbers
+        self, mechanism: str | Mechanism, place: Place | None = None, /, **values: Given
     ) -> PointProcess:
         """A point process at a place, or an artificial cell, named as in NEURON: `ExpSyn[0]`."""
         resolved = self._library.find(mechanism)
-        if resolved.kind is MechanismKind.DENSITY:
+        if resolved.is_density:
             raise SimulationError(f"{resolved.name} is a density mechanism: use Section.insert")
-        if place is None and resolved.kind is MechanismKind.POINT_PROCESS:
+        if place is None and not resolved.is_artificial:
             raise SimulationError(f"{resolved.name} needs a place, such as soma(0.5)")
         place = None if place is None else self._own(place)
-        parameters = parameter_values(resolved, values, is_instance=True)
+        given = read_values(self._library, resolved, values, is_instance=True)
         kind = self._library.use(resolved)
         name = f"{kind}[{self._instances[kind]}]"
         self._instances[kind] += 1
-        self._points[name] = PointProcess(
-            self._library, data.PointProcess(name, kind, place, parameters)
-        )
+        self._points[name] = PointProcess(self._library, data.PointProcess(name, kind, place))
+        self._points[name]._take(given)
         return self._points[name]
 
-    def set(self, mechanism: str | Mechanism, /, **values: Numbers) -> None:
-        """Set a mechanism's GLOBALs, or a RANGE variable wherever it has no value of its own."""
+    def set(self, mechanism: str | Mechanism, /, **values: Given) -> None:
+        """Set GLOBALs and FUNCTION_TABLEs, and what instances have no value of their own for."""
         resolved = self._library.find(mechanism)
-        converted = parameter_values(resolved, values, is_instance=False)
-        self._parameters.setdefault(self._library.use(resolved), {}).update(converted)
+        given = read_values(self._library, resolved, values, is_instance=False)
+        name = self._library.use(resolved)
+        self._parameters.setdefault(name, {}).update(given.parameters)
+        self._tables.setdefault(name, {}).update(given.tables)
+        for pointer, (waveform,) in given.pointers.items():
+            self._held[data.Variable(pointer, mechanism=name)] = waveform
 
     def set_ions(self, **values: Number) -> None:
         """Give values such as `ek` or `cao` to every section that has the ion."""
@@ -168,25 +174,13 @@ class Model:
 
     def record(self, where: Place | PointProcess, variable: str = "v") -> str:
         """Record `v`, `cai` or `hh.m` at a place, or a point's variable. Returns its key."""
-        owner, _, name = variable.rpartition(".")
-        mechanism, unit = None, "mV"
         if isinstance(where, PointProcess):
-            mechanism = self._library.find(self._own_point(where)._data.mechanism)
-            found = data.Variable(variable, point=where.name)
+            owner = self._own_point(where)._data.mechanism
+            recording = self._recording(owner, variable, data.Variable("", point=where.name))
         else:
-            inserted = self._sections[self._own(where).section]._data.mechanisms
-            if owner and owner not in inserted:
-                raise unknown(f"`{where.section}` has no mechanism", owner, inserted)
-            mechanism = self._library.find(owner) if owner else None
-            found = data.Variable(name, where, owner or None)
-        if mechanism:
-            unit = variable_unit(mechanism, found.name)
-        elif name != "v":
-            unit = self._library.ion_unit(
-                name, "a place has v, ion variables and MECHANISM.NAME, but no"
-            )
-        self._recordings[label(found)] = Recording(found, unit, mechanism)
-        return label(found)
+            recording = self._recording_at(self._own(where), variable)
+        self._recordings[label(recording.variable)] = recording
+        return label(recording.variable)
 
     def record_spikes(self, source: Place | PointProcess, *, threshold: Number = 10.0) -> str:
         """Record when a place's voltage rises through `threshold`, or a point fires."""
@@ -277,6 +271,8 @@ class Model:
             points=tuple(each._data for each in self._points.values()),
             parameters={name: dict(values) for name, values in self._parameters.items()},
             ions=dict(self._ions),
+            function_tables={name: dict(tables) for name, tables in self._tables.items()},
+            stimuli=self._holds(),
             connections=tuple(self._connections),
             recordings=tuple(each.variable for each in self._recordings.values()),
             detectors=tuple(self._detectors.values()),
@@ -287,6 +283,43 @@ class Model:
             secondorder=_SECOND_ORDER[method],
             seed=self.seed,
         )
+
+    def _holds(self) -> tuple[data.Hold, ...]:
+        """The POINTERs. An instance's own value comes last, and so wins."""
+        inserted = {name for each in self._sections.values() for name in each._data.mechanisms}
+        present = {*inserted, *self._instances}
+        held = [(key, each) for key, each in self._held.items() if key.mechanism in present]
+        held += (item for each in self._sections.values() for item in each._held.items())
+        held += (item for each in self._points.values() for item in each._held.items())
+        return tuple(data.Hold(variable, waveform) for variable, waveform in held)
+
+    def _recording_at(self, place: Place, variable: str) -> Recording:
+        library, inserted = self._library, self._sections[place.section]._data.mechanisms
+        shared = {"v": VOLTAGE, **library.ion_variables}
+        if variable in shared:
+            return Recording(data.Variable(variable, place), shared[variable].unit, None)
+        owner, _, name = variable.rpartition(".")
+        if not owner:
+            stem = name.partition("[")[0]
+            owners = [n for n in inserted if library.catalogue(library.find(n)).variable(stem)]
+            if len(owners) > 1:
+                choices = " or ".join(f"`{each}.{name}`" for each in owners)
+                raise SimulationError(f"several mechanisms have `{name}`: write {choices}")
+            if not owners:
+                raise unknown(
+                    "a place has v, ion variables and MECHANISM.NAME, but no", name, shared
+                )
+            owner = owners[0]
+        if owner not in inserted:
+            raise unknown(f"`{place.section}` has no mechanism", owner, inserted)
+        return self._recording(owner, name, data.Variable("", place, owner))
+
+    def _recording(self, owner: str, name: str, where: data.Variable) -> Recording:
+        mechanism = self._library.find(owner)
+        stem, bracket, index = name.partition("[")
+        found = self._library.variable(mechanism, stem)
+        found.check_recordable(name)
+        return Recording(replace(where, name=found.name + bracket + index), found.unit, mechanism)
 
     def _adopt(self, sections: list[data.Section]) -> list[Section]:
         for each in sections:
@@ -317,10 +350,10 @@ class Model:
     def _weights(self, target: PointProcess, weight: Number | list[Number]) -> tuple[float, ...]:
         """NET_RECEIVE's first arguments, in the units that it declares."""
         mechanism = self._library.find(self._own_point(target)._data.mechanism)
-        blocks = mechanism.blocks("NET_RECEIVE")
-        if not blocks:
+        if mechanism.receiver is None:
             raise SimulationError(f"{mechanism.name} takes no events: it has no NET_RECEIVE")
-        given, arguments = weight if isinstance(weight, list) else [weight], blocks[0].arguments
+        given = weight if isinstance(weight, list) else [weight]
+        arguments = mechanism.receiver.arguments
         if len(given) > len(arguments):
             raise SimulationError(f"{mechanism.name} takes at most {len(arguments)} weights")
         return tuple(

@@ -2,6 +2,9 @@
 
 import pytest
 
+from modlens_analyzer.analysis import Analysis
+from modlens_analyzer.ide.resting import Resting
+from modlens_analyzer.mechanism.load import load_text
 from modlens_sim.errors import SimulationError
 from tests.conformance.neuron_runner_experiments import assert_matches_neuron
 from tests.sim.engine.making import cell
@@ -35,7 +38,7 @@ def test_cvode_t_v_is_refused_as_by_nocmodl(protocol):
 
 
 @pytest.mark.oracle
-def test_a_constant_of_the_units_block_has_neurons_value(tmp_path):
+def test_a_constant_of_the_units_block_has_neurons_value_everywhere(tmp_path):
     text = """
     NEURON { SUFFIX s RANGE x }
     UNITS { F = (faraday) (microcoulomb) }
@@ -44,3 +47,6 @@ def test_a_constant_of_the_units_block_has_neurons_value(tmp_path):
     """
     traces = assert_matches_neuron(cell(text, record=["x"], tstop=0.1), tmp_path, 1e-9)
     assert traces.values[0, 0, 0] == pytest.approx(96485.33212e6)
+    mechanism = load_text(text)
+    in_the_editor = Resting(Analysis(mechanism)).of_variable(mechanism.symbols["x"])
+    assert in_the_editor == traces.values[0, 0, 0]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import TypeVar
@@ -44,7 +44,7 @@ def _apply(
     experiment: Experiment, quantity: Quantity, name: str, value: str | float, notes: list[str]
 ) -> Experiment:
     if quantity.role == "table":
-        tables = _with(experiment.function_tables, quantity, _table(quantity, name, value))
+        tables = _with(experiment.function_tables, quantity, read_table(quantity, name, value))
         return replace(experiment, function_tables=tables)
     symbol = quantity.symbol
     is_pulse = bool(_arguments("pulse", value))
@@ -56,10 +56,12 @@ def _apply(
         raise SimulationError(
             f"cannot set the STATE `{name}`: it starts from what INITIAL gives it"
         )
-    is_pointer = symbol is not None and symbol.is_pointer
+    is_pointer = quantity.is_pointer
     if is_pulse or is_pointer or (quantity.role == "ion" and quantity.unit == "mA/cm2"):
-        waveform = _waveform(quantity, name, value)
-        notes.append(f"{'POINTER ' * is_pointer}{quantity.name} {_told(waveform, quantity.unit)}")
+        waveform = read_waveform(quantity, name, value)
+        notes.append(
+            f"{'POINTER ' * is_pointer}{quantity.name} {_described(waveform, quantity.unit)}"
+        )
         hold = Hold(everywhere(quantity), waveform)
         return replace(experiment, stimuli=(*experiment.stimuli, hold))
     number = _number(value, quantity, name)
@@ -88,7 +90,8 @@ def _arguments(form: str, value: str | float) -> list[str]:
     return [each.strip() for each in match[2].split(",")] if match and match[1] == form else []
 
 
-def _waveform(quantity: Quantity, name: str, value: str | float) -> Waveform:
+def read_waveform(quantity: Quantity, name: str, value: str | float) -> Waveform:
+    """From a number, or from `pulse(REST, LEVEL, DELAY, DURATION)`."""
     arguments = _arguments("pulse", value)
     if not arguments:
         return Waveform(rest=_number(value, quantity, name))
@@ -101,7 +104,7 @@ def _waveform(quantity: Quantity, name: str, value: str | float) -> Waveform:
     return Waveform((Piece(delay, delay + duration, level),), rest)
 
 
-def _told(waveform: Waveform, unit: str) -> str:
+def _described(waveform: Waveform, unit: str) -> str:
     rest = f"{waveform.rest:g} {unit}".strip()
     for piece in waveform.pieces:
         level = f"{piece.value:g} {unit}".strip()
@@ -109,17 +112,26 @@ def _told(waveform: Waveform, unit: str) -> str:
     return f"is held at {rest}"
 
 
-def _table(quantity: Quantity, name: str, value: str | float) -> FunctionTable:
+def read_table(quantity: Quantity, name: str, value: str | float) -> FunctionTable:
+    """From a number, or from `table(X1, Y1, X2, Y2, ...)`."""
     pairs = _arguments("table", value)
     if not pairs:
         return FunctionTable((_number(value, quantity, name),))
-    block = quantity.symbol.block if quantity.symbol else None
-    if block is None or len(block.arguments) != 1:
-        raise SimulationError(f"`{name}` does not take one argument, so it can only be a constant")
+    unit = argument_unit(quantity, name)
     if len(pairs) % 2:
         raise SimulationError(f"`{name}` takes table(X1, Y1, X2, Y2, ...), in whole pairs")
-    unit = plain_units(block.arguments[0].units)
-    arguments = tuple(read_number(each, unit, f"the argument of {name}") for each in pairs[::2])
+    arguments = [read_number(each, unit, f"the argument of {name}") for each in pairs[::2]]
+    return table_of(name, arguments, [_number(each, quantity, name) for each in pairs[1::2]])
+
+
+def argument_unit(table: Quantity, name: str) -> str:
+    block = table.symbol.block if table.symbol else None
+    if block is None or len(block.arguments) != 1:
+        raise SimulationError(f"`{name}` does not take one argument, so it can only be a constant")
+    return plain_units(block.arguments[0].units)
+
+
+def table_of(name: str, arguments: Sequence[float], values: Sequence[float]) -> FunctionTable:
     if any(before >= after for before, after in pairwise(arguments)):
         raise SimulationError(f"the arguments in the table of `{name}` must rise")
-    return FunctionTable(tuple(_number(y, quantity, name) for y in pairs[1::2]), arguments)
+    return FunctionTable(tuple(values), tuple(arguments))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 from modlens_analyzer.mechanism.model import IonRole, Kind, Symbol
@@ -14,7 +15,8 @@ from modlens_sim.experiment import Place, Variable
 from modlens_sim.preview.setup.option_reading import did_you_mean
 from modlens_sim.preview.setup.subject import Part, plain_units
 
-Role = Literal["state", "current", "assigned", "parameter", "ion", "table", "switch"]
+#: A preview does not offer the "other" ones: constants, and copies of what NEURON keeps.
+Role = Literal["state", "current", "assigned", "parameter", "ion", "table", "switch", "other"]
 
 #: The elements of a longer array cannot be recorded or set.
 MAX_ELEMENTS = 10_000
@@ -47,6 +49,14 @@ class Quantity:
     def is_range(self) -> bool:
         return self.symbol is not None and "RANGE" in self.symbol.listed
 
+    @property
+    def is_pointer(self) -> bool:
+        return self.symbol is not None and self.symbol.is_pointer
+
+    def check_recordable(self, asked_as: str) -> None:
+        if self.role in _ONLY_SET:
+            raise SimulationError(f"cannot record `{asked_as}`: it can only be set")
+
     def at(self, place: Place) -> Variable:
         if self.part is None or self.part.is_density:
             return Variable(self.name, place, self.mechanism)
@@ -68,7 +78,21 @@ class Catalogue:
             for name, role in ion_variables(ion).items()
             if role in ION_UNITS
         }
-        self.owned = [each for part in parts for each in _quantities(part)]
+        self.variables = [each for part in parts for each in _variables(part)]
+
+    @cached_property
+    def owned(self) -> list[Quantity]:
+        """What a preview offers of the mechanisms' own variables, element by element."""
+        offered = (each for each in self.variables if each.role != "other")
+        return [element for each in offered for element in _elements(each)]
+
+    def variable(self, name: str) -> Quantity | None:
+        """The whole variable that `gbar`, `kdr.gbar` or `gbar_kdr` means, offered or not."""
+        for part, bare in self._readings(name):
+            for each in self.variables:
+                if each.part is part and each.name == bare:
+                    return each
+        return None
 
     @property
     def standard(self) -> list[Quantity]:
@@ -88,8 +112,7 @@ class Catalogue:
         if sum(symbol.name == name for symbol in writers) > 1:
             return [self.shared[name]]
         found = [VOLTAGE] if name == "v" else self.find(name, "record")
-        if found[0].role in _ONLY_SET:
-            raise SimulationError(f"cannot record `{name}`: it can only be set")
+        found[0].check_recordable(name)
         return found
 
     def find(self, name: str, verb: str) -> list[Quantity]:
@@ -139,34 +162,44 @@ class Catalogue:
         return f"it is not a variable of {names}{did_you_mean(name, known)}"
 
 
-def _quantities(part: Part) -> Iterator[Quantity]:
+def _variables(part: Part) -> Iterator[Quantity]:
+    """An array is one of them."""
     for key, symbol in part.mechanism.symbols.items():
         role = _role(part, symbol)
-        if role is None or key != symbol.name:
-            continue
-        if (symbol.size or 0) > MAX_ELEMENTS:
-            if role != "state":
-                continue
-            message = f"the preview takes STATE arrays of up to {MAX_ELEMENTS:,} elements"
-            raise SimulationError(message, symbol.definition.span if symbol.definition else None)
-        unit = plain_units(symbol.units)
-        if role == "current":  # NEURON takes it in these units, whatever the file declares
-            unit = current_units(is_density=part.is_density)
-        elif symbol.ion_role in CONCENTRATIONS:
-            unit = ION_UNITS[IonRole.INSIDE]
-        names = [f"{symbol.name}[{i}]" for i in range(symbol.size or 0)] or [symbol.name]
-        yield from (Quantity(name, unit, role, part, symbol) for name in names)
+        if role and key == symbol.name:
+            yield Quantity(symbol.name, _unit(part, symbol, role), role, part, symbol)
     if "usetable" not in part.mechanism.symbols and part.mechanism.find(nodes.Table):
         yield Quantity("usetable", "", "switch", part)
+
+
+def _elements(variable: Quantity) -> list[Quantity]:
+    symbol = variable.symbol
+    if symbol is None or not symbol.size:
+        return [variable]
+    if symbol.size <= MAX_ELEMENTS:
+        return [replace(variable, name=f"{symbol.name}[{i}]") for i in range(symbol.size)]
+    if variable.role == "state":
+        message = f"the preview takes STATE arrays of up to {MAX_ELEMENTS:,} elements"
+        raise SimulationError(message, symbol.definition.span if symbol.definition else None)
+    return []
+
+
+def _unit(part: Part, symbol: Symbol, role: Role) -> str:
+    """NEURON takes currents, ion variables and v in its own units, whatever the file declares."""
+    if role == "current":
+        return current_units(is_density=part.is_density)
+    if symbol.ion_role:
+        return ION_UNITS.get(symbol.ion_role, "")
+    return VOLTAGE.unit if symbol.is_neurons and symbol.name == "v" else plain_units(symbol.units)
 
 
 def _role(part: Part, symbol: Symbol) -> Role | None:
     if symbol in part.currents:
         return "current"
-    if symbol.kind is Kind.BLOCK:
+    if symbol.kind in (Kind.BLOCK, Kind.BUILTIN_FUNCTION):
         return "table" if symbol.block and symbol.block.keyword == "FUNCTION_TABLE" else None
     if symbol.kind is Kind.STATE and symbol.ion_role is not IonRole.CURRENT:
-        return None if symbol.is_neurons else "state"
+        return "other" if symbol.is_neurons else "state"
     if symbol.is_neurons or symbol.ion:
-        return None
-    return "parameter" if symbol.start_of else _ROLES.get(symbol.kind)
+        return "other"
+    return "parameter" if symbol.start_of else _ROLES.get(symbol.kind, "other")
