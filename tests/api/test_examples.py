@@ -48,7 +48,7 @@ def example(name):
 
 def assert_same_run(result, script, folder):
     ((traces, spikes),) = run_script(script, folder)
-    assert len(result) == len(traces) > 0
+    assert {"t", *result} == set(traces) > {"t"}
     for key, values in result.items():
         assert difference(values.magnitude, traces[key]) is None, key
     for key, times in result.spikes.items():
