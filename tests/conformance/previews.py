@@ -75,7 +75,7 @@ def examine(path, picture=None):
         data = preview.to_json(packed=True)
         seconds = time.process_time() - start
         if picture:
-            from modlens.plots.formats import WRITERS
+            from modlens.writers.formats import WRITERS
 
             picture.write_bytes(WRITERS[".png"](preview))
     except SimulationError as error:

@@ -7,12 +7,12 @@ from collections.abc import Mapping
 
 from matplotlib.figure import Figure
 
-from modlens.plots.axes import PALETTE, draw_x_axis
-from modlens.plots.cell import draw_cell
 from modlens_sim.experiment import Experiment, Place
 from modlens_sim.experiment.traces import Floats
 from modlens_sim.morphology.outline import outline, position
 from modlens_sim.preview.outcome import Axis
+from modlens_sim.preview.output.plots.axes import PALETTE, draw_x_axis
+from modlens_sim.preview.output.plots.cell import draw_cell
 
 
 def raster_figure(time: Axis, spikes: Mapping[str, Floats]) -> Figure:

@@ -28,7 +28,7 @@ class Recording:
 
 def _picture(figure: Figure) -> bytes:
     """What a notebook shows."""
-    from modlens.plots.figure import image_bytes
+    from modlens_sim.preview.output.plots.figure import image_bytes
 
     return image_bytes(figure, "png")
 
@@ -68,7 +68,7 @@ class Result(Mapping[str, Quantity]):
 
     def plot(self, *keys: str) -> Figure:
         """These traces, or all, with a plot for each unit."""
-        from modlens.plots.figure import outcome_figure
+        from modlens_sim.preview.output.plots.figure import outcome_figure
 
         if not self._recordings:
             return self.plot_raster()
@@ -120,7 +120,7 @@ class Impedance:
 
     def plot(self) -> Figure:
         """A Bode plot, and the attenuation between the two places."""
-        from modlens.plots.figure import outcome_figure
+        from modlens_sim.preview.output.plots.figure import outcome_figure
 
         return outcome_figure(self._outcome, footnotes=self.notes)
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, get_args
 
 from modlens.errors import CommandError
-from modlens.plots.formats import WRITERS, as_csv, as_json
+from modlens.writers.formats import WRITERS, as_csv, as_json
 from modlens_analyzer.files import write_atomically
 from modlens_analyzer.mechanism.load import load_mechanism
 from modlens_analyzer.mechanism.model import Mechanism
@@ -69,7 +69,7 @@ def _add_option(group: argparse._ArgumentGroup, option: Option) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from modlens.plots.summary import remarks, summary
+    from modlens_sim.preview.output.summary import remarks, summary
 
     for path in args.out:
         _check_destination(path, args.files)

@@ -1,1 +1,1 @@
-"""A finished preview as JSON or CSV."""
+"""A finished preview as JSON, CSV, a few lines of text or a picture."""

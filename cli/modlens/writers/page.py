@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
 
-from modlens.plots.axes import typeset
-from modlens.plots.figure import image_bytes, outcome_figure
-from modlens.plots.summary import conditions, printable, remarks
 from modlens_analyzer.syntax.source import LINE_END, Source
 from modlens_sim.preview.output.json_format import effective_options
+from modlens_sim.preview.output.plots.axes import typeset
+from modlens_sim.preview.output.plots.figure import image_bytes, outcome_figure
+from modlens_sim.preview.output.summary import conditions, printable, remarks
 
 if TYPE_CHECKING:
     from modlens_sim.preview.result import Preview

@@ -13,8 +13,8 @@ from matplotlib.axis import Axis as Ruler
 from matplotlib.ticker import LogLocator, NullFormatter
 from matplotlib.typing import ColorType
 
-from modlens.plots.summary import printable
 from modlens_sim.preview.outcome import Array, Axis, Curve, Outcome, Plot
+from modlens_sim.preview.output.summary import printable
 
 INK = "#222222"
 FAINT = "#6b6b6b"

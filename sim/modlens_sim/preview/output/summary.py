@@ -12,7 +12,7 @@ from modlens_sim.preview.outcome import Measure, Outcome, Problem
 from modlens_sim.preview.output.csv_format import qualified_name
 
 if TYPE_CHECKING:
-    from modlens_sim.preview.result import Preview
+    from modlens_sim.preview.data import PreviewData
 
 _MOST_ROWS = 12
 _MOST_SPIKE_TIMES = 8
@@ -23,7 +23,7 @@ def printable(text: str) -> str:
     return "".join(each if each.isprintable() else " " for each in text)
 
 
-def summary(preview: Preview) -> str:
+def summary(preview: PreviewData) -> str:
     outcome = preview.outcome
     paragraphs = [
         [preview.title, conditions(preview)],
@@ -35,7 +35,7 @@ def summary(preview: Preview) -> str:
     return "\n\n".join("\n".join(map(printable, lines)) for lines in paragraphs if lines)
 
 
-def conditions(preview: Preview) -> str:
+def conditions(preview: PreviewData) -> str:
     options, outcome = preview.options, preview.outcome
     parts = []
     if len(outcome.sweeps) > 1:
@@ -56,7 +56,7 @@ def conditions(preview: Preview) -> str:
     return ", ".join([*parts, f"{options.celsius:g} degC"])
 
 
-def remarks(preview: Preview) -> list[str]:
+def remarks(preview: PreviewData) -> list[str]:
     """Problems, notes and the accuracy check's verdict."""
     outcome = preview.outcome
     told = {problem.message for problem in outcome.problems}

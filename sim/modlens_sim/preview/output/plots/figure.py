@@ -15,14 +15,13 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 
-from modlens.plots import axes as draw
-from modlens.plots.cell import draw_cell
-from modlens.plots.summary import conditions, printable, remarks, told_measure
 from modlens_sim.preview.outcome import Outcome, Plot
+from modlens_sim.preview.output.plots import axes as draw
+from modlens_sim.preview.output.plots.cell import draw_cell
+from modlens_sim.preview.output.summary import conditions, printable, remarks, told_measure
 
 if TYPE_CHECKING:
-    from modlens_sim.preview.data import CellPicture
-    from modlens_sim.preview.result import Preview
+    from modlens_sim.preview.data import CellPicture, PreviewData
 
 _STYLE: dict[Any, Any] = {
     "font.size": 13,
@@ -56,7 +55,7 @@ _MOST_KEY_LABELS = 8
 _PROBLEM = "#b00020"
 
 
-def preview_figure(preview: Preview) -> Figure:
+def preview_figure(preview: PreviewData) -> Figure:
     return outcome_figure(
         preview.outcome, preview.title, conditions(preview), remarks(preview), preview.cell
     )

@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
-from modlens.plots.axes import FAINT, INK, PALETTE
-from modlens.plots.summary import printable
 from modlens_sim.morphology.outline import Outline
+from modlens_sim.preview.output.plots.axes import FAINT, INK, PALETTE
+from modlens_sim.preview.output.summary import printable
 
 
 def draw_cell(axes: Axes, outline: Outline, marks: Mapping[str, tuple[float, float]]) -> None:

@@ -25,13 +25,13 @@ def _as_script(preview: Preview) -> bytes:
 
 
 def _as_image(form: str, preview: Preview) -> bytes:
-    from modlens.plots.figure import image_bytes, preview_figure
+    from modlens_sim.preview.output.plots.figure import image_bytes, preview_figure
 
     return image_bytes(preview_figure(preview), form)
 
 
 def _as_page(preview: Preview) -> bytes:
-    from modlens.plots.page import report_page
+    from modlens.writers.page import report_page
 
     return report_page(preview).encode("utf-8", "replace")
 

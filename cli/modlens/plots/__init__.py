@@ -1,1 +1,0 @@
-"""Previews as pictures, pages and text. Only `figure`, `axes` and `cell` import Matplotlib."""
