@@ -25,7 +25,7 @@ change its severity, and [validation](validation.md#warnings) how often each war
 | error | NEURON 9 cannot build the file |
 | warning | it builds, and the results are probably wrong |
 | information | units are missing, and nothing written conflicts |
-| hint | tidiness, or sound code that is worth a look |
+| hint | tidiness, or correct code that is worth a look |
 
 A rule's severity is its usual one. Its text says where it gives another."""
 

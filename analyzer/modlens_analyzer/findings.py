@@ -1,4 +1,4 @@
-"""What the checker says about a file, and how it would mend it."""
+"""What the checker says about a file, and how it would fix it."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -10,7 +10,7 @@ class Severity(StrEnum):
     ERROR = "error"  # NEURON 9 cannot build the file
     WARNING = "warning"  # it builds, and the results are probably wrong
     INFORMATION = "information"  # units are missing, and nothing written conflicts
-    HINT = "hint"  # tidiness, or sound code that modlunit cannot follow
+    HINT = "hint"  # tidiness, or correct code that modlunit cannot follow
 
 
 @dataclass(frozen=True, slots=True)

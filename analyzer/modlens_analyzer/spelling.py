@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 
 def closest(word: str, known: Iterable[str]) -> str | None:
-    """The known word that `word` is most likely a slip for."""
+    """The known word that `word` is most likely a misspelling of."""
     by_lower_case = {each.lower(): each for each in sorted(known) if each != word}
     lower = word.lower()
     if lower in by_lower_case:

@@ -2,21 +2,21 @@
 
 from lsprotocol import types
 
-from modlens_analyzer.ide.roles import Role
+from modlens_analyzer.ide.roles import NameRole
 
 _KINDS = {
-    Role.MECHANISM: types.SymbolKind.Module,
-    Role.ION: types.SymbolKind.Class,
-    Role.SECTION: types.SymbolKind.Namespace,
-    Role.FUNCTION: types.SymbolKind.Function,
-    Role.EQUATIONS: types.SymbolKind.Method,
-    Role.PARAMETER: types.SymbolKind.Property,
-    Role.CONSTANT: types.SymbolKind.Constant,
-    Role.STATE: types.SymbolKind.Field,
-    Role.UNIT: types.SymbolKind.Number,
-    Role.FILE: types.SymbolKind.File,
+    NameRole.MECHANISM: types.SymbolKind.Module,
+    NameRole.ION: types.SymbolKind.Class,
+    NameRole.SECTION: types.SymbolKind.Namespace,
+    NameRole.FUNCTION: types.SymbolKind.Function,
+    NameRole.EQUATIONS: types.SymbolKind.Method,
+    NameRole.PARAMETER: types.SymbolKind.Property,
+    NameRole.CONSTANT: types.SymbolKind.Constant,
+    NameRole.STATE: types.SymbolKind.Field,
+    NameRole.UNIT: types.SymbolKind.Number,
+    NameRole.FILE: types.SymbolKind.File,
 }
 
 
-def symbol_kind(role: Role) -> types.SymbolKind:
+def symbol_kind(role: NameRole) -> types.SymbolKind:
     return _KINDS.get(role, types.SymbolKind.Variable)

@@ -125,7 +125,7 @@ def test_many_files_give_the_same_findings_on_several_cores(tmp_path):
     together = run_modlens("check", "cases", "--format=json", cwd=tmp_path)
     apart = [
         finding
-        for part in ("mistakes", "modlunit", "sound")
+        for part in ("mistakes", "modlunit", "correct")
         for finding in json.loads(
             run_modlens("check", f"cases/{part}", "--format=json", cwd=tmp_path).stdout
         )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import TypeAlias, assert_never
 
-from modlens_analyzer.ide.roles import CALLABLE_BLOCKS, Role
+from modlens_analyzer.ide.roles import CALLABLE_BLOCKS, NameRole
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.source import Span
 from modlens_analyzer.syntax.tree import Tree
@@ -13,17 +13,21 @@ from modlens_analyzer.syntax.tree import Tree
 _Part: TypeAlias = (
     nodes.Item | nodes.NeuronEntry | nodes.Declaration | nodes.UnitDefinition | nodes.UnitConstant
 )
-_DECLARED = {"PARAMETER": Role.PARAMETER, "STATE": Role.STATE, "CONSTANT": Role.CONSTANT}
+_DECLARED = {
+    "PARAMETER": NameRole.PARAMETER,
+    "STATE": NameRole.STATE,
+    "CONSTANT": NameRole.CONSTANT,
+}
 
 
 @dataclass(frozen=True)
-class Entry:
+class OutlineEntry:
     name: str
     detail: str
-    role: Role
+    role: NameRole
     span: Span
     name_span: Span
-    children: tuple["Entry", ...] = ()
+    children: tuple["OutlineEntry", ...] = ()
 
 
 @dataclass(frozen=True)
@@ -35,36 +39,42 @@ class Fold:
     is_comment: bool = False
 
 
-def outline(tree: Tree) -> list[Entry]:
+def outline(tree: Tree) -> list[OutlineEntry]:
     """It needs only the file's own text."""
-    return [entry for item in tree.items for entry in _entries(item, Role.LOCAL)]
+    return [entry for item in tree.items for entry in _entries(item, NameRole.LOCAL)]
 
 
-def _entries(node: _Part, declared: Role) -> Iterator[Entry]:
+def _entries(node: _Part, declared: NameRole) -> Iterator[OutlineEntry]:
     match node:
         case nodes.CodeBlock():
             yield _code_block(node)
         case nodes.NeuronBlock() | nodes.UnitsBlock() | nodes.DeclarationBlock():
-            role = _DECLARED.get(node.keyword, Role.ASSIGNED)
+            role = _DECLARED.get(node.keyword, NameRole.ASSIGNED)
             children = tuple(entry for each in node.entries for entry in _entries(each, role))
-            yield Entry(node.keyword, "", Role.SECTION, node.span, _keyword_span(node), children)
+            yield OutlineEntry(
+                node.keyword, "", NameRole.SECTION, node.span, _keyword_span(node), children
+            )
         case nodes.Local():
             for declaration in node.declarations:
                 yield _named(declaration, declaration.name, declared, "LOCAL")
         case nodes.Declaration():
             yield _named(node, node.name, declared)
         case nodes.UnitConstant() | nodes.Define():
-            yield _named(node, node.name, Role.CONSTANT)
+            yield _named(node, node.name, NameRole.CONSTANT)
         case nodes.UnitDefinition():
             if name := node.defined.written.strip():
-                yield Entry(name, node.meaning.text, Role.UNIT, node.span, node.defined.span)
+                yield OutlineEntry(
+                    name, node.meaning.text, NameRole.UNIT, node.span, node.defined.span
+                )
         case nodes.MechanismName():
-            yield _named(node, node.name, Role.MECHANISM, node.keyword)
+            yield _named(node, node.name, NameRole.MECHANISM, node.keyword)
         case nodes.UseIon():
-            yield _named(node, node.ion, Role.ION)
+            yield _named(node, node.ion, NameRole.ION)
         case nodes.Include():
             if node.file.value.strip():
-                yield Entry(node.file.value, "INCLUDE", Role.FILE, node.span, node.file.span)
+                yield OutlineEntry(
+                    node.file.value, "INCLUDE", NameRole.FILE, node.span, node.file.span
+                )
         case nodes.NameList() | nodes.Represents() | nodes.Title():
             pass
         case nodes.Verbatim() | nodes.UnitsSwitch() | nodes.Broken():
@@ -73,19 +83,23 @@ def _entries(node: _Part, declared: Role) -> Iterator[Entry]:
             assert_never(node)
 
 
-def _named(node: nodes.Node, name: nodes.Name, role: Role, detail: str | None = None) -> Entry:
+def _named(
+    node: nodes.Node, name: nodes.Name, role: NameRole, detail: str | None = None
+) -> OutlineEntry:
     if detail is None:
         detail = one_line(Span(node.source, name.end, node.end))
-    return Entry(name.id, detail, role, node.span, name.span)
+    return OutlineEntry(name.id, detail, role, node.span, name.span)
 
 
-def _code_block(block: nodes.CodeBlock) -> Entry:
+def _code_block(block: nodes.CodeBlock) -> OutlineEntry:
     if block.name is None:
         name = f"{block.keyword} {block.phase}" if block.phase else block.keyword
-        return Entry(name, arguments_text(block), Role.SECTION, block.span, _keyword_span(block))
-    role = Role.FUNCTION if block.keyword in CALLABLE_BLOCKS else Role.EQUATIONS
+        return OutlineEntry(
+            name, arguments_text(block), NameRole.SECTION, block.span, _keyword_span(block)
+        )
+    role = NameRole.FUNCTION if block.keyword in CALLABLE_BLOCKS else NameRole.EQUATIONS
     detail = f"{block.keyword} {arguments_text(block)}".strip()
-    return Entry(block.name.id, detail, role, block.span, block.name.span)
+    return OutlineEntry(block.name.id, detail, role, block.span, block.name.span)
 
 
 def _keyword_span(block: nodes.Block) -> Span:

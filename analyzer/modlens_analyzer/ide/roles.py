@@ -10,7 +10,7 @@ from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.source import Span
 
 
-class Role(Enum):
+class NameRole(Enum):
     MECHANISM = auto()
     ION = auto()
     SECTION = auto()  # a block without a name, such as PARAMETER or INITIAL
@@ -29,48 +29,48 @@ class Role(Enum):
 
 
 _ROLES = {
-    Kind.PARAMETER: Role.PARAMETER,
-    Kind.STATE: Role.STATE,
-    Kind.CONSTANT: Role.CONSTANT,
-    Kind.UNIT_CONSTANT: Role.CONSTANT,
-    Kind.DEFINE: Role.CONSTANT,
-    Kind.FILE_LOCAL: Role.LOCAL,
-    Kind.LOCAL: Role.LOCAL,
-    Kind.COUNTER: Role.LOCAL,
-    Kind.ARGUMENT: Role.ARGUMENT,
-    Kind.RESULT: Role.FUNCTION,
-    Kind.BUILTIN_FUNCTION: Role.FUNCTION,
+    Kind.PARAMETER: NameRole.PARAMETER,
+    Kind.STATE: NameRole.STATE,
+    Kind.CONSTANT: NameRole.CONSTANT,
+    Kind.UNIT_CONSTANT: NameRole.CONSTANT,
+    Kind.DEFINE: NameRole.CONSTANT,
+    Kind.FILE_LOCAL: NameRole.LOCAL,
+    Kind.LOCAL: NameRole.LOCAL,
+    Kind.COUNTER: NameRole.LOCAL,
+    Kind.ARGUMENT: NameRole.ARGUMENT,
+    Kind.RESULT: NameRole.FUNCTION,
+    Kind.BUILTIN_FUNCTION: NameRole.FUNCTION,
 }
 CALLABLE_BLOCKS = frozenset({"FUNCTION", "PROCEDURE", "FUNCTION_TABLE"})
 
 
 @dataclass(frozen=True, slots=True)
-class Coloured:
+class ColouredName:
     span: Span
-    role: Role
+    role: NameRole
     declares: bool = False
     is_written: bool = False
     is_neurons: bool = False
 
 
-def role_of(symbol: Symbol) -> Role:
+def role_of(symbol: Symbol) -> NameRole:
     if symbol.kind is Kind.BLOCK and symbol.block:
-        return Role.FUNCTION if symbol.block.keyword in CALLABLE_BLOCKS else Role.EQUATIONS
+        return NameRole.FUNCTION if symbol.block.keyword in CALLABLE_BLOCKS else NameRole.EQUATIONS
     if symbol.kind is Kind.PARAMETER and is_supplied(symbol):
-        return Role.ASSIGNED  # whatever block `celsius` or `ek` stands in, NEURON sets it
-    return _ROLES.get(symbol.kind, Role.ASSIGNED)
+        return NameRole.ASSIGNED  # whatever block `celsius` or `ek` stands in, NEURON sets it
+    return _ROLES.get(symbol.kind, NameRole.ASSIGNED)
 
 
 def is_supplied(symbol: Symbol) -> bool:
     return symbol.is_neurons or symbol.ion is not None or symbol.definition is None
 
 
-def coloured_names(view: View) -> list[Coloured]:
+def coloured_names(view: View) -> list[ColouredName]:
     """In the order of the text. An undeclared name has no colour."""
     mechanism, source = view.mechanism, view.source
     written = written_names(mechanism)
     found = {
-        name.start: Coloured(
+        name.start: ColouredName(
             name.span,
             role_of(symbol),
             name is symbol.definition,
@@ -80,9 +80,9 @@ def coloured_names(view: View) -> list[Coloured]:
         for name, symbol in mechanism.bindings.items()
         if name.source is source
     }
-    others = [(each.name, Role.MECHANISM) for each in mechanism.find(nodes.MechanismName)]
-    others += ((each.ion, Role.ION) for each in mechanism.find(nodes.UseIon))
+    others = [(each.name, NameRole.MECHANISM) for each in mechanism.find(nodes.MechanismName)]
+    others += ((each.ion, NameRole.ION) for each in mechanism.find(nodes.UseIon))
     for name, role in others:
         if name.source is source:
-            found[name.start] = Coloured(name.span, role, declares=role is Role.MECHANISM)
+            found[name.start] = ColouredName(name.span, role, declares=role is NameRole.MECHANISM)
     return [found[start] for start in sorted(found)]

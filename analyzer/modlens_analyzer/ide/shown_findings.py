@@ -9,26 +9,26 @@ from modlens_analyzer.syntax.source import Source, Span
 
 
 @dataclass(frozen=True, slots=True)
-class Shown:
+class ShownFinding:
     """`here` lies in the file viewed; `original` may lie in one that it includes."""
 
     here: Finding
     original: Finding
 
 
-def shown_findings(view: View) -> list[Shown]:
+def shown_findings(view: View) -> list[ShownFinding]:
     """The file's own findings, and on each INCLUDE line those above a hint that it brings in."""
     if _lacks_its_host(view):
         found = (each for each in view.analysis.findings if each.code == SYNTAX_ERROR.code)
-        return [Shown(each, each) for each in found if each.span.source is view.source]
+        return [ShownFinding(each, each) for each in found if each.span.source is view.source]
     include_lines = _include_lines(view)
     shown = []
     for finding in view.analysis.findings:
         source = finding.span.source
         if source is view.source:
-            shown.append(Shown(finding, finding))
+            shown.append(ShownFinding(finding, finding))
         elif source in include_lines and finding.severity is not Severity.HINT:
-            shown.append(Shown(_moved(finding, include_lines[source]), finding))
+            shown.append(ShownFinding(_moved(finding, include_lines[source]), finding))
     return shown
 
 

@@ -10,7 +10,7 @@ from modlens_analyzer.spelling import closest
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.keywords import RESERVED_WORDS
 from modlens_analyzer.syntax.lexer import Token
-from modlens_analyzer.syntax.slips import Slip
+from modlens_analyzer.syntax.mistakes import Mistake
 from modlens_analyzer.syntax.source import Source
 
 Parts = list[Any]
@@ -34,7 +34,7 @@ def _end(parts: Parts) -> int:
     return end
 
 
-class Builder:
+class TreeBuilder:
     """One parse at a time: `begin` says which piece of text the next nodes belong to."""
 
     def __init__(self) -> None:
@@ -43,7 +43,7 @@ class Builder:
     def begin(self, anchor: nodes.Anchor, defined: Mapping[str, int]) -> None:
         self.anchor = anchor
         self.defined_values = defined
-        self.slips: list[Slip] = []
+        self.mistakes: list[Mistake] = []
 
     def _place(self, parts: Parts) -> tuple[nodes.Anchor, int, int]:
         first = parts[0] or parts[1]
@@ -57,7 +57,7 @@ class Builder:
         place = token.start + len("COMMENT")
         if token.text[len("COMMENT")] not in " \t\r\n:?":
             message = "NEURON needs a space or a new line after COMMENT"
-            self.slips.append(Slip(token.start, place + 1, message, (place, place, " ")))
+            self.mistakes.append(Mistake(token.start, place + 1, message, (place, place, " ")))
         return token
 
     def start(self, parts: Parts) -> tuple[Any, ...]:
@@ -188,7 +188,7 @@ class Builder:
         if names:
             start, end = names[0].relative_start, names[-1].relative_end
             message = "NEURON 9 takes THREADSAFE alone, with no names after it"
-            self.slips.append(Slip(start, end, message, (keyword.end, end, "")))
+            self.mistakes.append(Mistake(start, end, message, (keyword.end, end, "")))
         return nodes.NameList(*self._place(parts), "THREADSAFE", ())
 
     def use_ion(self, parts: Parts) -> nodes.UseIon:
@@ -294,7 +294,7 @@ class Builder:
     def body(self, parts: Parts) -> nodes.Body:
         for previous, part in pairwise(parts[1:-1]):
             if type(part) is nodes.Local and type(previous) is not nodes.Broken:
-                self.slips.append(_late_local(previous, part))
+                self.mistakes.append(_late_local(previous, part))
         return nodes.Body(self.anchor, parts[0].start, parts[-1].end, self.start(parts))
 
     def assignment(self, parts: Parts) -> nodes.Assignment:
@@ -318,7 +318,7 @@ class Builder:
     def solve(self, parts: Parts) -> nodes.Solve:
         _, target, keyword, method = parts
         if method and method.id not in METHODS:
-            self.slips.append(_unknown_method(method))
+            self.mistakes.append(_unknown_method(method))
         steady_state = keyword is not None and keyword.type == "STEADYSTATE"
         return nodes.Solve(*self._place(parts), target, method, steady_state)
 
@@ -367,7 +367,7 @@ class Builder:
         return nodes.Mutex(*self._place(parts), parts[0].type == "MUTEXLOCK")
 
 
-def _late_local(previous: nodes.Node | Token, local: nodes.Local) -> Slip:
+def _late_local(previous: nodes.Node | Token, local: nodes.Local) -> Mistake:
     start = local.relative_start
     keyword = start, start + len("LOCAL")
     if isinstance(previous, nodes.Local):
@@ -375,13 +375,13 @@ def _late_local(previous: nodes.Node | Token, local: nodes.Local) -> Slip:
         joined = previous.text + ", " + local.text.removeprefix("LOCAL").strip()
         between = previous.source.text[previous.end : local.start]
         repair = None if between.strip() else (previous.relative_start, local.relative_end, joined)
-        return Slip(*keyword, message, repair)
-    return Slip(*keyword, "LOCAL must come first after its `{`, above any statement or COMMENT")
+        return Mistake(*keyword, message, repair)
+    return Mistake(*keyword, "LOCAL must come first after its `{`, above any statement or COMMENT")
 
 
-def _unknown_method(method: nodes.Name) -> Slip:
+def _unknown_method(method: nodes.Name) -> Mistake:
     place = method.relative_start, method.relative_end
     message = f"NEURON 9 has no method `{method.id}`"
     if meant := closest(method.id, METHODS):
-        return Slip(*place, f"{message}: did you mean `{meant}`?", (*place, meant))
-    return Slip(*place, f"{message}: use cnexp, derivimplicit or sparse")
+        return Mistake(*place, f"{message}: did you mean `{meant}`?", (*place, meant))
+    return Mistake(*place, f"{message}: use cnexp, derivimplicit or sparse")

@@ -17,9 +17,9 @@ from lark.parsers.lalr_analysis import Shift
 
 from modlens_analyzer.files import cache_folder
 from modlens_analyzer.syntax import nodes
-from modlens_analyzer.syntax.builder import Builder
+from modlens_analyzer.syntax.builder import TreeBuilder
 from modlens_analyzer.syntax.lexer import Token
-from modlens_analyzer.syntax.slips import Slip
+from modlens_analyzer.syntax.mistakes import Mistake
 
 END = "$END"
 #: The parser's stack of states: all that it knows of the tokens so far.
@@ -43,7 +43,7 @@ class _NoLexer(Lexer):
 
 class Grammar:
     def __init__(self) -> None:
-        self._builder = Builder()
+        self._builder = TreeBuilder()
         self._builder_lock = threading.Lock()
         parser = _lark(self._builder).parser.parser.parser
         table = parser.parse_table
@@ -64,12 +64,12 @@ class Grammar:
 
     def build(
         self, tokens: list[Token], anchor: nodes.Anchor, defined: Mapping[str, int]
-    ) -> tuple[tuple[nodes.Item, ...], list[Slip]] | None:
-        """The items that the tokens spell, with the slips seen in them; None if they spell none."""
+    ) -> tuple[tuple[nodes.Item, ...], list[Mistake]] | None:
+        """The items that the tokens spell and the mistakes in them; None if they spell none."""
         with self._builder_lock:
             self._builder.begin(anchor, defined)
             items = self._parse([*tokens, Token(END, "", 0, 0)])
-            return None if items is None else (items, self._builder.slips)
+            return None if items is None else (items, self._builder.mistakes)
 
     def _parse(self, tokens: list[Token]) -> Any:
         rows = self._rows
@@ -123,7 +123,7 @@ class Grammar:
         return {name for name in self._rows[stack[-1]] if name.isupper() and self.step(stack, name)}
 
 
-def _lark(builder: Builder) -> Any:
+def _lark(builder: TreeBuilder) -> Any:
     text = resources.files(__package__).joinpath("grammar.lark").read_text(encoding="utf-8")
     folder = cache_folder()
     digest = hashlib.sha256(text.encode()).hexdigest()[:16]

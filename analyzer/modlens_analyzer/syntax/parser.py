@@ -9,9 +9,9 @@ from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.grammar import grammar
 from modlens_analyzer.syntax.lexer import Token, tokenize
 from modlens_analyzer.syntax.lookalikes import as_meant
+from modlens_analyzer.syntax.mistakes import Mistake
 from modlens_analyzer.syntax.pieces import cut
 from modlens_analyzer.syntax.recovery import recover
-from modlens_analyzer.syntax.slips import Slip
 from modlens_analyzer.syntax.source import Source, Span
 from modlens_analyzer.syntax.tree import SyntaxProblem, Tree
 
@@ -26,7 +26,7 @@ _Key = tuple[str, int]
 class _Piece:
     anchor: nodes.Anchor
     items: tuple[nodes.Item, ...]
-    slips: list[Slip]
+    mistakes: list[Mistake]
 
 
 class ParseCache:
@@ -64,8 +64,8 @@ def parse(source: Source, cache: ParseCache | None = None) -> Tree:
     for start, end in cut(text):
         piece = cache._piece((text[start:end], defines_hash), nodes.Anchor(source, start), defined)
         items += piece.items
-        for slip in piece.slips:
-            problems.append(_placed(slip, source, start))
+        for mistake in piece.mistakes:
+            problems.append(_placed(mistake, source, start))
         if piece.items and isinstance(first := piece.items[0], nodes.Define):
             defined[first.name.id] = int(max(-1e18, min(first.value.value, 1e18)))
             defines_hash = hash((defines_hash, first.name.id, first.value.written))
@@ -76,16 +76,18 @@ def _parse_piece(text: str, anchor: nodes.Anchor, defined: dict[str, int]) -> _P
     tokens = [token for token in tokenize(text, defined) if token.type != "REMARK"]
     if too_deep := _too_many_open_brackets(tokens):
         return _skipped(text, tokens, anchor, too_deep.start)
-    slips: list[Slip] = []
+    mistakes: list[Mistake] = []
     built = grammar().build(tokens, anchor, defined)
     if built is None:
-        tokens, slips = recover(text, tokens)
+        tokens, mistakes = recover(text, tokens)
         built = grammar().build(tokens, anchor, defined)
     assert built, "recovery returns only tokens that parse"
-    items, accepted_slips = built
+    items, accepted_mistakes = built
     if len(tokens) > MAX_NESTING and (node := _too_deep_node(items)):
         return _skipped(text, tokens, anchor, node.relative_start)
-    return _Piece(anchor, items, sorted([*slips, *accepted_slips], key=lambda slip: slip.start))
+    return _Piece(
+        anchor, items, sorted([*mistakes, *accepted_mistakes], key=lambda mistake: mistake.start)
+    )
 
 
 def _too_many_open_brackets(tokens: list[Token]) -> Token | None:
@@ -116,14 +118,14 @@ def _skipped(text: str, tokens: list[Token], anchor: nodes.Anchor, place: int) -
     start, end = tokens[0].start, tokens[-1].end
     built = grammar().build([Token("BROKEN", text[start:end], start, end)], anchor, {})
     message = f"This nests more than {MAX_NESTING} levels deep: split it into several statements"
-    return _Piece(anchor, built[0] if built else (), [Slip(place, place + 1, message)])
+    return _Piece(anchor, built[0] if built else (), [Mistake(place, place + 1, message)])
 
 
-def _placed(slip: Slip, source: Source, offset: int) -> SyntaxProblem:
-    span = Span(source, offset + slip.start, offset + slip.end)
-    if slip.repair is None:
-        return SyntaxProblem(span, slip.message)
-    start, end, replacement = slip.repair
+def _placed(mistake: Mistake, source: Source, offset: int) -> SyntaxProblem:
+    span = Span(source, offset + mistake.start, offset + mistake.end)
+    if mistake.repair is None:
+        return SyntaxProblem(span, mistake.message)
+    start, end, replacement = mistake.repair
     return SyntaxProblem(
-        span, slip.message, Span(source, offset + start, offset + end), replacement
+        span, mistake.message, Span(source, offset + start, offset + end), replacement
     )

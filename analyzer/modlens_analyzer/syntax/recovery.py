@@ -1,6 +1,6 @@
-"""Turn tokens that do not parse into tokens that do, with one error for each slip.
+"""Turn tokens that do not parse into tokens that do, with one error for each mistake.
 
-NMODL has no statement terminator, so the parser often stumbles a line after the slip. Line breaks
+NMODL has no statement terminator, so the parser often fails a line after the mistake. Line breaks
 and indentation, which the grammar ignores, are the evidence for where it really is.
 """
 
@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from modlens_analyzer.limits import MAX_SYNTAX_ERRORS
-from modlens_analyzer.syntax import slips
+from modlens_analyzer.syntax import mistakes
 from modlens_analyzer.syntax.grammar import END, Stack, grammar
 from modlens_analyzer.syntax.lexer import PUNCTUATION, Token
-from modlens_analyzer.syntax.slips import Slip
+from modlens_analyzer.syntax.mistakes import Mistake
 from modlens_analyzer.syntax.source import Source
 
 _BRACES = ("LBRACE", "RBRACE")
@@ -19,13 +19,13 @@ _LINES_BACK = 4
 _STRIDE = 24
 
 
-def recover(text: str, tokens: list[Token]) -> tuple[list[Token], list[Slip]]:
+def recover(text: str, tokens: list[Token]) -> tuple[list[Token], list[Mistake]]:
     """`tokens` are those of one piece, less its `:` comments."""
     return _Recovery(text, tokens).run()
 
 
 @dataclass(frozen=True)
-class _Stumble:
+class _Failure:
     """The token that could not come next, and the statement or entry that it was part of."""
 
     index: int
@@ -41,21 +41,21 @@ class _Recovery:
         self.tokens = [*tokens, Token(END, "", tokens[-1].end, tokens[-1].end)]
         self.block = tokens[0].text
         self.grammar = grammar()
-        self.slips: list[Slip] = []
-        # An open VERBATIM or COMMENT swallows closing braces, which is no second slip.
+        self.mistakes: list[Mistake] = []
+        # An open VERBATIM or COMMENT swallows closing braces, which is no second mistake.
         self.braces_are_known = not tokens[-1].type.startswith(("OPEN_V", "OPEN_C"))
 
-    def run(self) -> tuple[list[Token], list[Slip]]:
-        stumble = self._find_stumble(0, self.grammar.start)
-        if stumble and self.braces_are_known and self._mend_one_token(stumble):
-            stumble = None
-        while stumble:
-            first = self._set_aside(stumble)
-            stumble = self._find_stumble(first, stumble.stacks[first])
-        return self.tokens[:-1], self.slips
+    def run(self) -> tuple[list[Token], list[Mistake]]:
+        failure = self._find_failure(0, self.grammar.start)
+        if failure and self.braces_are_known and self._correct_one_token(failure):
+            failure = None
+        while failure:
+            first = self._set_aside(failure)
+            failure = self._find_failure(first, failure.stacks[first])
+        return self.tokens[:-1], self.mistakes
 
-    def _find_stumble(self, first: int, stack: Stack) -> _Stumble | None:
-        """Stride to the stumble, then go back far enough to see its statement begin."""
+    def _find_failure(self, first: int, stack: Stack) -> _Failure | None:
+        """Run to the failure, then go back far enough to see its statement begin."""
         strides = [(first, stack)]
         for start in range(first, len(self.tokens), _STRIDE):
             terminals = [token.type for token in self.tokens[start : start + _STRIDE]]
@@ -68,12 +68,12 @@ class _Recovery:
         back = 2
         while True:
             start, stack = strides[-min(back, len(strides))]
-            stumble = self._step_to_stumble(start, stack)
-            if start == first or stumble.previous_statement > start:
-                return stumble
+            failure = self._step_to_failure(start, stack)
+            if start == first or failure.previous_statement > start:
+                return failure
             back *= 2
 
-    def _step_to_stumble(self, first: int, stack: Stack) -> _Stumble:
+    def _step_to_failure(self, first: int, stack: Stack) -> _Failure:
         statement = previous_statement = first
         stacks = {}
         index = first
@@ -83,11 +83,11 @@ class _Recovery:
             if self._begins_statement(index, stack, following):
                 previous_statement, statement = statement, index
             if following is None:
-                return _Stumble(index, statement, previous_statement, stacks)
+                return _Failure(index, statement, previous_statement, stacks)
             index, stack = index + 1, following
 
     def _begins_statement(self, index: int, stack: Stack, following: Stack | None) -> bool:
-        """An `else` counts, so that a slip in it spares the branches above."""
+        """An `else` counts, so that a mistake in it spares the branches above."""
         boundary = self.grammar.step(stack, "BROKEN")
         if boundary is None:
             return False
@@ -97,20 +97,20 @@ class _Recovery:
 
     # One brace, parenthesis or comma too few or too many
 
-    def _mend_one_token(self, stumble: _Stumble) -> bool:
-        for index, removed, added, slip in self._one_token_repairs(stumble):
+    def _correct_one_token(self, failure: _Failure) -> bool:
+        for index, removed, added, mistake in self._one_token_repairs(failure):
             place = self.tokens[index - 1].end
             inserted = [Token(PUNCTUATION[added], added, place, place)] if added else []
-            mended = [*self.tokens[:index], *inserted, *self.tokens[index + removed :]]
-            if self.grammar.run(self.grammar.start, (token.type for token in mended)):
-                self.tokens = mended
-                self.slips.append(slip)
+            corrected = [*self.tokens[:index], *inserted, *self.tokens[index + removed :]]
+            if self.grammar.run(self.grammar.start, (token.type for token in corrected)):
+                self.tokens = corrected
+                self.mistakes.append(mistake)
                 return True
         return False
 
-    def _one_token_repairs(self, stumble: _Stumble) -> Iterator[tuple[int, int, str, Slip]]:
+    def _one_token_repairs(self, failure: _Failure) -> Iterator[tuple[int, int, str, Mistake]]:
         """Where, how many tokens to drop, what to put in, and the error. Likeliest first."""
-        index, token = stumble.index, self.tokens[stumble.index]
+        index, token = failure.index, self.tokens[failure.index]
         types = [each.type for each in self.tokens]
         surplus = types.count("LBRACE") - types.count("RBRACE")
         if surplus == 1:
@@ -124,8 +124,13 @@ class _Recovery:
             for stray in (index, index - 1):
                 if types[stray] == "RBRACE":
                     place_ = self.tokens[stray].start, self.tokens[stray].end
-                    yield stray, 1, "", Slip(*place_, "This `}` has no `{` to close", (*place_, ""))
-        if self._known_slip(index):
+                    yield (
+                        stray,
+                        1,
+                        "",
+                        Mistake(*place_, "This `}` has no `{` to close", (*place_, "")),
+                    )
+        if self._known_mistake(index):
             return
         if "LBRACE" not in types[:index]:
             yield index, 0, ")", _missing(previous, ")", ")")
@@ -133,11 +138,11 @@ class _Recovery:
         if listing and token.type == "NAME" and not self._starts_line(index):
             yield index, 0, ",", _missing(previous, ",", ",")
 
-    def _places_to_close(self, stumble: int) -> Iterator[tuple[int, int]]:
+    def _places_to_close(self, failure: int) -> Iterator[tuple[int, int]]:
         """Each (opening brace, token before which it should have been closed)."""
         open_braces: list[int] = []
         for index, token in enumerate(self.tokens):
-            is_stuck = index == stumble or token.type == END
+            is_stuck = index == failure or token.type == END
             if open_braces and (is_stuck or self._leaves_braces(open_braces, index)):
                 yield open_braces[-1], index
             if token.type == "LBRACE":
@@ -160,82 +165,82 @@ class _Recovery:
                 return False
         return here < outer if token.type == "RBRACE" else here <= outer
 
-    def _unclosed(self, opening: int, place: int) -> Slip:
+    def _unclosed(self, opening: int, place: int) -> Mistake:
         brace, last = self.tokens[opening], self.tokens[place - 1]
         if self._line(place - 1) == self._line(opening):
             repair = last.end, last.end, " }"
         else:
             end = self.source.line_span(self.source.position(last.end).line).end
             repair = end, end, f"{self.source.newline}{self.source.indentation(brace.start)}}}"
-        return Slip(brace.start, brace.end, "This `{` is never closed: expected a `}`", repair)
+        return Mistake(brace.start, brace.end, "This `{` is never closed: expected a `}`", repair)
 
-    # Any other slip: the statement becomes one BROKEN token
+    # Any other mistake: the statement becomes one BROKEN token
 
-    def _set_aside(self, stumble: _Stumble) -> int:
+    def _set_aside(self, failure: _Failure) -> int:
         """Returns the index of the first token that changed."""
-        first, stack = stumble.statement, stumble.stacks[stumble.statement]
+        first, stack = failure.statement, failure.stacks[failure.statement]
         if self.tokens[first].type == END:
             self._close_braces()
             return first
         after_broken = self.grammar.step(stack, "BROKEN") or stack
-        if len(self.slips) >= MAX_SYNTAX_ERRORS:
+        if len(self.mistakes) >= MAX_SYNTAX_ERRORS:
             end, self.braces_are_known = len(self.tokens) - 1, False
-        elif swallowed := self._swallowed_line(stumble, after_broken):
+        elif swallowed := self._swallowed_line(failure, after_broken):
             end = swallowed
-            self.slips.append(self._explain(stumble, end, ends_early=True))
+            self.mistakes.append(self._explain(failure, end, ends_early=True))
         else:
-            end = self._find_resumption(after_broken, max(stumble.index, first + 1), first)
-            if not self._follows_from_earlier_slip(stumble):
-                ends_early = end == stumble.index and self.tokens[end].type in (*_BRACES, END)
-                self.slips.append(self._explain(stumble, stumble.index, ends_early=ends_early))
-        if self._lacks_operator(stumble):
-            first = stumble.previous_statement
+            end = self._find_resumption(after_broken, max(failure.index, first + 1), first)
+            if not self._follows_from_earlier_mistake(failure):
+                ends_early = end == failure.index and self.tokens[end].type in (*_BRACES, END)
+                self.mistakes.append(self._explain(failure, failure.index, ends_early=ends_early))
+        if self._lacks_operator(failure):
+            first = failure.previous_statement
         start, stop = self.tokens[first].start, self.tokens[end - 1].end
         self.tokens[first:end] = [Token("BROKEN", self.source.text[start:stop], start, stop)]
         return first
 
-    def _swallowed_line(self, stumble: _Stumble, after_broken: Stack) -> int | None:
-        """The sound line that the parser took for the rest of an unfinished one."""
-        indices = range(stumble.statement + 1, stumble.index + 1)
+    def _swallowed_line(self, failure: _Failure, after_broken: Stack) -> int | None:
+        """The correct line that the parser took for the rest of an unfinished one."""
+        indices = range(failure.statement + 1, failure.index + 1)
         starts = [index for index in indices if self._starts_line(index)][-_LINES_BACK:]
         for index in starts:
-            is_level = self._indentation(index) <= self._indentation(stumble.statement)
+            is_level = self._indentation(index) <= self._indentation(failure.statement)
             if (is_level or index == starts[-1]) and self._can_resume(
-                after_broken, index, stumble.index
+                after_broken, index, failure.index
             ):
                 return index
         return None
 
-    def _lacks_operator(self, stumble: _Stumble) -> bool:
+    def _lacks_operator(self, failure: _Failure) -> bool:
         """As in `a = 2 b`, where `b` seemed to begin a statement."""
-        first = stumble.statement
-        if self.tokens[first].type != "NAME" or stumble.index > first + 1:
+        first = failure.statement
+        if self.tokens[first].type != "NAME" or failure.index > first + 1:
             return False
         is_inline = not self._stands_apart(first)
-        return is_inline and self.grammar.step(stumble.stacks[first], "STAR") is not None
+        return is_inline and self.grammar.step(failure.stacks[first], "STAR") is not None
 
-    def _explain(self, stumble: _Stumble, index: int, *, ends_early: bool) -> Slip:
-        first, token = self.tokens[stumble.statement], self.tokens[index]
+    def _explain(self, failure: _Failure, index: int, *, ends_early: bool) -> Mistake:
+        first, token = self.tokens[failure.statement], self.tokens[index]
         previous = self.tokens[index - 1] if index else None
-        expected = self.grammar.expected(stumble.stacks[index])
-        if slip := None if ends_early else self._known_slip(index):
-            return slip
-        if first.type == "NAME" and index <= stumble.statement + 1:
-            at_first = self.grammar.expected(stumble.stacks[stumble.statement])
-            if slip := slips.misspelt_keyword(first, at_first, self.block):
-                return slip
-        if self._lacks_operator(stumble):
-            return Slip(first.start, first.end, f"Expected an operator before `{first.text}`")
+        expected = self.grammar.expected(failure.stacks[index])
+        if mistake := None if ends_early else self._known_mistake(index):
+            return mistake
+        if first.type == "NAME" and index <= failure.statement + 1:
+            at_first = self.grammar.expected(failure.stacks[failure.statement])
+            if mistake := mistakes.misspelt_keyword(first, at_first, self.block):
+                return mistake
+        if self._lacks_operator(failure):
+            return Mistake(first.start, first.end, f"Expected an operator before `{first.text}`")
         if ends_early and previous:
-            return slips.ends_early(previous, expected, self.block)
-        return slips.unexpected(token, previous, expected, self.block)
+            return mistakes.ends_early(previous, expected, self.block)
+        return mistakes.unexpected(token, previous, expected, self.block)
 
-    def _known_slip(self, index: int) -> Slip | None:
+    def _known_mistake(self, index: int) -> Mistake | None:
         previous = self.tokens[index - 1] if index else None
-        return slips.known_slip(self.source.text, self.tokens[index], previous, self.block)
+        return mistakes.known_mistake(self.source.text, self.tokens[index], previous, self.block)
 
     def _find_resumption(self, stack: Stack, index: int, first: int) -> int:
-        """The first token from `index` on with which a sound statement begins."""
+        """The first token from `index` on with which a correct statement begins."""
         depth = sum(_depth_change(token) for token in self.tokens[first:index])
         while self.tokens[index].type != END:
             token = self.tokens[index]
@@ -257,11 +262,11 @@ class _Recovery:
             end += 1
         return bool(self.grammar.run(stack, (token.type for token in self.tokens[start:end])))
 
-    def _follows_from_earlier_slip(self, stumble: _Stumble) -> bool:
+    def _follows_from_earlier_mistake(self, failure: _Failure) -> bool:
         """An `else` whose `if` was set aside, or a `}` whose `{` was."""
-        index = stumble.index
-        is_stray = self.tokens[index].type in ("ELSE", "RBRACE") and index == stumble.statement
-        return is_stray and bool(self.slips)
+        index = failure.index
+        is_stray = self.tokens[index].type in ("ELSE", "RBRACE") and index == failure.statement
+        return is_stray and bool(self.mistakes)
 
     def _close_braces(self) -> None:
         end = self.tokens[-1].start
@@ -270,7 +275,7 @@ class _Recovery:
             if not any(
                 "{" in token.text for token in self.tokens[opening + 1 :] if token.type == "BROKEN"
             ):
-                self.slips.append(self._unclosed(opening, place))
+                self.mistakes.append(self._unclosed(opening, place))
         self.braces_are_known = False
         self.tokens.insert(-1, Token("RBRACE", "}", end, end))
 
@@ -298,6 +303,8 @@ def _depth_change(token: Token) -> int:
     return (token.type == "LBRACE") - (token.type == "RBRACE")
 
 
-def _missing(previous: Token, mark: str, inserted: str) -> Slip:
+def _missing(previous: Token, mark: str, inserted: str) -> Mistake:
     repair = previous.end, previous.end, inserted
-    return Slip(previous.start, previous.end, f"Expected `{mark}` after `{previous.text}`", repair)
+    return Mistake(
+        previous.start, previous.end, f"Expected `{mark}` after `{previous.text}`", repair
+    )

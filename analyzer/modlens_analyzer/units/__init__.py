@@ -1,1 +1,1 @@
-"""Units: NEURON's table of them, modlunit's verdict, and inference that explains and mends it."""
+"""Units: NEURON's table of them, modlunit's verdict, and inference that explains it."""

@@ -1,4 +1,8 @@
-"""Find the cause of each conflict: the one term or declaration that would mend the most."""
+"""Find the cause of each conflict: the one term or declaration whose correction settles the most.
+
+Each suspect gets a merit, and the highest is reported. The unit of merit is one false equation that
+the correction makes true. The other weights rank what is left, and were chosen for their order.
+"""
 
 from __future__ import annotations
 
@@ -9,11 +13,11 @@ from itertools import islice
 
 from modlens_analyzer.units.inference import Solution
 from modlens_analyzer.units.terms import (
-    Equation,
     Need,
-    Quantity,
     Role,
     Term,
+    UnitEquation,
+    UnitQuantity,
     Values,
     decades,
     unit_of,
@@ -21,15 +25,39 @@ from modlens_analyzer.units.terms import (
 from modlens_analyzer.units.unit import ONE, Unit
 from modlens_analyzer.units.wording import Wording
 
-_Suspect = Term | Quantity
+_Suspect = Term | UnitQuantity
 _Exposures = dict[Term, float]
 #: Computed names that pass one value along, and so are declared rightly or wrongly together.
-_Family = tuple[Quantity, ...]
+_Family = tuple[UnitQuantity, ...]
 _LARGEST_FAMILY = 4
 _MOST_SITES = 64
 #: False equations of these kinds are no conflict, but tell where the cause of one is.
 _HINTS = (Need.MODLUNIT, Need.BESIDE_NUMBER)
 _BETWEEN_EQUALS = (Need.SUM, Need.COMPARISON, Need.REACTANT)
+
+#: A false equation that is no conflict counts for less than one that is, and two count for more.
+_FOR_A_HINT = 0.6
+#: If no correction helps, the equation's own term is reported. It is less than one hint.
+_AS_LAST_RESORT = 0.5
+#: One wrong declaration beats any one term that settles as many equations, whose weights below add
+#: up to less than this. It loses to a term that settles one more.
+_FOR_A_DECLARATION = 0.4
+#: Between declarations: the one that would get everyday units, such as mV.
+_FOR_FAMILIAR_DECLARATION = 0.05
+#: In `v - e` it is `e` that is wrong, since NEURON fixes the units of `v`. A wrong dimension of
+#: NEURON's own variable costs more than a whole equation; a factor on it is merely unusual.
+_AGAINST_NEURONS_DIMENSION = -1.5
+_AGAINST_NEURONS_SCALE = -0.1
+#: Between terms, in falling order. A COMPARTMENT's volume is where a scheme takes its factor.
+_FOR_A_VOLUME = 0.3
+#: The factor would be a power of ten, as between two prefixes.
+_FOR_A_POWER_OF_TEN = 0.15
+#: The term would get everyday units, which it lacks now.
+_FOR_FAMILIAR_TERM = 0.1
+#: The term is where two scales first meet, as in mm3/cm2.
+_FOR_MIXED_SCALES = 0.02
+#: All else being equal, the whole term of the equation is reported, and not a part of it.
+_FOR_THE_WHOLE_TERM = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +68,13 @@ class Cause:
     found: Unit
     wanted: Unit
     #: The equations that this breaks. The first explains it best.
-    equations: tuple[Equation, ...]
-    #: Other units for one name or a few, each of which would mend them all and break nothing.
+    equations: tuple[UnitEquation, ...]
+    #: Other units for one name or a few, each of which would settle them all and break nothing.
     relabellings: tuple[tuple[_Family, Unit], ...]
     #: Whether the first of those is what the equations have in common.
     is_label: bool = False
-    #: What only modlunit minds, and would be mended too.
-    side_effects: tuple[Equation, ...] = ()
+    #: What only modlunit minds, and would be corrected too.
+    side_effects: tuple[UnitEquation, ...] = ()
 
     @property
     def factor(self) -> float | None:
@@ -59,18 +87,18 @@ class Cause:
 
 
 def find_causes(
-    broken: list[Equation],
-    equations: list[Equation],
+    broken: list[UnitEquation],
+    equations: list[UnitEquation],
     shared: Iterable[Term],
     solution: Solution,
     wording: Wording,
 ) -> list[Cause]:
-    """`equations` are all that a mend must respect, and `shared` the terms that several use."""
+    """A correction must respect all `equations`. `shared` are the terms that several use."""
     return _Search(equations, shared, solution, wording).run(broken) if broken else []
 
 
-def _families(equations: list[Equation]) -> dict[Quantity, _Family]:
-    found: dict[Quantity, _Family] = {}
+def _families(equations: list[UnitEquation]) -> dict[UnitQuantity, _Family]:
+    found: dict[UnitQuantity, _Family] = {}
     for equation in equations:
         pair = equation.powers
         if equation.holds and sorted(pair.values()) == [-1, 1] and all(map(_is_computed, pair)):
@@ -80,16 +108,16 @@ def _families(equations: list[Equation]) -> dict[Quantity, _Family]:
     return found
 
 
-def _is_computed(quantity: Quantity) -> bool:
+def _is_computed(quantity: UnitQuantity) -> bool:
     return quantity.role is Role.WRITTEN and quantity.node is None and quantity.value is None
 
 
-def _is_one_slip(family: _Family, mended: list[Equation], correction: Unit) -> bool:
+def _is_one_mistake(family: _Family, corrected: list[UnitEquation], correction: Unit) -> bool:
     """Whether several conflicts are better told as one wrong declaration.
 
     A wrong scale wants a factor in each place, unless the errors of setting and using it cancel.
     """
-    hard = [each for each in mended if not each.is_soft]
+    hard = [each for each in corrected if not each.is_soft]
     is_set = {
         each.need is Need.ASSIGNMENT and not each.place.powers.keys().isdisjoint(family)
         for each in hard
@@ -101,7 +129,7 @@ def _is_one_slip(family: _Family, mended: list[Equation], correction: Unit) -> b
 class _Search:
     def __init__(
         self,
-        equations: list[Equation],
+        equations: list[UnitEquation],
         shared: Iterable[Term],
         solution: Solution,
         wording: Wording,
@@ -113,17 +141,17 @@ class _Search:
         self.sites.update(each.place for each in equations if each.need in _BETWEEN_EQUALS)
         self._families = _families(equations)
         self._exposures: dict[Term, _Exposures] = {}
-        self._excess: dict[Equation, Unit] = {}
-        #: By how much each site is multiplied once it is mended.
-        self.mended: dict[Term, Unit] = {}
-        self.suspects: dict[Equation, dict[_Suspect, float]] = {}
-        self.involving: dict[_Suspect, list[Equation]] = defaultdict(list)
+        self._excess: dict[UnitEquation, Unit] = {}
+        #: By how much each site is multiplied once it is corrected.
+        self.corrected: dict[Term, Unit] = {}
+        self.suspects: dict[UnitEquation, dict[_Suspect, float]] = {}
+        self.involving: dict[_Suspect, list[UnitEquation]] = defaultdict(list)
         for equation in equations:
             self.suspects[equation] = self._suspects_in(equation)
             for suspect in self.suspects[equation]:
                 self.involving[suspect].append(equation)
 
-    def run(self, broken: list[Equation]) -> list[Cause]:
+    def run(self, broken: list[UnitEquation]) -> list[Cause]:
         causes, pending = [], deque(broken)
         while pending:
             equation = pending.popleft()
@@ -134,10 +162,10 @@ class _Search:
                     default=equation.term,
                 )
                 causes.append(self._cause(suspect, equation))
-                pending.extendleft(reversed(self._mend(suspect, equation)))
+                pending.extendleft(reversed(self._assume_corrected(suspect, equation)))
         return causes
 
-    def _suspects_in(self, equation: Equation) -> dict[_Suspect, float]:
+    def _suspects_in(self, equation: UnitEquation) -> dict[_Suspect, float]:
         found: dict[_Suspect, float] = dict(self._sites_in(equation.term).items())
         for site, power in self._sites_in(equation.place).items():
             found[site] = found.get(site, 0) - power
@@ -146,11 +174,11 @@ class _Search:
         follows = any(self.values[each].dimension for each in powers if each in self.values)
         if equation.need not in _HINTS and (equation in self.solution.unbalanced or not follows):
             for label in (each for each in powers if each.role is Role.WRITTEN):
-                eldest = self._family(label)[0]
-                found[eldest] = found.get(eldest, 0) + powers[label]
+                representative = self._family(label)[0]
+                found[representative] = found.get(representative, 0) + powers[label]
         return {suspect: power for suspect, power in found.items() if abs(power) > 1e-9}
 
-    def _family(self, label: Quantity) -> _Family:
+    def _family(self, label: UnitQuantity) -> _Family:
         return self._families.get(label, (label,))
 
     def _sites_in(self, term: Term) -> _Exposures:
@@ -165,106 +193,108 @@ class _Search:
             self._exposures[term] = dict(islice(found.items(), _MOST_SITES))
         return self._exposures[term]
 
-    def excess(self, equation: Equation) -> Unit:
-        """The term's units over the place's, after the mends made so far."""
+    def excess(self, equation: UnitEquation) -> Unit:
+        """The term's units over the place's, after the corrections made so far."""
         if equation not in self._excess:
             self._excess[equation] = unit_of(equation.powers, self.values)
         return self._excess[equation]
 
-    def _is_broken(self, equation: Equation) -> bool:
+    def _is_broken(self, equation: UnitEquation) -> bool:
         return not self.excess(equation).is_plain
 
-    def _correction(self, suspect: _Suspect, equation: Equation) -> Unit:
+    def _correction(self, suspect: _Suspect, equation: UnitEquation) -> Unit:
         return self.excess(equation).power(-1 / self.suspects[equation].get(suspect, 1))
 
-    def _mends(self, suspect: _Suspect, equation: Equation) -> list[Equation] | None:
-        """The equations that correcting the suspect would mend; None if it breaks one."""
+    def _made_true(self, suspect: _Suspect, equation: UnitEquation) -> list[UnitEquation] | None:
+        """The equations that a correction of the suspect makes true; None if it breaks one."""
         correction = self._correction(suspect, equation)
         if not correction.has_whole_powers:
             return None
-        mended, upsets_siblings = [], False
+        corrected, upsets_siblings = [], False
         for other in self.involving[suspect]:
             if self._is_broken(other):
                 change = correction.power(self.suspects[other][suspect])
                 if self.excess(other).times(change).is_plain:
-                    mended.append(other)
+                    corrected.append(other)
             elif other.place is suspect and other.need is Need.SUM:
                 # Terms that agree with a wrong first term are wrong as well, each in its turn.
                 upsets_siblings = True
             else:
                 return None
-        return None if upsets_siblings and len(mended) < 2 else mended
+        return None if upsets_siblings and len(corrected) < 2 else corrected
 
-    def _merit(self, suspect: _Suspect, equation: Equation) -> float:
+    def _merit(self, suspect: _Suspect, equation: UnitEquation) -> float:
         is_own_term = suspect is equation.term
-        mended = None if suspect in self.mended else self._mends(suspect, equation)
-        if not mended:
-            return 0.5 if is_own_term else 0
-        merit = sum(0.6 if each.need in _HINTS else 1 for each in mended)
+        corrected = None if suspect in self.corrected else self._made_true(suspect, equation)
+        if not corrected:
+            return _AS_LAST_RESORT if is_own_term else 0
+        merit = sum(_FOR_A_HINT if each.need in _HINTS else 1 for each in corrected)
         correction = self._correction(suspect, equation)
-        if isinstance(suspect, Quantity):
+        if isinstance(suspect, UnitQuantity):
             # Units are seldom written on what has none.
             unit = suspect.unit.times(correction)
             is_likely = self.wording.familiar(unit) and not unit.is_plain
             return (
-                merit + 0.4 + 0.05 * bool(is_likely)
-                if _is_one_slip(self._family(suspect), mended, correction)
+                merit + _FOR_A_DECLARATION + _FOR_FAMILIAR_DECLARATION * bool(is_likely)
+                if _is_one_mistake(self._family(suspect), corrected, correction)
                 else 0
             )
-        return merit + self._plausibility(suspect, correction, equation) + 0.01 * is_own_term
+        merit += self._plausibility(suspect, correction, equation)
+        return merit + _FOR_THE_WHOLE_TERM * is_own_term
 
-    def _plausibility(self, site: Term, correction: Unit, equation: Equation) -> float:
-        """Decides between sites that mend as many equations."""
+    def _plausibility(self, site: Term, correction: Unit, equation: UnitEquation) -> float:
+        """Decides between sites that settle as many equations."""
         unit, familiar = self._unit(site), self.wording.familiar
         is_neurons = [each.role for each in site.powers] == [Role.SUPPLIED]
         if is_neurons and equation.need in _BETWEEN_EQUALS:
-            return -1.5 if correction.dimension else -0.1
-        merit = 0.1 if not familiar(unit) and familiar(unit.times(correction)) else 0
+            return _AGAINST_NEURONS_DIMENSION if correction.dimension else _AGAINST_NEURONS_SCALE
+        becomes_familiar = not familiar(unit) and familiar(unit.times(correction))
+        merit = _FOR_FAMILIAR_TERM if becomes_familiar else 0
         if correction.dimension:
             return 0 if equation.need is Need.REACTANT else merit
         if site in self.shared and equation.need in (Need.REACTANT, Need.SECTION):
-            return 0.3
-        # A factor belongs where two scales first meet, as in mm3/cm2.
+            return _FOR_A_VOLUME
         if site in self.shared and not self.wording.natural(unit).matches(unit):
-            merit += 0.02
-        return merit + 0.15 * (decades(correction.scale) is not None)
+            merit += _FOR_MIXED_SCALES
+        return merit + _FOR_A_POWER_OF_TEN * (decades(correction.scale) is not None)
 
     def _unit(self, term: Term) -> Unit:
         unit = unit_of(term.powers, self.values)
         for site, power in self._sites_in(term).items():
-            if site in self.mended:
-                unit = unit.times(self.mended[site].power(power))
+            if site in self.corrected:
+                unit = unit.times(self.corrected[site].power(power))
         return unit
 
-    def _cause(self, suspect: _Suspect, equation: Equation) -> Cause:
-        everything = self._mends(suspect, equation) or [equation]
-        mended = [each for each in everything if each.need not in _HINTS] or [equation]
+    def _cause(self, suspect: _Suspect, equation: UnitEquation) -> Cause:
+        everything = self._made_true(suspect, equation) or [equation]
+        corrected = [each for each in everything if each.need not in _HINTS] or [equation]
         side_effects = tuple(each for each in everything if each.need is Need.MODLUNIT)
         labels = dict.fromkeys([suspect, *self.suspects[equation]])
         relabellings = tuple(
             (self._family(each), each.unit.times(self._correction(each, equation)))
             for each in labels
-            if isinstance(each, Quantity) and set(mended) <= set(self._mends(each, equation) or ())
+            if isinstance(each, UnitQuantity)
+            and set(corrected) <= set(self._made_true(each, equation) or ())
         )
-        if isinstance(suspect, Quantity):
+        if isinstance(suspect, UnitQuantity):
             term = equation.term
         else:
             term = suspect
-            mended.sort(key=lambda each: (each.need in _BETWEEN_EQUALS, each.term is not term))
+            corrected.sort(key=lambda each: (each.need in _BETWEEN_EQUALS, each.term is not term))
         found = self._unit(term)
         wanted = found.times(self._correction(term, equation))
         is_label = term is not suspect
-        return Cause(term, found, wanted, tuple(mended), relabellings, is_label, side_effects)
+        return Cause(term, found, wanted, tuple(corrected), relabellings, is_label, side_effects)
 
-    def _mend(self, suspect: _Suspect, equation: Equation) -> list[Equation]:
+    def _assume_corrected(self, suspect: _Suspect, equation: UnitEquation) -> list[UnitEquation]:
         """Go on as if the suspect were right. Gives the equations that this newly breaks."""
         correction = self._correction(suspect, equation)
         if isinstance(suspect, Term):
-            self.mended[suspect] = correction
+            self.corrected[suspect] = correction
         upset = []
         for other in self.involving[suspect]:
-            if isinstance(suspect, Quantity):
-                # Its other conflicts are best judged once the declaration is mended.
+            if isinstance(suspect, UnitQuantity):
+                # Its other conflicts are best judged once the declaration is corrected.
                 self._excess[other] = ONE
                 continue
             if other.place is suspect and other.need is Need.SUM and not self._is_broken(other):

@@ -16,7 +16,7 @@ from modlens_analyzer.units.causes import Cause, find_causes
 from modlens_analyzer.units.conflicts import Conflicts, sort_conflicts
 from modlens_analyzer.units.dimensions import measures
 from modlens_analyzer.units.everyday import EVERYDAY, everyday_unit
-from modlens_analyzer.units.expressions import Lowered
+from modlens_analyzer.units.expressions import BlockEquations
 from modlens_analyzer.units.inference import Solution, infer
 from modlens_analyzer.units.modlunit.statements import Verdict, judge
 from modlens_analyzer.units.quantities import Names
@@ -26,10 +26,10 @@ from modlens_analyzer.units.statements import lower
 from modlens_analyzer.units.table import EntryProblem, entry_problems, table_of, unit_entries
 from modlens_analyzer.units.terms import (
     PLAIN,
-    Equation,
     Need,
     Role,
     Term,
+    UnitEquation,
     balances,
     single,
     unit_of,
@@ -207,11 +207,11 @@ class UnitReport:
         return Names(self.mechanism, self.table, self.requirements)
 
     @cached_property
-    def blocks(self) -> dict[nodes.CodeBlock, Lowered]:
+    def blocks(self) -> dict[nodes.CodeBlock, BlockEquations]:
         return lower(self.mechanism, self.table, self.names)
 
     @cached_property
-    def equations(self) -> list[Equation]:
+    def equations(self) -> list[UnitEquation]:
         return [equation for out in self.blocks.values() for equation in out.equations]
 
     @cached_property
@@ -225,7 +225,7 @@ class UnitReport:
         return sort_conflicts(self.equations, self.solution)
 
     @cached_property
-    def reported(self) -> set[Equation]:
+    def reported(self) -> set[UnitEquation]:
         """The equations that are false for a reason that has a finding."""
         found = self.conflicts
         explained = (*found.ambiguous.values(), *(cause.side_effects for cause in self.causes))
@@ -246,7 +246,7 @@ class UnitReport:
             or (each.need not in (Need.UNCHECKED, Need.GUESS) and balances(each.powers, values))
         ]
         respected += (
-            Equation(Need.BESIDE_NUMBER, term, PLAIN, statement)
+            UnitEquation(Need.BESIDE_NUMBER, term, PLAIN, statement)
             for out in self.blocks.values()
             for term, statement in out.beside_numbers
         )

@@ -7,14 +7,14 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from modlens_analyzer.syntax.nodes import Node
-from modlens_analyzer.units.elimination import System
+from modlens_analyzer.units.elimination import LinearSystem
 from modlens_analyzer.units.inference import Solution, sources
 from modlens_analyzer.units.terms import (
-    Equation,
     Need,
     Powers,
-    Quantity,
     Role,
+    UnitEquation,
+    UnitQuantity,
     Values,
     balances,
     multiplied,
@@ -29,16 +29,18 @@ _BEYOND_MODLUNIT = (Need.BRANCH, Need.UNCHECKED)
 @dataclass
 class Conflicts:
     #: Between units that the author wrote, or that NEURON fixes.
-    real: list[Equation] = field(default_factory=list)
+    real: list[UnitEquation] = field(default_factory=list)
     #: One side is a plain number and nothing says that it should be, as in `exp(v)`.
-    implied: list[Equation] = field(default_factory=list)
+    implied: list[UnitEquation] = field(default_factory=list)
     #: Names and numbers without units that are used with different ones.
-    ambiguous: dict[Quantity, list[Equation]] = field(default_factory=lambda: defaultdict(list))
+    ambiguous: dict[UnitQuantity, list[UnitEquation]] = field(
+        default_factory=lambda: defaultdict(list)
+    )
     #: Those, and the names computed from them. Units on one would turn its uses into conflicts.
-    unsettled: set[Quantity] = field(default_factory=set)
+    unsettled: set[UnitQuantity] = field(default_factory=set)
 
 
-def sort_conflicts(equations: list[Equation], solution: Solution) -> Conflicts:
+def sort_conflicts(equations: list[UnitEquation], solution: Solution) -> Conflicts:
     found, values = Conflicts(), solution.values
     hard = set(solution.conflicts)
     context = _Context(equations if hard else [], hard)
@@ -52,7 +54,7 @@ def sort_conflicts(equations: list[Equation], solution: Solution) -> Conflicts:
     return found
 
 
-def _sort(equation: Equation, solution: Solution, context: _Context, found: Conflicts) -> None:
+def _sort(equation: UnitEquation, solution: Solution, context: _Context, found: Conflicts) -> None:
     values = solution.values
     term, place = unit_of(equation.term.powers, values), unit_of(equation.place.powers, values)
     if term.has_whole_powers != place.has_whole_powers:
@@ -69,7 +71,7 @@ def _sort(equation: Equation, solution: Solution, context: _Context, found: Conf
         found.ambiguous[loose].append(equation)
 
 
-def is_plain_conflict(equation: Equation, values: Values) -> bool:
+def is_plain_conflict(equation: UnitEquation, values: Values) -> bool:
     """Whether both sides have written units that differ, whatever their numbers may stand for."""
     if (equation.holds and not values) or balances(equation.powers, values):
         return False
@@ -88,7 +90,7 @@ def is_plain_conflict(equation: Equation, values: Values) -> bool:
     return not any(same_scale(scale, each) or same_scale(scale, 1 / each) for each in numbers)
 
 
-def _lacks_a_unit_number(equation: Equation, solution: Solution) -> bool:
+def _lacks_a_unit_number(equation: UnitEquation, solution: Solution) -> bool:
     """Whether nothing that the author wrote stands against the units of one side."""
     term, place = equation.term.powers, equation.place.powers
     if len(sources(solution.unbalanced[equation])) < 2:
@@ -99,10 +101,10 @@ def _lacks_a_unit_number(equation: Equation, solution: Solution) -> bool:
 class _Context:
     """What a statement and the definitions of its names say, without their other uses."""
 
-    def __init__(self, equations: list[Equation], conflicts: set[Equation]) -> None:
+    def __init__(self, equations: list[UnitEquation], conflicts: set[UnitEquation]) -> None:
         disputed = {equation.defines for equation in conflicts}
-        self._definitions: dict[Quantity, Powers] = {}
-        self._sums: dict[Node, list[Equation]] = defaultdict(list)
+        self._definitions: dict[UnitQuantity, Powers] = {}
+        self._sums: dict[Node, list[UnitEquation]] = defaultdict(list)
         for equation in equations:
             name = equation.defines
             if name and name not in disputed and name not in equation.term.powers:
@@ -110,9 +112,9 @@ class _Context:
             elif equation.need is Need.SUM and equation not in conflicts:
                 self._sums[equation.statement].append(equation)
 
-    def loosest(self, conflict: Equation, values: Values) -> Quantity | None:
+    def loosest(self, conflict: UnitEquation, values: Values) -> UnitQuantity | None:
         """A quantity that conflicts here only because of how it is used elsewhere."""
-        system = System(pinned=())
+        system = LinearSystem(pinned=())
         for equation in self._sums[conflict.statement]:
             system.add(self._as_defined(equation.powers))
         powers = system.reduced(self._as_defined(conflict.powers))
@@ -123,7 +125,7 @@ class _Context:
         ]
         return max(loose, key=lambda each: (each in values, each.willingness), default=None)
 
-    def resting_on(self, quantities: Collection[Quantity]) -> set[Quantity]:
+    def resting_on(self, quantities: Collection[UnitQuantity]) -> set[UnitQuantity]:
         """These, and the names that are defined in terms of them."""
         definitions = self._definitions.items()
         return {
@@ -145,7 +147,7 @@ class _Context:
         return powers
 
 
-def _could_differ(quantity: Quantity, values: Values, is_alone: bool) -> bool:
+def _could_differ(quantity: UnitQuantity, values: Values, is_alone: bool) -> bool:
     """A gate is plain, and so is a number in a product, unless it has been given units."""
     if quantity.role is Role.NUMBER:
         return quantity in values or is_alone

@@ -5,26 +5,26 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Container
 
-from modlens_analyzer.units.terms import Powers, Quantity, multiplied
+from modlens_analyzer.units.terms import Powers, UnitQuantity, multiplied
 
 _MANY_ROWS = 200
 #: More than an earlier place in a block adds to a number's willingness.
 _PLACE_IN_TEXT = 0.05
 
 
-class System:
+class LinearSystem:
     """Each equation settles its most willing quantity in terms of less willing ones.
 
     Whatever the order of the equations, that leaves the least willing quantities free to keep the
     units they have, and so gives units to as few as can be.
     """
 
-    def __init__(self, pinned: Container[Quantity]) -> None:
+    def __init__(self, pinned: Container[UnitQuantity]) -> None:
         self._pinned = pinned
         #: Each settled quantity as a product of free, pinned and written ones.
-        self.rows: dict[Quantity, Powers] = {}
+        self.rows: dict[UnitQuantity, Powers] = {}
         #: The settled quantities that a free one has been part of.
-        self._users: dict[Quantity, dict[Quantity, None]] = defaultdict(dict)
+        self._users: dict[UnitQuantity, dict[UnitQuantity, None]] = defaultdict(dict)
 
     def reduced(self, powers: Powers) -> Powers:
         """The same product, without any settled quantity."""
@@ -37,7 +37,7 @@ class System:
             result = multiplied(result, rows[each], powers[each])
         return result
 
-    def users(self, quantity: Quantity) -> list[Quantity]:
+    def users(self, quantity: UnitQuantity) -> list[UnitQuantity]:
         return [user for user in self._users.get(quantity, ()) if quantity in self.rows[user]]
 
     def add(self, powers: Powers) -> None:
@@ -58,7 +58,7 @@ class System:
             if each.willingness:
                 self._users[each].update(dict.fromkeys((pivot, *changed)))
 
-    def _preference(self, quantity: Quantity) -> tuple[float, int]:
+    def _preference(self, quantity: UnitQuantity) -> tuple[float, int]:
         # Among equals, the one in the fewest rows keeps a long chain from costing its square.
         users = len(self._users.get(quantity, ()))
         return quantity.willingness - _PLACE_IN_TEXT * (users > _MANY_ROWS), -users

@@ -53,7 +53,7 @@ EVERYDAY: Mapping[str, str] = {
 
 # What a name in the wrong case most likely stands for.
 _USUAL = ("mV", "mA", "nA", "pA", "uA", "mM", "uM", "nM", "uF", "nF", "pF", "degC", "degK", "J")
-_SLIPS = {
+_MISSPELLINGS = {
     "deg": "degC", "celsius": "degC", "centigrade": "degC", "siemen": "siemens",
     "seimens": "siemens", "none": "1", "unitless": "1", "dimensionless": "1",
 }  # fmt: skip
@@ -78,7 +78,7 @@ def with_everyday_names(names: Mapping[str, Unit]) -> Mapping[str, Unit]:
 
 
 def corrected(text: str, names: Mapping[str, Unit]) -> str:
-    """The text with slips such as `mv`, `DegC` or `Siemens` mended, where the meaning is clear."""
+    """The text with misspellings such as `mv`, `DegC` or `Siemens` corrected, if they are clear."""
     known = with_everyday_names(names)
 
     def correct(match: re.Match[str]) -> str:
@@ -86,7 +86,10 @@ def corrected(text: str, names: Mapping[str, Unit]) -> str:
         if look_up(word, known):
             return word
         lower = word.lower()
-        candidates = [_SLIPS.get(lower, ""), *(each for each in _USUAL if each.lower() == lower)]
+        candidates = [
+            _MISSPELLINGS.get(lower, ""),
+            *(each for each in _USUAL if each.lower() == lower),
+        ]
         # Only a long name is safe to put in lower case: ML is not ml.
         candidates += [lower] if len(word) > 3 else []
         return next((each for each in candidates if each and look_up(each, known)), word)

@@ -12,16 +12,16 @@ from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
 from modlens_analyzer.neuron.functions import FUNCTIONS, BuiltinFunction, UnitRule
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units import quantities
-from modlens_analyzer.units.quantities import Names, Signature
+from modlens_analyzer.units.quantities import BlockUnits, Names
 from modlens_analyzer.units.table import UnitTable
 from modlens_analyzer.units.terms import (
     ADVISORY_NEEDS,
     PLAIN,
-    Equation,
     Need,
-    Quantity,
     Role,
     Term,
+    UnitEquation,
+    UnitQuantity,
     combined,
     decades,
     multiplied,
@@ -40,12 +40,12 @@ Slot = tuple[Symbol | str, float | None]
 
 
 @dataclass(eq=False, slots=True)
-class Lowered:
+class BlockEquations:
     """What one block says about units."""
 
-    equations: list[Equation] = field(default_factory=list)
+    equations: list[UnitEquation] = field(default_factory=list)
     #: Those under UNITSOFF.
-    switched_off: list[Equation] = field(default_factory=list)
+    switched_off: list[UnitEquation] = field(default_factory=list)
     #: Terms made only of numbers, some in parentheses, each with the place it must fit.
     lone_factors: list[tuple[Term, Term]] = field(default_factory=list)
     #: The values of LOCALs and the volumes of COMPARTMENTs, which many equations may share.
@@ -62,13 +62,13 @@ class Lowered:
 class ExpressionReader:
     def __init__(self, mechanism: Mechanism, table: UnitTable, names: Names) -> None:
         self.mechanism, self.table, self.names = mechanism, table, names
-        self.out = Lowered()
+        self.out = BlockEquations()
         self.statement: nodes.Node
 
     def require(self, need: Need, term: Term, place: Term, label: str = "") -> None:
         out = self.out
         if not term.only_numbers:
-            equation = Equation(need, term, place, self.statement, label)
+            equation = UnitEquation(need, term, place, self.statement, label)
             (out.equations if out.on else out.switched_off).append(equation)
         elif out.on and need not in ADVISORY_NEEDS and Role.FACTOR in (q.role for q in term.powers):
             out.lone_factors.append((term, place))
@@ -217,7 +217,7 @@ class ExpressionReader:
         if symbol and symbol.kind is Kind.BUILTIN_FUNCTION:
             return self._built_in(node)
         terms = [self.term(argument) for argument in node.arguments]
-        if isinstance(meaning, Signature):
+        if isinstance(meaning, BlockUnits):
             for term, quantity in zip(terms, meaning.arguments, strict=False):
                 self._pass(term, quantity, name)
             return single(meaning.result, node)
@@ -225,10 +225,12 @@ class ExpressionReader:
             self.require(Need.MODLUNIT, term, PLAIN, name)
         return single(quantities.probably_plain() if symbol else quantities.anything(), node)
 
-    def _pass(self, term: Term, argument: Quantity, function: str) -> None:
+    def _pass(self, term: Term, argument: UnitQuantity, function: str) -> None:
         self.require(Need.ARGUMENT, term, single(argument), function)
         if not self.out.on and len(term.powers) == 1 and not term.only_numbers:
-            self.out.equations.append(Equation(Need.GUESS, term, single(argument), self.statement))
+            self.out.equations.append(
+                UnitEquation(Need.GUESS, term, single(argument), self.statement)
+            )
 
     def _built_in(self, node: nodes.Call) -> Term:
         name = node.name.id

@@ -12,16 +12,16 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from modlens_analyzer.units.elimination import System
+from modlens_analyzer.units.elimination import LinearSystem
 from modlens_analyzer.units.everyday import everyday_unit
 from modlens_analyzer.units.quantities import physical_unit
 from modlens_analyzer.units.terms import (
     ADVISORY_NEEDS,
     SOFT_NEEDS,
-    Equation,
     Powers,
-    Quantity,
     Role,
+    UnitEquation,
+    UnitQuantity,
     balances,
     decades,
     unit_of,
@@ -39,22 +39,22 @@ _DECADES_OF_A_PREFIX = 3
 @dataclass
 class Solution:
     #: The units of each quantity that needs others than it has.
-    values: dict[Quantity, Unit] = field(default_factory=dict)
+    values: dict[UnitQuantity, Unit] = field(default_factory=dict)
     #: The equations that still do not hold, each reduced to the quantities that decide it.
-    unbalanced: dict[Equation, Powers] = field(default_factory=dict)
+    unbalanced: dict[UnitEquation, Powers] = field(default_factory=dict)
     #: Numbers that were given units only to show what scale is missing beside them.
-    assumed: set[Quantity] = field(default_factory=set)
+    assumed: set[UnitQuantity] = field(default_factory=set)
     #: What the units of each inferred quantity follow from.
-    grounds: dict[Quantity, Powers] = field(default_factory=dict)
+    grounds: dict[UnitQuantity, Powers] = field(default_factory=dict)
     #: Quantities whose units follow from a declaration that is in conflict with another.
-    doubtful: set[Quantity] = field(default_factory=set)
+    doubtful: set[UnitQuantity] = field(default_factory=set)
 
     @property
-    def conflicts(self) -> list[Equation]:
+    def conflicts(self) -> list[UnitEquation]:
         return [equation for equation in self.unbalanced if not equation.is_soft]
 
 
-def infer(equations: list[Equation], wording: Wording) -> Solution:
+def infer(equations: list[UnitEquation], wording: Wording) -> Solution:
     whole = Solution()
     for group in _groups_to_solve(equations):
         first, inputs = group[0], (wording, group)
@@ -70,10 +70,10 @@ def infer(equations: list[Equation], wording: Wording) -> Solution:
     return whole
 
 
-def _doubtful(solution: Solution, wording: Wording) -> set[Quantity]:
+def _doubtful(solution: Solution, wording: Wording) -> set[UnitQuantity]:
     """A wrong scale leaves the declarations in less doubt than a wrong dimension does."""
-    in_dimension: set[Quantity] = set()
-    in_scale: set[Quantity] = set()
+    in_dimension: set[UnitQuantity] = set()
+    in_scale: set[UnitQuantity] = set()
     for row in map(solution.unbalanced.__getitem__, solution.conflicts):
         if len(sources(row)) > 1:
             disputed = in_dimension if unit_of(row, solution.values).dimension else in_scale
@@ -84,31 +84,31 @@ def _doubtful(solution: Solution, wording: Wording) -> set[Quantity]:
             return False
         # A PARAMETER's label is wrong far more often than that of a result.
         first, *others = sources(row)
-        is_shaky = not in_dimension.isdisjoint(row) and (others or first.value is not None)
-        return bool(is_shaky) or not wording.familiar(unit)
+        is_disputed = not in_dimension.isdisjoint(row) and (others or first.value is not None)
+        return bool(is_disputed) or not wording.familiar(unit)
 
     return {
         each for each, row in solution.grounds.items() if is_doubtful(solution.values[each], row)
     }
 
 
-def sources(powers: Powers) -> list[Quantity]:
+def sources(powers: Powers) -> list[UnitQuantity]:
     """The quantities whose units the author or NEURON has stated."""
     return [each for each in powers if each.role in (Role.WRITTEN, Role.SUPPLIED)]
 
 
-def _groups_to_solve(equations: list[Equation]) -> Iterator[list[Equation]]:
+def _groups_to_solve(equations: list[UnitEquation]) -> Iterator[list[UnitEquation]]:
     """The equations that modlunit finds false, with all that share a free quantity with them."""
     false = [each for each in equations if not each.holds and each.need not in ADVISORY_NEEDS]
     if not false:
         return
     position = {equation: index for index, equation in enumerate(equations)}
-    having: dict[Quantity, list[Equation]] = defaultdict(list)
+    having: dict[UnitQuantity, list[UnitEquation]] = defaultdict(list)
     for equation in equations:
         for quantity in equation.powers:
             if quantity.willingness:
                 having[quantity].append(equation)
-    seen: set[Equation] = set()
+    seen: set[UnitEquation] = set()
     for first in false:
         if first in seen:
             continue
@@ -123,7 +123,7 @@ def _groups_to_solve(equations: list[Equation]) -> Iterator[list[Equation]]:
         yield sorted(group, key=position.__getitem__)
 
 
-def _order(equation: Equation) -> int:
+def _order(equation: UnitEquation) -> int:
     """An equation that cannot hold is one that comes late, so uses come after definitions."""
     if equation.is_soft:
         return 3 + SOFT_NEEDS.index(equation.need)
@@ -132,7 +132,7 @@ def _order(equation: Equation) -> int:
     return 2 if any(each.role is Role.VARIABLE for each in equation.powers) else 0
 
 
-def _best_solution(group: list[Equation], wording: Wording) -> Solution:
+def _best_solution(group: list[UnitEquation], wording: Wording) -> Solution:
     false = [each for each in group if not each.holds and each.need not in ADVISORY_NEEDS]
     lacks_dimensions = any(unit_of(each.powers).dimension for each in false)
     if not lacks_dimensions:
@@ -152,19 +152,19 @@ def _best_solution(group: list[Equation], wording: Wording) -> Solution:
     if scaled := _set_in_conflict_and_used(group, best.conflicts):
         other = _Attempt(group, wording, start, scaled).solve()
         # One sign alone may be chance.
-        if _signs_against(other) <= _signs_against(best) - 2:
+        if _evidence_against(other) <= _evidence_against(best) - 2:
             return other
     return best
 
 
-def _definitions_without_units(group: list[Equation], solution: Solution) -> set[Equation]:
+def _definitions_without_units(group: list[UnitEquation], solution: Solution) -> set[UnitEquation]:
     """With `tau = exp(x)`, the units are missing there, and not where tau is used."""
     unopposed = [each for each in solution.conflicts if len(sources(solution.unbalanced[each])) < 2]
     names = {quantity for equation in unopposed for quantity in equation.powers}
     return {e for e in group if e.defines in names and balances(e.term.powers, solution.values)}
 
 
-def _likely_unit(quantity: Quantity, with_dimensions: bool) -> Unit | None:
+def _likely_unit(quantity: UnitQuantity, with_dimensions: bool) -> Unit | None:
     """Faraday's constant is a charge, and (3) is seldom a conversion factor."""
     if with_dimensions and (unit := physical_unit(quantity.value)):
         return unit
@@ -172,20 +172,20 @@ def _likely_unit(quantity: Quantity, with_dimensions: bool) -> Unit | None:
 
 
 def _set_in_conflict_and_used(
-    group: list[Equation], conflicts: list[Equation]
-) -> frozenset[Quantity]:
+    group: list[UnitEquation], conflicts: list[UnitEquation]
+) -> frozenset[UnitQuantity]:
     """In `x = v/w  a = exp(0.001*x)`, x may truly be in mV/volt."""
     defined = {equation.defines for equation in conflicts}
     return frozenset(each for equation in group for each in equation.term.powers if each in defined)
 
 
-def _signs_against(solution: Solution) -> int:
+def _evidence_against(solution: Solution) -> int:
     """Conflicts and factors that convert nothing, less the numbers that turn out to convert."""
     pure = [each.role for each, unit in solution.values.items() if not unit.dimension]
     return len(solution.conflicts) + pure.count(Role.FACTOR) - pure.count(Role.NUMBER)
 
 
-def _gates(group: Iterable[Equation]) -> Iterator[Quantity]:
+def _gates(group: Iterable[UnitEquation]) -> Iterator[UnitQuantity]:
     """States that multiply a conductance. Units on one would hide a missing driving force."""
     conductances = {everyday_unit("S").dimension, everyday_unit("S/cm2").dimension}
     for equation in group:
@@ -197,7 +197,7 @@ def _gates(group: Iterable[Equation]) -> Iterator[Quantity]:
             yield from states
 
 
-def _proven_factors(group: Iterable[Equation]) -> Iterator[Quantity]:
+def _proven_factors(group: Iterable[UnitEquation]) -> Iterator[UnitQuantity]:
     """Those that make some equation true. They are not to be undone for the sake of another."""
     for equation in group:
         if equation.holds:
@@ -210,24 +210,24 @@ class _Attempt:
 
     def __init__(
         self,
-        group: list[Equation],
+        group: list[UnitEquation],
         wording: Wording,
-        start: dict[Quantity, Unit],
-        scaled: frozenset[Quantity] = frozenset(),
+        start: dict[UnitQuantity, Unit],
+        scaled: frozenset[UnitQuantity] = frozenset(),
     ) -> None:
         self.group, self.wording, self.scaled = group, wording, scaled
         self.free = dict(start)
         self.gates = set(_gates(group))
         self.pinned = set(_proven_factors(group))
-        self.assumed: set[Quantity] = set()
-        self.system = System(self.pinned)
+        self.assumed: set[UnitQuantity] = set()
+        self.system = LinearSystem(self.pinned)
 
     def solve(self) -> Solution:
         for _ in range(_MOST_ROUNDS):
-            self.system = System(self.pinned)
+            self.system = LinearSystem(self.pinned)
             for equation in self.group:
                 self.system.add(equation.powers)
-            if not self._pin_what_is_dishonest():
+            if not self._pin_what_is_implausible():
                 break
         self._prefer_familiar_units()
         values = self.free | {
@@ -242,25 +242,25 @@ class _Attempt:
         grounds = {each: row for each, row in self.system.rows.items() if each in values}
         return Solution(values, unbalanced, self.assumed, grounds)
 
-    def _value(self, settled: Quantity) -> Unit:
+    def _value(self, settled: UnitQuantity) -> Unit:
         return unit_of(self.system.rows[settled], self.free)
 
-    def _pin_what_is_dishonest(self) -> bool:
-        suspects = [each for each in self.system.rows if not self._is_honest(each)]
+    def _pin_what_is_implausible(self) -> bool:
+        suspects = [each for each in self.system.rows if not self._is_plausible(each)]
         for each in suspects:
-            if not self._is_honest(each):
+            if not self._is_plausible(each):
                 self._reread_numbers_for(each)
-        dishonest = {each: self._value(each) for each in suspects if not self._is_honest(each)}
-        for quantity, unit in dishonest.items():
+        implausible = {each: self._value(each) for each in suspects if not self._is_plausible(each)}
+        for quantity, unit in implausible.items():
             self.pinned.add(quantity)
             if not unit.dimension:
                 # Any of the others would only hide the same scale in its turn.
                 self.pinned.update(self.system.rows[quantity])
             elif quantity.role is Role.NUMBER and unit.has_whole_powers:
                 self._pin_number(quantity, self.wording.natural(unit))
-        return bool(dishonest)
+        return bool(implausible)
 
-    def _pin_number(self, number: Quantity, natural: Unit) -> None:
+    def _pin_number(self, number: UnitQuantity, natural: Unit) -> None:
         if self.wording.familiar(natural):
             self.free[number] = natural
             self.assumed.add(number)
@@ -268,7 +268,7 @@ class _Attempt:
             row = self.system.rows[number]
             self.pinned.update(each for each in row if each.role is Role.NUMBER)
 
-    def _is_honest(self, quantity: Quantity) -> bool:
+    def _is_plausible(self, quantity: UnitQuantity) -> bool:
         unit, role = self._value(quantity), quantity.role
         if role is Role.UNKNOWN or unit.matches(quantity.unit):
             return True
@@ -285,7 +285,7 @@ class _Attempt:
         hidden = unit.over(self.wording.natural(unit))
         return hidden.is_plain or _converts(quantity, hidden.scale)
 
-    def _reread_numbers_for(self, settled: Quantity) -> None:
+    def _reread_numbers_for(self, settled: UnitQuantity) -> None:
         """Look for factors that lack their parentheses, and quantities that have them."""
         row = self.system.rows[settled]
         others = {each: unit for each in row if (unit := self._other_reading(each, row))}
@@ -295,7 +295,7 @@ class _Attempt:
                 if self._try({each: others[each] for each in chosen}, settled):
                     return
 
-    def _other_reading(self, quantity: Quantity, row: Powers) -> Unit | None:
+    def _other_reading(self, quantity: UnitQuantity, row: Powers) -> Unit | None:
         unit = self.free.get(quantity, quantity.unit)
         if not quantity.value or quantity.value == 1 or unit.dimension or quantity in self.pinned:
             return None
@@ -303,15 +303,15 @@ class _Attempt:
             return Unit(1 / quantity.value) if _converts(quantity, 1 / quantity.value) else None
         return None if _marks_a_conversion(quantity, row) else ONE
 
-    def _try(self, readings: dict[Quantity, Unit], settled: Quantity) -> bool:
-        """Keep the readings if they make `settled` honest, and nothing else dishonest."""
+    def _try(self, readings: dict[UnitQuantity, Unit], settled: UnitQuantity) -> bool:
+        """Keep the readings if they make `settled` honest, and nothing else implausible."""
         before = {each: self.free.get(each, each.unit) for each in readings}
         self.free.update(readings)
-        if self._is_honest(settled):
+        if self._is_plausible(settled):
             users = {user for each in readings for user in self.system.users(each)}
-            dishonest = [user for user in users if not self._is_honest(user)]
+            implausible = [user for user in users if not self._is_plausible(user)]
             self.free.update(before)
-            if not any(self._is_honest(user) for user in dishonest):
+            if not any(self._is_plausible(user) for user in implausible):
                 self.free.update(readings)
                 return True
         self.free.update(before)
@@ -332,7 +332,7 @@ class _Attempt:
                 if not all(map(self._is_familiar_name, self.system.users(number))):
                     del self.free[number]
 
-    def _is_familiar_name(self, settled: Quantity) -> bool:
+    def _is_familiar_name(self, settled: UnitQuantity) -> bool:
         unit = self._value(settled)
         return settled.role is Role.VARIABLE and bool(
             unit.dimension and self.wording.familiar(unit)
@@ -344,7 +344,7 @@ def _is_electrical(unit: Unit) -> bool:
     return bool(unit.exponents[BASE_UNITS.index("kg")])
 
 
-def _converts(quantity: Quantity, scale: float) -> bool:
+def _converts(quantity: UnitQuantity, scale: float) -> bool:
     """Whether the value is just what converts this scale. A name's must be a power of ten."""
     if quantity.role is Role.VARIABLE and not decades(quantity.value):
         return False
@@ -353,7 +353,7 @@ def _converts(quantity: Quantity, scale: float) -> bool:
     )
 
 
-def _marks_a_conversion(factor: Quantity, row: Powers) -> bool:
+def _marks_a_conversion(factor: UnitQuantity, row: Powers) -> bool:
     """Whether the author wrote it to convert between two units. It is then right or wrong."""
     if factor.role is not Role.FACTOR:
         return False

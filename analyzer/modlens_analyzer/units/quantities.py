@@ -14,7 +14,7 @@ from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units.everyday import everyday_unit
 from modlens_analyzer.units.signatures import Requirement
 from modlens_analyzer.units.table import UnitTable
-from modlens_analyzer.units.terms import Quantity, Role, decades
+from modlens_analyzer.units.terms import Role, UnitQuantity, decades
 from modlens_analyzer.units.unit import ONE, Unit
 
 # In `tau = 2*q10*a/(b + c)` any of six could carry the ms. What is computed follows its
@@ -24,7 +24,7 @@ _ARGUMENT = 85
 _COMPUTED = 80
 _PARAMETER = 60
 _NUMBER = 50
-_KNOB = 45
+_MULTIPLIER = 45  # a PARAMETER of 1, there for a script to scale something by
 _POWER_OF_TEN = 40
 _COUNT = 30
 _STATE = 25
@@ -48,9 +48,9 @@ _PHYSICAL_CONSTANTS = (
 _PHYSICAL_TOLERANCE = 2e-3
 
 
-class Signature(NamedTuple):
-    result: Quantity
-    arguments: tuple[Quantity, ...]
+class BlockUnits(NamedTuple):
+    result: UnitQuantity
+    arguments: tuple[UnitQuantity, ...]
 
 
 def physical_unit(value: float | None) -> Unit | None:
@@ -61,38 +61,38 @@ def physical_unit(value: float | None) -> Unit | None:
     return None
 
 
-def number(node: nodes.Node, value: float) -> Quantity:
-    return Quantity(Role.NUMBER, ONE, _earlier_first(_willingness_of(value), node), node, value)
+def number(node: nodes.Node, value: float) -> UnitQuantity:
+    return UnitQuantity(Role.NUMBER, ONE, _earlier_first(_willingness_of(value), node), node, value)
 
 
-def factor(node: nodes.Parenthesised, value: float) -> Quantity:
+def factor(node: nodes.Parenthesised, value: float) -> UnitQuantity:
     willingness = _FACTOR if abs(decades(value) or 0) > 1 else _willingness_of(value)
     unit = Unit(1 / value if value else math.inf)
-    return Quantity(Role.FACTOR, unit, _earlier_first(willingness, node), node, value)
+    return UnitQuantity(Role.FACTOR, unit, _earlier_first(willingness, node), node, value)
 
 
-def calculation(node: nodes.Node, value: float) -> Quantity:
-    return Quantity(Role.CALCULATION, ONE, _LAST_RESORT, node, value)
+def calculation(node: nodes.Node, value: float) -> UnitQuantity:
+    return UnitQuantity(Role.CALCULATION, ONE, _LAST_RESORT, node, value)
 
 
-def written(units: nodes.Units, table: UnitTable, node: nodes.Node) -> Quantity:
+def written(units: nodes.Units, table: UnitTable, node: nodes.Node) -> UnitQuantity:
     unit = table.meant(units.written)
-    return anything() if unit is None else Quantity(Role.WRITTEN, unit, node=node)
+    return anything() if unit is None else UnitQuantity(Role.WRITTEN, unit, node=node)
 
 
-def anything() -> Quantity:
+def anything() -> UnitQuantity:
     """For what has a finding of its own: it fits everywhere."""
-    return Quantity(Role.UNKNOWN, ONE, _ANYTHING)
+    return UnitQuantity(Role.UNKNOWN, ONE, _ANYTHING)
 
 
-def probably_plain() -> Quantity:
+def probably_plain() -> UnitQuantity:
     """For what modlunit takes as a plain number, without anything in the file to say so."""
-    return Quantity(Role.UNKNOWN, ONE, _LAST_RESORT)
+    return UnitQuantity(Role.UNKNOWN, ONE, _LAST_RESORT)
 
 
 @lru_cache(maxsize=64)
-def supplied(text: str) -> Quantity:
-    return Quantity(Role.SUPPLIED, everyday_unit(text))
+def supplied(text: str) -> UnitQuantity:
+    return UnitQuantity(Role.SUPPLIED, everyday_unit(text))
 
 
 @lru_cache(maxsize=1024)
@@ -119,18 +119,18 @@ class Names:
         self, mechanism: Mechanism, table: UnitTable, requirements: dict[str, Requirement]
     ) -> None:
         self._mechanism, self._table, self._requirements = mechanism, table, requirements
-        self.quantities: dict[Symbol, Quantity] = {}
-        self.symbols: dict[Quantity, Symbol] = {}
-        self.signatures: dict[nodes.CodeBlock, Signature] = {}
+        self.quantities: dict[Symbol, UnitQuantity] = {}
+        self.symbols: dict[UnitQuantity, Symbol] = {}
+        self.signatures: dict[nodes.CodeBlock, BlockUnits] = {}
         #: What each word means in a block that does not declare it.
-        self.meanings: dict[str, Quantity | Signature | float | None] = {}
+        self.meanings: dict[str, UnitQuantity | BlockUnits | float | None] = {}
         for block in mechanism.code_blocks:
             if block.arguments or block.keyword.startswith("FUNCTION"):
                 self.signatures[block] = self._signature(block)
         for name, symbol in mechanism.symbols.items():
             self.meanings[name] = self._meaning(symbol)
 
-    def _meaning(self, symbol: Symbol) -> Quantity | Signature | float | None:
+    def _meaning(self, symbol: Symbol) -> UnitQuantity | BlockUnits | float | None:
         if symbol.kind is Kind.DEFINE:
             return symbol.value
         if symbol.kind is Kind.BLOCK and symbol.block:
@@ -145,11 +145,11 @@ class Names:
             return self.quantities[symbol]
         return self._keep(symbol, self._variable(symbol))
 
-    def _keep(self, symbol: Symbol, quantity: Quantity) -> Quantity:
+    def _keep(self, symbol: Symbol, quantity: UnitQuantity) -> UnitQuantity:
         self.quantities[symbol], self.symbols[quantity] = quantity, symbol
         return quantity
 
-    def _signature(self, block: nodes.CodeBlock) -> Signature:
+    def _signature(self, block: nodes.CodeBlock) -> BlockUnits:
         owner = block.name.id if block.name else block.keyword
         result, by_declaration = _named(owner, Role.SUPPLIED), {}
         for symbol in self._mechanism.block_symbols[block]:
@@ -161,11 +161,13 @@ class Names:
         if block.keyword == "FUNCTION_TABLE" and (table := self._mechanism.symbols.get(owner)):
             result = self._keep(table, self._as_declared(owner, table))
         twice = _named(f"{owner} ", Role.UNKNOWN, ONE, _ANYTHING)
-        return Signature(result, tuple(by_declaration.get(each, twice) for each in block.arguments))
+        return BlockUnits(
+            result, tuple(by_declaration.get(each, twice) for each in block.arguments)
+        )
 
-    def _variable(self, symbol: Symbol) -> Quantity:
+    def _variable(self, symbol: Symbol) -> UnitQuantity:
         name, requirement = symbol.name, self._requirements.get(symbol.name)
-        if requirement and requirement.sound and self._is_bound_by(requirement):
+        if requirement and requirement.is_right and self._is_bound_by(requirement):
             return self._required(requirement)
         if symbol.declaration is not None:
             return self._as_declared(name, symbol)
@@ -177,14 +179,14 @@ class Names:
         """Outside a mechanism, v is a name like any other."""
         return requirement.checked or bool(requirement.written and self._mechanism.naming)
 
-    def _required(self, requirement: Requirement) -> Quantity:
+    def _required(self, requirement: Requirement) -> UnitQuantity:
         wanted = everyday_unit(requirement.text)
         unit = self._table.meant(requirement.written.written) if requirement.written else wanted
         if unit is None or not unit.matches(wanted):
             return _named(requirement.name, Role.UNKNOWN, ONE, _ANYTHING)
         return _named(requirement.name, Role.SUPPLIED, unit)
 
-    def _as_declared(self, key: str, symbol: Symbol) -> Quantity:
+    def _as_declared(self, key: str, symbol: Symbol) -> UnitQuantity:
         if symbol.units is None:
             is_state = symbol.kind is Kind.STATE
             willingness = _willingness_of_name(symbol)
@@ -209,8 +211,8 @@ def _willingness_of_name(symbol: Symbol) -> float:
         return _COMPUTED
     if physical_unit(symbol.value):
         return _PHYSICAL_CONSTANT
-    is_knob = symbol.value == 1 and not _MEASURE_NAME.search(symbol.name)
-    return _KNOB if is_knob else _PARAMETER
+    is_multiplier = symbol.value == 1 and not _MEASURE_NAME.search(symbol.name)
+    return _MULTIPLIER if is_multiplier else _PARAMETER
 
 
 @lru_cache(maxsize=16384)
@@ -221,5 +223,5 @@ def _named(
     willingness: float = 0,
     value: float | None = None,
     is_state: bool = False,
-) -> Quantity:
-    return Quantity(role, unit, willingness, None, value, is_state)
+) -> UnitQuantity:
+    return UnitQuantity(role, unit, willingness, None, value, is_state)

@@ -22,7 +22,7 @@ class Requirement:
     #: Whether modlunit asks at all.
     checked: bool
     #: False where modlunit asks for the wrong units: a point process reads a current in mA/cm2.
-    sound: bool = True
+    is_right: bool = True
 
 
 def independent_variable(mechanism: Mechanism) -> nodes.Declaration | None:
@@ -42,16 +42,16 @@ def requirements(mechanism: Mechanism) -> dict[str, Requirement]:
     currents = mechanism.currents
     for symbol in mechanism.symbols.values():
         if symbol.ion_role is IonRole.CURRENT or (symbol.listed and symbol in currents):
-            text, sound = current_units(is_density=is_density), is_density or symbol in currents
-            found[symbol.name] = _of(symbol, text, checked and currents_checked, sound)
+            text, is_right = current_units(is_density=is_density), is_density or symbol in currents
+            found[symbol.name] = _of(symbol, text, checked and currents_checked, is_right)
         elif symbol.ion_role in ION_UNITS:
             found[symbol.name] = _of(symbol, ION_UNITS[symbol.ion_role], checked)
     return found
 
 
-def _of(symbol: Symbol, text: str, checked: bool, sound: bool = True) -> Requirement:
+def _of(symbol: Symbol, text: str, checked: bool, is_right: bool = True) -> Requirement:
     entry = symbol.declaration if isinstance(symbol.declaration, nodes.Declaration) else None
-    return Requirement(symbol.name, symbol, entry, symbol.units, text, checked, sound)
+    return Requirement(symbol.name, symbol, entry, symbol.units, text, checked, is_right)
 
 
 def _neuron_variables(mechanism: Mechanism, checked: bool) -> Iterator[Requirement]:

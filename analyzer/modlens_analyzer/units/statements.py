@@ -10,16 +10,16 @@ from modlens_analyzer.mechanism.scopes import block_names
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.memo import remembered
 from modlens_analyzer.units import quantities
-from modlens_analyzer.units.expressions import ExpressionReader, Lowered, Slot, bounded
+from modlens_analyzer.units.expressions import BlockEquations, ExpressionReader, Slot, bounded
 from modlens_analyzer.units.quantities import Names
 from modlens_analyzer.units.table import UnitTable
 from modlens_analyzer.units.terms import (
     PLAIN,
-    Equation,
     Need,
-    Quantity,
     Role,
     Term,
+    UnitEquation,
+    UnitQuantity,
     combined,
     single,
     wrapped,
@@ -30,7 +30,9 @@ _MOST_PATHS = 8
 _HIGHEST_COEFFICIENT = 99
 
 
-def lower(mechanism: Mechanism, table: UnitTable, names: Names) -> dict[nodes.CodeBlock, Lowered]:
+def lower(
+    mechanism: Mechanism, table: UnitTable, names: Names
+) -> dict[nodes.CodeBlock, BlockEquations]:
     blocks = {}
     on, flux = True, PLAIN
     file_locals: dict[str, _Slots] = {}
@@ -78,21 +80,21 @@ class _StatementReader(ExpressionReader):
         self.out.on, self.out.flux = on, flux
         for slots in file_locals:
             self.out.slots.update(slots)
-        self.arguments: tuple[Quantity, ...] = ()
+        self.arguments: tuple[UnitQuantity, ...] = ()
         self.volumes: dict[str, Term] = {}
         #: Those not yet read.
         self.compartments: list[nodes.Compartment] = []
 
-    def read(self, block: nodes.CodeBlock) -> Lowered:
+    def read(self, block: nodes.CodeBlock) -> BlockEquations:
         self.statement = block
         if signature := self.names.signatures.get(block):
             self.arguments = signature.arguments
         for declaration, quantity in zip(block.arguments, self.arguments, strict=True):
             self._receive(declaration, quantity)
             namesake = self.names.meanings.get(declaration.name.id)
-            if isinstance(namesake, Quantity) and quantity.role is Role.VARIABLE:
+            if isinstance(namesake, UnitQuantity) and quantity.role is Role.VARIABLE:
                 self.out.equations.append(
-                    Equation(Need.GUESS, single(namesake), single(quantity), block)
+                    UnitEquation(Need.GUESS, single(namesake), single(quantity), block)
                 )
         self.compartments = (
             list(block.find(nodes.Compartment)) if block.keyword == "KINETIC" else []
@@ -100,7 +102,7 @@ class _StatementReader(ExpressionReader):
         self._body(block.body)
         return self.out
 
-    def _receive(self, declaration: nodes.Declaration, quantity: Quantity) -> None:
+    def _receive(self, declaration: nodes.Declaration, quantity: UnitQuantity) -> None:
         if symbol := self.mechanism.bindings.get(declaration.name):
             self.out.slots[symbol, None] = (single(quantity),)
 

@@ -23,7 +23,7 @@ class Role(Enum):
 
 
 @dataclass(eq=False, slots=True)
-class Quantity:
+class UnitQuantity:
     """Something that has units, or could be given some."""
 
     role: Role
@@ -37,9 +37,9 @@ class Quantity:
     is_state: bool = False
 
 
-Powers = dict[Quantity, float]
+Powers = dict[UnitQuantity, float]
 #: Units that differ from the quantities' own.
-Values = Mapping[Quantity, Unit]
+Values = Mapping[UnitQuantity, Unit]
 NO_VALUES: Values = {}
 
 
@@ -70,10 +70,10 @@ class Need(Enum):
     DIFFUSION = auto()
     SECTION = auto()
     # The rest yield to those above, in this order.
-    MODLUNIT = auto()  # the argument of fabs or sqrt is plain, though the code is sound either way
+    MODLUNIT = auto()  # modlunit wants a plain argument in fabs or sqrt, though any is right
     BRANCH = auto()  # a LOCAL has the same units on both paths
     UNCHECKED = auto()  # TABLE's bounds and state_discontinuity, which modlunit passes
-    BESIDE_NUMBER = auto()  # the x of `1 + x` is plain, if that would mend a conflict
+    BESIDE_NUMBER = auto()  # the x of `1 + x` is plain, if that would correct a conflict
     GUESS = auto()  # worth following if nothing speaks against it
 
 
@@ -83,7 +83,7 @@ SOFT_NEEDS = (Need.MODLUNIT, *ADVISORY_NEEDS)
 
 
 @dataclass(eq=False, slots=True)
-class Equation:
+class UnitEquation:
     """`term` must have the units of `place`."""
 
     need: Need
@@ -106,7 +106,7 @@ class Equation:
         self.is_soft = self.need in SOFT_NEEDS
 
     @property
-    def defines(self) -> Quantity | None:
+    def defines(self) -> UnitQuantity | None:
         """The name without units that it assigns, or passes an argument to."""
         if self.need in (Need.ASSIGNMENT, Need.ARGUMENT) and len(self.place.powers) == 1:
             (target,) = self.place.powers
@@ -117,7 +117,7 @@ class Equation:
 PLAIN = Term(None, {})
 
 
-def single(quantity: Quantity, node: nodes.Node | None = None) -> Term:
+def single(quantity: UnitQuantity, node: nodes.Node | None = None) -> Term:
     return Term(node, {quantity: 1})
 
 

@@ -7,7 +7,7 @@ from lsprotocol import types
 from modlens_analyzer.findings import Edit, Finding, Severity
 from modlens_analyzer.fixing import fix_source
 from modlens_analyzer.ide.differences import edits_between
-from modlens_analyzer.ide.shown_findings import Shown, shown_findings
+from modlens_analyzer.ide.shown_findings import ShownFinding, shown_findings
 from modlens_analyzer.ide.view import View
 from modlens_analyzer.silencing import silence_in_file, silence_on_line
 from modlens_server.diagnostic import diagnostic_of
@@ -42,8 +42,8 @@ def _is_wanted(kind: str, context: types.CodeActionContext) -> bool:
 
 
 def _selected(
-    server: Server, view: View, shown: list[Shown], params: types.CodeActionParams
-) -> list[Shown]:
+    server: Server, view: View, shown: list[ShownFinding], params: types.CodeActionParams
+) -> list[ShownFinding]:
     """The findings that the client names, then the others that the selection touches."""
     selection = server.positions.span(view.source, params.range)
     named = {
@@ -60,7 +60,7 @@ def _selected(
     return first + then
 
 
-def _quick_fixes(server: Server, selected: list[Shown]) -> list[types.CodeAction]:
+def _quick_fixes(server: Server, selected: list[ShownFinding]) -> list[types.CodeAction]:
     """The findings' fixes, then the ways to silence them. Findings often share a fix."""
     actions: dict[tuple[str, tuple[Edit, ...]], types.CodeAction] = {}
 
@@ -93,7 +93,7 @@ def _silencers(finding: Finding) -> Iterator[tuple[str, Edit]]:
         yield f"Silence {finding.code} in this file", silence_in_file(finding)
 
 
-def _fix_all(server: Server, view: View, shown: list[Shown]) -> Iterator[types.CodeAction]:
+def _fix_all(server: Server, view: View, shown: list[ShownFinding]) -> Iterator[types.CodeAction]:
     if not any(fix.safe and fix.edits for each in shown for fix in each.original.fixes):
         return
     analysis = view.analysis

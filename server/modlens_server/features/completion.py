@@ -5,24 +5,24 @@ import re
 from lsprotocol import types
 
 from modlens_analyzer.ide.completion import Completion, completions, is_in_unit_or_string
-from modlens_analyzer.ide.roles import Role
+from modlens_analyzer.ide.roles import NameRole
 from modlens_analyzer.ide.view import View
 from modlens_server.server import Server
 
 _ITEM = "text_document.completion.completion_item"
 _PLACEHOLDER = re.compile(r"\$\{\d:([^}]*)\}|\$\d")
 _KINDS = {
-    Role.MECHANISM: types.CompletionItemKind.Module,
-    Role.ION: types.CompletionItemKind.Class,
-    Role.FUNCTION: types.CompletionItemKind.Function,
-    Role.EQUATIONS: types.CompletionItemKind.Method,
-    Role.PARAMETER: types.CompletionItemKind.Property,
-    Role.CONSTANT: types.CompletionItemKind.Constant,
-    Role.STATE: types.CompletionItemKind.Field,
-    Role.UNIT: types.CompletionItemKind.Unit,
-    Role.KEYWORD: types.CompletionItemKind.Keyword,
-    Role.SNIPPET: types.CompletionItemKind.Snippet,
-    Role.FILE: types.CompletionItemKind.File,
+    NameRole.MECHANISM: types.CompletionItemKind.Module,
+    NameRole.ION: types.CompletionItemKind.Class,
+    NameRole.FUNCTION: types.CompletionItemKind.Function,
+    NameRole.EQUATIONS: types.CompletionItemKind.Method,
+    NameRole.PARAMETER: types.CompletionItemKind.Property,
+    NameRole.CONSTANT: types.CompletionItemKind.Constant,
+    NameRole.STATE: types.CompletionItemKind.Field,
+    NameRole.UNIT: types.CompletionItemKind.Unit,
+    NameRole.KEYWORD: types.CompletionItemKind.Keyword,
+    NameRole.SNIPPET: types.CompletionItemKind.Snippet,
+    NameRole.FILE: types.CompletionItemKind.File,
 }
 
 

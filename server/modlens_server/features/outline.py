@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from lsprotocol import types
 
-from modlens_analyzer.ide.outline import Entry, outline
+from modlens_analyzer.ide.outline import OutlineEntry, outline
 from modlens_server.server import Server
 from modlens_server.symbol_kinds import symbol_kind
 
@@ -29,7 +29,7 @@ def register(server: Server) -> None:
         ]
 
 
-def _nested(server: Server, entry: Entry) -> types.DocumentSymbol:
+def _nested(server: Server, entry: OutlineEntry) -> types.DocumentSymbol:
     return types.DocumentSymbol(
         entry.name,
         symbol_kind(entry.role),
@@ -40,7 +40,7 @@ def _nested(server: Server, entry: Entry) -> types.DocumentSymbol:
     )
 
 
-def _flattened(entries: Iterable[Entry]) -> Iterator[tuple[Entry, str | None]]:
+def _flattened(entries: Iterable[OutlineEntry]) -> Iterator[tuple[OutlineEntry, str | None]]:
     for entry in entries:
         yield entry, None
         yield from ((child, entry.name) for child in entry.children)

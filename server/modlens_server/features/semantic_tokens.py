@@ -2,20 +2,20 @@
 
 from lsprotocol import types
 
-from modlens_analyzer.ide.roles import Coloured, Role, coloured_names
+from modlens_analyzer.ide.roles import ColouredName, NameRole, coloured_names
 from modlens_server.server import Server
 
 _TYPES = {
-    Role.MECHANISM: "namespace",
-    Role.ION: "type",
-    Role.FUNCTION: "function",
-    Role.EQUATIONS: "method",
-    Role.PARAMETER: "enumMember",
-    Role.CONSTANT: "macro",
-    Role.STATE: "struct",
-    Role.ASSIGNED: "property",
-    Role.LOCAL: "variable",
-    Role.ARGUMENT: "parameter",
+    NameRole.MECHANISM: "namespace",
+    NameRole.ION: "type",
+    NameRole.FUNCTION: "function",
+    NameRole.EQUATIONS: "method",
+    NameRole.PARAMETER: "enumMember",
+    NameRole.CONSTANT: "macro",
+    NameRole.STATE: "struct",
+    NameRole.ASSIGNED: "property",
+    NameRole.LOCAL: "variable",
+    NameRole.ARGUMENT: "parameter",
 }
 _TYPE_INDICES = {role: index for index, role in enumerate(_TYPES)}
 _MODIFIERS = ("declaration", "modification", "defaultLibrary", "readonly")
@@ -42,7 +42,7 @@ def register(server: Server) -> None:
         return types.SemanticTokens(data)
 
 
-def _modifiers(name: Coloured) -> int:
-    is_fixed = name.role in (Role.PARAMETER, Role.CONSTANT)
+def _modifiers(name: ColouredName) -> int:
+    is_fixed = name.role in (NameRole.PARAMETER, NameRole.CONSTANT)
     flags = (name.declares, name.is_written, name.is_neurons, is_fixed)
     return sum(flag << bit for bit, flag in enumerate(flags))

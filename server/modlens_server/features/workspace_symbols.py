@@ -9,7 +9,7 @@ from typing import NamedTuple
 from lsprotocol import types
 
 from modlens_analyzer.ide.outline import outline
-from modlens_analyzer.ide.roles import Role
+from modlens_analyzer.ide.roles import NameRole
 from modlens_analyzer.limits import MAX_FILE_BYTES
 from modlens_analyzer.syntax.foreign import foreign_format
 from modlens_analyzer.syntax.parser import parse
@@ -19,14 +19,14 @@ from modlens_server.server import Server
 from modlens_server.symbol_kinds import symbol_kind
 
 _MOST_RESULTS = 500
-_NOT_SEARCHED = (Role.SECTION, Role.UNIT, Role.ION, Role.FILE)
+_NOT_SEARCHED = (NameRole.SECTION, NameRole.UNIT, NameRole.ION, NameRole.FILE)
 
 
 class _Declared(NamedTuple):
     """Small, and free of its file's text, since thousands of files' worth are kept."""
 
     name: str
-    role: Role
+    role: NameRole
     start: int
 
 
@@ -81,12 +81,12 @@ def _declared(source: Source) -> list[_Declared]:
 def _matches(
     server: Server, source: Source, declared: list[_Declared], query: str
 ) -> Iterator[types.SymbolInformation]:
-    mechanism = next((each.name for each in declared if each.role is Role.MECHANISM), None)
+    mechanism = next((each.name for each in declared if each.role is NameRole.MECHANISM), None)
     for name, role, start in declared:
         if query in name.lower():
             yield types.SymbolInformation(
                 server.location(Span(source, start, start + len(name))),
                 name,
                 symbol_kind(role),
-                container_name=None if role is Role.MECHANISM else mechanism,
+                container_name=None if role is NameRole.MECHANISM else mechanism,
             )

@@ -18,7 +18,7 @@ def tokens(text):
     return [(token.type, text[token.start : token.end]) for token in tokenize(text)]
 
 
-def assert_sound(text):
+def assert_correct(text):
     once = formatted(text)
     assert tokens(once) == tokens(text)
     assert "".join(once.split()) == "".join(text.split())
@@ -117,7 +117,7 @@ def test_blocks_around_a_broken_one_are_formatted():
 
 def test_real_files_keep_their_tokens_and_settle_at_once():
     for path in oracles.distinct_files([CASES, EXAMPLES, *oracles.packaged_folders()]):
-        assert_sound(read_source(path).text)
+        assert_correct(read_source(path).text)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -128,7 +128,7 @@ def test_damaged_files_keep_their_tokens_and_settle_at_once(seed):
         text = chance.choice(texts)
         place = chance.randrange(len(text))
         piece = chance.choice(["", " ", "\n", "\r", "\t", "{", "}", "(", ")", "-", ": c", "\f"])
-        assert_sound(text[:place] + piece + text[place + chance.randrange(4) :])
+        assert_correct(text[:place] + piece + text[place + chance.randrange(4) :])
 
 
 @pytest.mark.oracle

@@ -92,7 +92,7 @@ def test_a_mistake_is_found_at_its_line_and_nothing_else(name):
     assert [(each.span.line, each.code) for each in counted] == MISTAKES[name]
 
 
-@pytest.mark.parametrize("path", sorted((CASES / "sound").glob("*.mod")), ids=lambda p: p.stem)
+@pytest.mark.parametrize("path", sorted((CASES / "correct").glob("*.mod")), ids=lambda p: p.stem)
 def test_a_sound_file_has_only_hints(path):
     assert [each for each in findings_in(path) if each.severity != "hint"] == []
 

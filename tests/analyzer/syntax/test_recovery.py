@@ -1,4 +1,4 @@
-"""One slip draws one error, in a modeller's words, and the rest of the file is still read."""
+"""One mistake draws one error, in a modeller's words, and the rest of the file is still read."""
 
 import pytest
 
@@ -8,7 +8,7 @@ from modlens_analyzer.syntax.parser import parse
 from modlens_analyzer.syntax.source import Source
 from tests.support import findings_of, fixed_by
 
-SOUND = """\
+CORRECT = """\
 NEURON {
     SUFFIX demo
     RANGE gbar, g
@@ -59,11 +59,11 @@ INITIAL { g = gbarr }
         ("    g = gbar*b", "VERBATIM\n", 18, "needs an ENDVERBATIM"),
     ],
 )
-def test_a_slip_draws_one_error_and_hides_no_other(old, new, line, message):
-    text = SOUND.replace(old, new)
-    slip, typo = [each for each in findings_of(text) if each.severity != "hint"]
-    assert (slip.code, slip.span.line) == ("syntax-error", line)
-    assert message in slip.message
+def test_a_mistake_draws_one_error_and_hides_no_other(old, new, line, message):
+    text = CORRECT.replace(old, new)
+    mistake, typo = [each for each in findings_of(text) if each.severity != "hint"]
+    assert (mistake.code, mistake.span.line) == ("syntax-error", line)
+    assert message in mistake.message
     assert (typo.code, typo.span.text) == ("undeclared-name", "gbarr")
 
 
@@ -82,16 +82,16 @@ def test_a_slip_draws_one_error_and_hides_no_other(old, new, line, message):
         ("*b\n}", "*b\n}}", 19),
     ],
 )
-def test_one_missing_or_extra_mark_is_found_and_mended(old, new, line):
-    text = SOUND.replace(old, new)
-    assert text != SOUND
+def test_one_missing_or_extra_mark_is_found_and_corrected(old, new, line):
+    text = CORRECT.replace(old, new)
+    assert text != CORRECT
     [finding] = findings_of(text, "syntax-error")
     assert finding.span.line == line
-    assert fixed_by(text, finding.fixes[0]) == SOUND
+    assert fixed_by(text, finding.fixes[0]) == CORRECT
     assert not any(isinstance(n, nodes.Broken) for i in parse(Source(text)).items for n in i.walk())
 
 
-def test_the_statements_round_a_slip_are_kept():
+def test_the_statements_round_a_mistake_are_kept():
     tree = parse(Source("INITIAL {\n a = 1\n b = (2 *\n c = 3\n d = ) \n e = 4\n}"))
     statements = tree.items[0].body.statements
     assert [type(each) is nodes.Broken for each in statements] == [False, True, False, True, False]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from modlens_analyzer.ide.completion import in_code, in_declarations, in_units, keywords
 from modlens_analyzer.ide.completion.context import Completion, Context, context_at
 from modlens_analyzer.ide.glossary import BLOCKS
-from modlens_analyzer.ide.roles import Role
+from modlens_analyzer.ide.roles import NameRole
 from modlens_analyzer.ide.view import View
 from modlens_analyzer.syntax.keywords import DECLARATION_BLOCKS, TOP_LEVEL_KEYWORDS
 from modlens_analyzer.syntax.lexer import Token
@@ -89,4 +89,4 @@ def _files(context: Context, token: Token) -> Iterator[Completion]:
     typed = Span(source, token.start + 1, context.offset)
     for path in paths:
         if path.suffix.lower() in (".inc", ".mod") and path.name != source.path.name:
-            yield Completion(path.name, Role.FILE, replaces=typed)
+            yield Completion(path.name, NameRole.FILE, replaces=typed)

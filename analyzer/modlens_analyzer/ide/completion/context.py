@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from modlens_analyzer.findings import Edit
-from modlens_analyzer.ide.roles import Role
+from modlens_analyzer.ide.roles import NameRole
 from modlens_analyzer.ide.view import View
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.keywords import BLOCK_KEYWORDS
@@ -32,7 +32,7 @@ _ENDS_STATEMENT = frozenset(
 @dataclass(frozen=True)
 class Completion:
     label: str
-    role: Role
+    role: NameRole
     detail: str = ""
     documentation: str = ""
     #: What to insert in place of the label, with `${1:placeholders}` and `$0` for the cursor.

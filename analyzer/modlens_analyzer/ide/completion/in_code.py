@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from modlens_analyzer.ide.completion import keywords, names
 from modlens_analyzer.ide.completion.context import Completion, Context
-from modlens_analyzer.ide.roles import Role, role_of
+from modlens_analyzer.ide.roles import NameRole, role_of
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.neuron.methods import METHODS, METHODS_BY_BLOCK
 
@@ -57,14 +57,16 @@ def _operands(context: Context) -> list[Symbol]:
     if line & {"REACTION", "CONSERVE"} and not line & {"LPAR", "EQUAL"}:
         found.sort(key=lambda symbol: symbol.kind is not Kind.STATE)
     if context.list_keyword.type in ("TABLE", "DEPEND"):
-        return [each for each in found if role_of(each) is not Role.FUNCTION and not each.is_local]
+        return [
+            each for each in found if role_of(each) is not NameRole.FUNCTION and not each.is_local
+        ]
     return found
 
 
 def _solvable(context: Context) -> list[Symbol]:
     blocks = context.view.mechanism.of_kind(Kind.BLOCK)
     found = [each for each in blocks if each.block and each.block.keyword in METHODS_BY_BLOCK]
-    return sorted(found, key=lambda symbol: role_of(symbol) is not Role.EQUATIONS)
+    return sorted(found, key=lambda symbol: role_of(symbol) is not NameRole.EQUATIONS)
 
 
 def _methods(context: Context) -> Iterator[Completion]:
@@ -72,4 +74,4 @@ def _methods(context: Context) -> Iterator[Completion]:
     suited = METHODS_BY_BLOCK.get(target.block.keyword) if target and target.block else None
     for name in suited.offered if suited else _ANY_BLOCKS_METHODS:
         if context.last().type == "METHOD" or METHODS[name].finds_steady_state:
-            yield Completion(name, Role.KEYWORD, documentation=METHODS[name].meaning)
+            yield Completion(name, NameRole.KEYWORD, documentation=METHODS[name].meaning)

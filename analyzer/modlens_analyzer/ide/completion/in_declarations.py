@@ -7,7 +7,7 @@ from modlens_analyzer.ide import describing
 from modlens_analyzer.ide.completion import keywords, names
 from modlens_analyzer.ide.completion.context import Completion, Context
 from modlens_analyzer.ide.glossary import NEURON_BLOCK
-from modlens_analyzer.ide.roles import Role, is_supplied
+from modlens_analyzer.ide.roles import NameRole, is_supplied
 from modlens_analyzer.mechanism.model import IonRole, Kind, Symbol
 from modlens_analyzer.neuron.ions import KNOWN_IONS, ion_variables
 from modlens_analyzer.syntax import nodes
@@ -25,7 +25,7 @@ def in_neuron_block(context: Context) -> Iterator[Completion]:
     if keyword.type == "USEION":
         for ion in dict.fromkeys([*KNOWN_IONS, *mechanism.ions]):
             if ion != context.word.text or ion in KNOWN_IONS:
-                yield Completion(ion, Role.ION, "ion")
+                yield Completion(ion, NameRole.ION, "ion")
     elif keyword.type in ("READ", "WRITE"):
         yield from _ion_variables(context, keyword.type)
     elif keyword.type == "LISTING":
@@ -33,7 +33,7 @@ def in_neuron_block(context: Context) -> Iterator[Completion]:
     elif keyword.type == "MECHANISM":
         path = context.view.source.path
         if path and _NAME.fullmatch(path.stem):
-            yield Completion(path.stem, Role.MECHANISM, "the file's name")
+            yield Completion(path.stem, NameRole.MECHANISM, "the file's name")
     elif keyword.type not in ("VALENCE", "REPRESENTS", "COMMA"):
         yield from keywords.clauses(*_ion_clauses(context))
         if context.last(2).type != "USEION":
@@ -67,7 +67,7 @@ def _ion_variables(context: Context, clause: str) -> Iterator[Completion]:
     for role in _USUAL_ORDER[clause]:
         if by_role[role] not in listed:
             meaning = describing.ion_meaning(words[0], role)
-            yield Completion(by_role[role], Role.ASSIGNED, role.value, meaning)
+            yield Completion(by_role[role], NameRole.ASSIGNED, role.value, meaning)
 
 
 def _listable(context: Context, keyword: str) -> list[Symbol]:
@@ -99,7 +99,7 @@ def in_declarations(context: Context) -> Iterator[Completion]:
             units = describing.units_text(analysis, symbol)
             yield Completion(
                 symbol.name,
-                Role.ASSIGNED,
+                NameRole.ASSIGNED,
                 f"({units})" if units else "not yet declared",
                 "\n\n".join(describing.paragraphs(analysis, symbol)),
                 snippet=f"{symbol.name} ({units})" if units else None,
@@ -107,4 +107,4 @@ def in_declarations(context: Context) -> Iterator[Completion]:
             )
     called = {call.name for call in mechanism.find(nodes.Call)}
     for name in dict.fromkeys(each.id for each in mechanism.undeclared if each not in called):
-        yield Completion(name, Role.ASSIGNED, "not yet declared")
+        yield Completion(name, NameRole.ASSIGNED, "not yet declared")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from modlens_analyzer.ide.completion.context import Completion, Context
-from modlens_analyzer.ide.roles import Role
+from modlens_analyzer.ide.roles import NameRole
 from modlens_analyzer.syntax.lexer import Token
 from modlens_analyzer.syntax.source import Span
 from modlens_analyzer.units.dimensions import measures
@@ -46,7 +46,7 @@ def in_unit(context: Context, token: Token) -> Iterator[Completion]:
         unit = table.meant(text)
         yield Completion(
             text,
-            Role.UNIT,
+            NameRole.UNIT,
             (unit and measures(unit)) or "",
             " ".join(f"Adds `{known[name]}` to UNITS." for name in lacking),
             replaces=replaced,
@@ -69,7 +69,7 @@ def in_units_block(context: Context) -> Iterator[Completion]:
         for name, value in _CONSTANTS.items():
             symbol = context.view.mechanism.symbols.get(name)
             if symbol is None:
-                yield Completion(name, Role.CONSTANT, value, snippet=f"{name} = {value}")
+                yield Completion(name, NameRole.CONSTANT, value, snippet=f"{name} = {value}")
         yield from _entries(context, context.word)
 
 
@@ -79,4 +79,4 @@ def _entries(context: Context, replaced: Span) -> Iterator[Completion]:
         return
     for name, entry in context.view.analysis.units.known_names().items():
         if entry:
-            yield Completion(f"({name})", Role.UNIT, entry, snippet=entry, replaces=replaced)
+            yield Completion(f"({name})", NameRole.UNIT, entry, snippet=entry, replaces=replaced)

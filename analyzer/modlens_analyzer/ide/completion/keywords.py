@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from modlens_analyzer.ide.completion.context import Completion
 from modlens_analyzer.ide.glossary import KEYWORDS
-from modlens_analyzer.ide.roles import Role
+from modlens_analyzer.ide.roles import NameRole
 
 
 def _braces(heading: str = "", body: str = "$0") -> str:
@@ -46,7 +46,7 @@ def statements(words: Iterable[str]) -> Iterator[Completion]:
     """Each word as the start of a block or a statement."""
     for word in words:
         skeleton = _SKELETONS.get(word)
-        role = Role.SNIPPET if skeleton else Role.KEYWORD
+        role = NameRole.SNIPPET if skeleton else NameRole.KEYWORD
         snippet = word + skeleton if skeleton else None
         yield Completion(word, role, documentation=KEYWORDS[word], snippet=snippet)
 
@@ -54,4 +54,4 @@ def statements(words: Iterable[str]) -> Iterator[Completion]:
 def clauses(*words: str) -> Iterator[Completion]:
     """Each word alone, within a statement."""
     for word in words:
-        yield Completion(word, Role.KEYWORD, documentation=KEYWORDS[word])
+        yield Completion(word, NameRole.KEYWORD, documentation=KEYWORDS[word])

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from modlens_analyzer.ide import describing
 from modlens_analyzer.ide.completion.context import Completion, Context
-from modlens_analyzer.ide.roles import Role, role_of
+from modlens_analyzer.ide.roles import NameRole, role_of
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.neuron.functions import FUNCTIONS
 from modlens_analyzer.neuron.variables import NEURON_VARIABLES
@@ -31,7 +31,7 @@ def in_scope(context: Context) -> list[Symbol]:
     found += (
         symbol
         for symbol in mechanism.symbols.values()
-        if symbol.kind is not Kind.BUILTIN_FUNCTION and role_of(symbol) is not Role.EQUATIONS
+        if symbol.kind is not Kind.BUILTIN_FUNCTION and role_of(symbol) is not NameRole.EQUATIONS
     )
     found += (Symbol(name, Kind.IMPLICIT, is_neurons=True) for name in sorted(NEURON_VARIABLES))
     if context.inside == "KINETIC":

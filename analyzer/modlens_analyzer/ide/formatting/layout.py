@@ -42,7 +42,7 @@ class Line:
         )
 
 
-class Layout:
+class LineLayout:
     def __init__(self, tree: Tree) -> None:
         self._source = tree.source
         self._spacing = Spacing(tree)

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from modlens_analyzer.mechanism.flow.arithmetic import UNKNOWN, evaluate
 from modlens_analyzer.mechanism.flow.effects import Effects
 from modlens_analyzer.mechanism.flow.phases import Flow
-from modlens_analyzer.mechanism.flow.trace import Choice, Computed, Entry, Step, Value
+from modlens_analyzer.mechanism.flow.trace import Branched, Computed, Entry, Step, Value
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.neuron.defaults import DT, V_INIT
 from modlens_analyzer.neuron.ions import KNOWN_IONS
@@ -83,7 +83,7 @@ class Evaluation:
             return self._expression(value.expression, value.step)
         if isinstance(value, Entry):
             return self._entry(value.symbol, value.run)
-        if isinstance(value, Choice) and not math.isnan(truth := self._value(value.condition)):
+        if isinstance(value, Branched) and not math.isnan(truth := self._value(value.condition)):
             return self._value(value.if_true if truth else value.if_false)
         return UNKNOWN
 

@@ -10,7 +10,7 @@ from modlens_analyzer.mechanism import translation
 from modlens_analyzer.mechanism.flow.blind_spots import find_blind_spots
 from modlens_analyzer.mechanism.flow.effects import Effects, Survey, in_turn
 from modlens_analyzer.mechanism.flow.outline import Site, outline
-from modlens_analyzer.mechanism.flow.trace import Trace
+from modlens_analyzer.mechanism.flow.trace import SymbolicRun
 from modlens_analyzer.mechanism.model import Mechanism, Symbol
 from modlens_analyzer.syntax import nodes
 
@@ -39,7 +39,7 @@ class Flow:
     def __init__(self, mechanism: Mechanism, unit_constants: ConstantValues) -> None:
         self.mechanism = mechanism
         self._unit_constants = unit_constants
-        self._traces: dict[Effects, Trace] = {}
+        self._traces: dict[Effects, SymbolicRun] = {}
         blind_spots = find_blind_spots(mechanism)
         #: Every word in VERBATIM or in text that did not parse. Who uses such a name is not known.
         self.unread_names = blind_spots.names
@@ -138,7 +138,7 @@ class Flow:
             and symbol.name not in self.unread_names
         )
 
-    def trace(self, run: Effects) -> Trace:
+    def trace(self, run: Effects) -> SymbolicRun:
         if run not in self._traces:
-            self._traces[run] = Trace(self.mechanism, run)
+            self._traces[run] = SymbolicRun(self.mechanism, run)
         return self._traces[run]

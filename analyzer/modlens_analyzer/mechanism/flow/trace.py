@@ -43,7 +43,7 @@ class Computed(Value):
 
 
 @dataclass(slots=True, eq=False)
-class Choice(Value):
+class Branched(Value):
     condition: Computed
     if_true: Value
     if_false: Value
@@ -90,7 +90,7 @@ def _mixed(values: Iterable[Value]) -> Value:
     return Value(*_joined(list(values)))
 
 
-class Trace:
+class SymbolicRun:
     def __init__(self, mechanism: Mechanism, run: Effects) -> None:
         self.steps: list[Step] = []
         #: Each variable that the run assigns, with every value that it is given.
@@ -244,6 +244,6 @@ class Trace:
         return changed
 
 
-def _choice(condition: Computed, if_true: Value, if_false: Value) -> Choice:
+def _choice(condition: Computed, if_true: Value, if_false: Value) -> Branched:
     sources, influences = _joined([if_true, if_false])
-    return Choice(sources, influences | condition.influences, condition, if_true, if_false)
+    return Branched(sources, influences | condition.influences, condition, if_true, if_false)

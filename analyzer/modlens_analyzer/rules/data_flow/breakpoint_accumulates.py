@@ -8,7 +8,7 @@ from modlens_analyzer.findings import Finding, Severity
 from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.flow.arithmetic import unwrapped
 from modlens_analyzer.mechanism.flow.conditions import spelling
-from modlens_analyzer.mechanism.flow.trace import Choice, Computed, Entry, Step, Value
+from modlens_analyzer.mechanism.flow.trace import Branched, Computed, Entry, Step, Value
 from modlens_analyzer.mechanism.model import Symbol
 from modlens_analyzer.neuron.functions import NMODL_FUNCTIONS
 from modlens_analyzer.rules.rule import Rule
@@ -84,7 +84,7 @@ def _builds_on(value: Value, symbol: Symbol) -> bool:
         if value in seen or symbol not in value.sources or isinstance(value, Entry):
             continue
         seen.add(value)
-        if isinstance(value, Choice):
+        if isinstance(value, Branched):
             pending += (value.if_true, value.if_false)
             continue
         if not isinstance(value, Computed):  # the result of C, or of a loop

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from modlens_analyzer.mechanism.flow import Effects, Flow, outline
 from modlens_analyzer.mechanism.flow.arithmetic import literal, terms, unwrapped
 from modlens_analyzer.mechanism.flow.evaluation import Evaluation
-from modlens_analyzer.mechanism.flow.trace import Choice, Computed, Step, Value
+from modlens_analyzer.mechanism.flow.trace import Branched, Computed, Step, Value
 from modlens_analyzer.mechanism.model import Symbol
 from modlens_analyzer.syntax import nodes
 
@@ -117,5 +117,5 @@ class Sweep:
             seen.add(value)
             if isinstance(value, Computed):
                 yield value
-            elif isinstance(value, Choice):
+            elif isinstance(value, Branched):
                 pending += (value.if_true, value.if_false)

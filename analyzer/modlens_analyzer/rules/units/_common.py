@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from modlens_analyzer.findings import Edit, Fix, Related
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units.checker import UnitReport
-from modlens_analyzer.units.terms import Quantity
+from modlens_analyzer.units.terms import UnitQuantity
 
 _LONGEST_QUOTE = 30
 _MOST_RELATED = 6
@@ -36,7 +36,7 @@ def writing(report: UnitReport, title: str, safe: bool, text: str, *edits: Edit)
     return Fix(title, safe, (*edits, *report.definition_edits([text])))
 
 
-def declarations(report: UnitReport, quantities: Iterable[Quantity]) -> list[Related]:
+def declarations(report: UnitReport, quantities: Iterable[UnitQuantity]) -> list[Related]:
     related = []
     for quantity in quantities:
         symbol = report.names.symbols.get(quantity)

@@ -12,7 +12,7 @@ from modlens_analyzer.units import edits
 from modlens_analyzer.units.causes import Cause
 from modlens_analyzer.units.checker import UnitReport
 from modlens_analyzer.units.reader import names_in
-from modlens_analyzer.units.terms import Quantity, Role, decades
+from modlens_analyzer.units.terms import Role, UnitQuantity, decades
 from modlens_analyzer.units.unit import Unit, raised, same_scale
 from modlens_analyzer.units.wording import number_text
 
@@ -20,7 +20,7 @@ _MOST_RELABELLINGS = 3
 _MOST_NAMES = 2
 
 
-def own_numbers(cause: Cause, role: Role) -> list[Quantity]:
+def own_numbers(cause: Cause, role: Role) -> list[UnitQuantity]:
     """The numbers that multiply or divide the term as it is written."""
     node = cause.term.node
     return [
@@ -52,7 +52,7 @@ def correct(node: nodes.Node, value: float) -> Fix:
     return changing(f"Correct {node.text} to {text}", Edit(node.span, text))
 
 
-def number_holding(cause: Cause, factor: float) -> Quantity | None:
+def number_holding(cause: Cause, factor: float) -> UnitQuantity | None:
     """A number such as 2e-3, which is probably the factor (0.001) and a quantity in one."""
     if 1e-2 < factor < 1e2:
         return None
@@ -73,7 +73,7 @@ def named_factor(report: UnitReport, cause: Cause) -> Symbol | None:
     return None
 
 
-def split_off(number: Quantity, factor: float) -> Fix:
+def split_off(number: UnitQuantity, factor: float) -> Fix:
     assert number.node and number.value
     text = f"({number_text(factor)})*{number.value / factor:.15g}"
     title = f"Write {number.node.text} as {text}: changes results by rounding at most"
@@ -81,9 +81,9 @@ def split_off(number: Quantity, factor: float) -> Fix:
 
 
 class Label(NamedTuple):
-    """A declaration, or a number's units, with what would mend the conflict."""
+    """A declaration, or a number's units, with what would correct the conflict."""
 
-    quantity: Quantity
+    quantity: UnitQuantity
     symbol: Symbol | None
     written: nodes.Units
     unit: Unit

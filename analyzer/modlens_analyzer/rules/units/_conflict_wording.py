@@ -6,7 +6,7 @@ from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units.causes import Cause
 from modlens_analyzer.units.checker import UnitReport
 from modlens_analyzer.units.dimensions import measures
-from modlens_analyzer.units.terms import Equation, Need, Term
+from modlens_analyzer.units.terms import Need, Term, UnitEquation
 from modlens_analyzer.units.unit import Unit
 
 _MOST_CANDIDATES = 2
@@ -38,7 +38,7 @@ def disagreement(report: UnitReport, cause: Cause, found: Unit | None = None) ->
         is_here = cause.term.node and equation.statement.span.contains(cause.term.node.span)
         what = "this term" if is_here else "this"
         to_be = "to be " if cause.wanted.is_plain else ""
-        who = capitalised(_beneficiary(equation))
+        who = capitalised(_receiver_name(equation))
         return f"{who} needs {what} {to_be}{wanted}, but it is {actual}"
     if equation.need is Need.REACTANT:
         first, second = _amount(equation.place), _amount(equation.term)
@@ -56,7 +56,7 @@ def _amount(term: Term) -> str:
     return f"{name} times its COMPARTMENT" if term.parts[-1][0].node else name
 
 
-def _beneficiary(equation: Equation) -> str:
+def _receiver_name(equation: UnitEquation) -> str:
     if equation.need is Need.ASSIGNMENT:
         return quoted(equation.place.node, "the assignment")
     if equation.need is Need.ARGUMENT:
@@ -67,7 +67,7 @@ def _beneficiary(equation: Equation) -> str:
     return f"the {kind} on line {equation.statement.span.line}"
 
 
-def _demand(equation: Equation) -> str:
+def _demand(equation: UnitEquation) -> str:
     place, label = equation.place.node, equation.label
     match equation.need:
         case Need.ARGUMENT:

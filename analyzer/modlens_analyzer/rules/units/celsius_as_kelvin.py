@@ -19,8 +19,9 @@ _NERNST = "ASSIGNED {{ celsius (degC)  a (mV) }}\nINITIAL {{ a = (1000)*R*{}/F }
 CELSIUS_AS_KELVIN = Rule(
     "celsius-as-kelvin",
     Severity.WARNING,
-    "The gas constant times celsius, without the 273.15",
-    "RT needs the absolute temperature. To modlunit degC and kelvin are one unit, so it passes.",
+    "The gas constant is multiplied by celsius, not by the temperature in kelvin",
+    "The product R*T needs the absolute temperature, `celsius + 273.15`. modlunit does not find "
+    "this mistake, because it treats degC and kelvin as the same unit.",
     wrong=example(_NERNST.format("celsius"), _UNITS),
     right=example(_NERNST.format("(celsius + 273.15)"), _UNITS),
 )

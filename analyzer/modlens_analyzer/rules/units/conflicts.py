@@ -20,7 +20,7 @@ from modlens_analyzer.units.causes import Cause
 from modlens_analyzer.units.checker import UnitReport
 from modlens_analyzer.units.dimensions import measures
 from modlens_analyzer.units.everyday import everyday_unit
-from modlens_analyzer.units.terms import Need, Quantity, Role, decades
+from modlens_analyzer.units.terms import Need, Role, UnitQuantity, decades
 from modlens_analyzer.units.unit import Unit, raised, same_scale
 from modlens_analyzer.units.wording import number_text
 
@@ -28,26 +28,28 @@ _OHMS_LAW = "ASSIGNED {{ u (volt)  i (milliamp)  r (ohm) }}\nINITIAL {{ u = {} }
 MISSING_FACTOR = Rule(
     "unit-missing-factor",
     Severity.WARNING,
-    "A term in the right dimension but the wrong scale",
-    "NEURON converts nothing by itself. If the declarations are right, the result is off by the "
-    "factor, which is written as a single number in parentheses. If the results are right, a "
-    "declaration is wrong: the other fixes change that instead.",
+    "A conversion factor is missing, as between mV and volt",
+    "NEURON never converts units. If the declarations are right, the result is wrong by the "
+    "factor: write it as a single number in parentheses, such as `(0.001)`. If the results are "
+    "right, a declaration is wrong, and the other fixes change that instead.",
     wrong=example(_OHMS_LAW.format("i*r"), units=""),
     right=example(_OHMS_LAW.format("(0.001)*i*r"), units=""),
 )
 WRONG_FACTOR = Rule(
     "unit-wrong-factor",
     Severity.WARNING,
-    "A conversion factor that does not convert between the declared units",
-    "A single number in parentheses is a conversion factor, and this term needs another or none.",
+    "A conversion factor has the wrong value for the declared units",
+    "A single number in parentheses, such as `(0.001)`, is a conversion factor. This term needs a "
+    "different factor, or none.",
     wrong=example(_OHMS_LAW.format("(1000)*i*r"), units=""),
     right=example(_OHMS_LAW.format("(0.001)*i*r"), units=""),
 )
 MISMATCH = Rule(
     "unit-mismatch",
     Severity.WARNING,
-    "A term in the wrong dimension",
-    "No factor can mend this. Either the expression lacks something, or a declaration is wrong.",
+    "A term is the wrong kind of quantity, such as a voltage where a time is needed",
+    "No conversion factor can correct this. Either a part of the expression is missing, or a "
+    "declaration is wrong.",
     wrong=example(_OHMS_LAW.format("i"), units=""),
     right=example(_OHMS_LAW.format("(0.001)*i*r"), units=""),
 )
@@ -58,9 +60,9 @@ _SLOPE = (
 WRONG_DECLARATION = Rule(
     "unit-wrong-declaration",
     Severity.WARNING,
-    "A declaration that its uses contradict",
-    "Several statements agree on other units for one name. The results may well be right, but "
-    "whoever sets or reads the value by its declared units is misled.",
+    "A name is declared in one unit and used in another",
+    "Several statements agree on units that differ from the declared ones. The results may be "
+    "right, but anyone who sets or reads the value in its declared units gets it wrong.",
     wrong=example(_SLOPE.format("ms")),
     right=example(_SLOPE.format("mV")),
 )
@@ -71,7 +73,7 @@ _PATHS = (
 HIDDEN = Rule(
     "hidden-unit-mismatch",
     Severity.WARNING,
-    "A conflict of units that modlunit passes",
+    "Units disagree in a place that modlunit does not check",
     "modlunit gives a LOCAL the units of its last assignment in the text, whichever path is "
     "taken and whichever element of an array was set. It does not compare a TABLE's bounds with "
     "the argument, nor the two arguments of `state_discontinuity`.",
@@ -173,12 +175,12 @@ def _missing_factor(report: UnitReport, cause: Cause, factor: float) -> Finding:
 
 
 def _wrong_factor(
-    report: UnitReport, cause: Cause, factor: float, marked: list[Quantity]
+    report: UnitReport, cause: Cause, factor: float, marked: list[UnitQuantity]
 ) -> Finding:
-    def as_read(number: Quantity) -> Unit:
+    def as_read(number: UnitQuantity) -> Unit:
         return report.solution.values.get(number, number.unit)
 
-    def right_value(number: Quantity) -> float:
+    def right_value(number: UnitQuantity) -> float:
         return raised(factor, cause.term.powers[number]) / as_read(number).scale
 
     number = min(marked, key=lambda each: not same_scale(right_value(each), 1))
@@ -190,7 +192,7 @@ def _wrong_factor(
     if same_scale(value, 1):
         message = f"The units agree without {node.text}, which reads as a conversion factor"
         message += ". If the results need it, a declaration is wrong"
-        title = f"Keep {node.inner.text} as a quantity: changes no result, and ends the check"
+        title = f"Keep {node.inner.text} as a quantity: changes no result, but hides a conflict"
         offered.append(Fix(title, False, (unmarked,)))
     elif decades(value / number.value) is not None:
         message += f": the factor must be ({number_text(value)}), not {node.text}"

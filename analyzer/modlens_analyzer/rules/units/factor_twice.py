@@ -18,8 +18,9 @@ FACTOR_TWICE = Rule(
     "factor-applied-twice",
     Severity.WARNING,
     "The same conversion is made twice in one term",
-    "modlunit does not see a factor that lacks its parentheses, and asks for one. Whoever adds it "
-    "beside the bare number passes the check, and scales the result twice.",
+    "modlunit does not recognise a conversion factor without parentheses, so it asks for one. If "
+    "the new factor is added and the old number stays, the file passes modlunit, but the result "
+    "is scaled twice.",
     wrong=example("ASSIGNED { v (mV)  a (volt) }\nINITIAL { a = (0.001)*0.001*v }"),
     right=example("ASSIGNED { v (mV)  a (volt) }\nINITIAL { a = (0.001)*v }"),
 )

@@ -15,10 +15,11 @@ from modlens_analyzer.units.terms import unit_of
 IMPLIED = Rule(
     "unit-implied",
     Severity.INFORMATION,
-    "A term that takes a `1 (ms)` or the like for granted",
-    "A fitted formula such as `tau = exp(v/18)` leaves out a coefficient of one. Writing it "
-    "changes no result, but it does add to the arithmetic, so `--fix` alone leaves it. First make "
-    "sure that the formula has not lost a real time constant or slope.",
+    "The units of a formula agree only with an extra coefficient such as `1 (ms)`",
+    "A fitted formula such as `tau = exp(v/18)` leaves out a coefficient whose value is 1 and "
+    "which carries the units. Writing it changes no result, but it adds to the formula, so "
+    "`--fix` alone does not write it. First make sure that the formula has not lost a real time "
+    "constant or slope.",
     wrong=example("ASSIGNED { v (mV)  tau (ms) }\nINITIAL { tau = exp(v/18 (mV)) }"),
     right=example("ASSIGNED { v (mV)  tau (ms) }\nINITIAL { tau = 1 (ms)*exp(v/18 (mV)) }"),
 )

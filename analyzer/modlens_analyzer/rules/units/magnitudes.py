@@ -19,17 +19,18 @@ IMPLAUSIBLE = Rule(
     "implausible-magnitude",
     Severity.WARNING,
     "A value that is far too large for its declared units",
-    "The densest channels, at nodes of Ranvier, reach a few S/cm2, and no membrane holds a volt. "
-    "A value such as 120 S/cm2 was most likely published in mS/cm2.",
+    "The highest conductance densities, at nodes of Ranvier, are a few S/cm2, and no membrane "
+    "potential reaches a volt. A value such as 120 S/cm2 was most likely published in mS/cm2.",
     wrong=example("PARAMETER { gbar = 120 (siemens/cm2) }", units=""),
     right=example("PARAMETER { gbar = 0.12 (siemens/cm2) }", units=""),
 )
 MISLABELLED = Rule(
     "constant-mislabelled",
     Severity.WARNING,
-    "Faraday's constant or the gas constant, off by a power of ten from its units",
-    "modlunit trusts the label, so it asks for factors that are off by the same power of ten. "
-    "`F = (faraday) (coulomb)` and `R = (k-mole) (joule/degC)` cannot go wrong in this way.",
+    "Faraday's constant or the gas constant has a value that does not fit its units",
+    "The value is wrong by a power of ten for the declared units. modlunit trusts those units, so "
+    "the factors that it asks for are wrong by the same power of ten. `F = (faraday) (coulomb)` "
+    "and `R = (k-mole) (joule/degC)` avoid this mistake.",
     wrong=example("", units="F = 96.485 (coulomb)"),
     right=example("", units="F = 96.485 (kilocoulomb)"),
 )
@@ -71,7 +72,7 @@ def _too_large(report: UnitReport, symbol: Symbol, unit: Unit, written: float) -
         # A value that suits no usual unit, such as a slope of 1e12 mV, is meant to be huge.
         for guess in map(everyday_unit, guesses):
             if value * guess.over(usual).scale <= ceiling:
-                message = f"{symbol.value:g} {symbol.units.text} is more than any membrane has"
+                message = f"{symbol.value:g} {symbol.units.text} is too large for any membrane"
                 message += f": is it in {report.text(guess)}?"
                 fix = _relabel(report, symbol, guess)
                 yield IMPLAUSIBLE.finding(symbol.declaration.span, message, fixes=[fix])

@@ -17,23 +17,23 @@ from modlens_analyzer.units import edits
 from modlens_analyzer.units.checker import UnitReport
 from modlens_analyzer.units.everyday import everyday_unit
 from modlens_analyzer.units.signatures import Requirement
-from modlens_analyzer.units.terms import Equation, Quantity, Role, unit_of
+from modlens_analyzer.units.terms import Role, UnitEquation, UnitQuantity, unit_of
 from modlens_analyzer.units.unit import Unit
 
 MISSING = Rule(
     "unit-missing",
     Severity.INFORMATION,
-    "A name without units that is used as if it had some",
-    "modlunit takes a variable, argument or FUNCTION without units for a plain number. ModLens "
-    "works out the units from the uses across the file, and offers to write them. It also wants "
-    "NEURON's own variables, such as v, dt and celsius, declared with theirs.",
+    "A name needs units, and is declared without them",
+    "modlunit treats a variable, argument or FUNCTION without units as a plain number. ModLens "
+    "infers the units from how the file uses the name, and offers to write them. modlunit also "
+    "needs NEURON's own variables, such as v, dt and celsius, to be declared with their units.",
     wrong=example("PARAMETER { tau = 5 }\nASSIGNED { rate (/ms) }\nINITIAL { rate = 1/tau }"),
     right=example("PARAMETER { tau = 5 (ms) }\nASSIGNED { rate (/ms) }\nINITIAL { rate = 1/tau }"),
 )
 ON_NUMBER = Rule(
     "unit-missing-on-number",
     Severity.INFORMATION,
-    "A number that stands for a quantity with units",
+    "A number needs units, and is written without them",
     "The 18 in `exp(v/18)` is a voltage, and is written `18 (mV)`. A term made only of numbers "
     "needs none: it takes the units of its place.",
     wrong=example("ASSIGNED { v (mV)  a }\nINITIAL { a = exp(v/18) }"),
@@ -42,9 +42,9 @@ ON_NUMBER = Rule(
 AMBIGUOUS = Rule(
     "unit-ambiguous",
     Severity.INFORMATION,
-    "A name without units that is used with several",
-    "No one declaration suits every use. That is harmless in a scratch variable or a general "
-    "FUNCTION such as `max`; in a parameter it may be a slip.",
+    "A name has no units, and its uses need different ones",
+    "No single declaration fits every use. That is harmless in a temporary variable or a general "
+    "FUNCTION such as `max`. In a parameter it may be a mistake.",
     wrong=example("PARAMETER { k = 5 }\nASSIGNED { a (mV)  b (ms) }\nINITIAL { a = k  b = k }"),
     right=example(
         "PARAMETER { k = 5 (mV) }\nASSIGNED { a (mV)  b (ms) }\nINITIAL { a = k  b = 5 }"
@@ -70,7 +70,9 @@ def check(analysis: Analysis) -> Iterable[Finding]:
 
 
 def _neuron_variables(report: UnitReport) -> Iterator[Finding]:
-    bare = [each for each in report.unmet if each.written is None and each.checked and each.sound]
+    bare = [
+        each for each in report.unmet if each.written is None and each.checked and each.is_right
+    ]
     undeclared = [each for each in bare if _may_be_declared(report, each)]
     for each in bare:
         text = report.text(everyday_unit(each.text))
@@ -153,7 +155,9 @@ def _on_number(report: UnitReport, node: nodes.Node, text: str) -> Finding:
     return ON_NUMBER.finding(node.span, message, fixes=[fix])
 
 
-def _ambiguous(report: UnitReport, quantity: Quantity, equations: list[Equation]) -> Finding:
+def _ambiguous(
+    report: UnitReport, quantity: UnitQuantity, equations: list[UnitEquation]
+) -> Finding:
     first, values = equations[0], report.solution.values
     node = first.term.node or first.statement
     symbol = report.names.symbols.get(quantity)

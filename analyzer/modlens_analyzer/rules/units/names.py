@@ -38,8 +38,8 @@ MISSPELT = Rule(
 ODD_SPELLING = Rule(
     "odd-unit-spelling",
     Severity.HINT,
-    "A unit that NEURON may read differently from its author",
-    "NEURON takes `ms-1` for ms, and the `e` of `1e-3 volt` for the elementary charge. A second "
+    "A unit is spelt so that NEURON may read something other than what was meant",
+    "NEURON reads `ms-1` as ms, and the `e` of `1e-3 volt` as the elementary charge. A second "
     "slash changes nothing, since everything after the first one divides.",
     wrong=example("PARAMETER { k = 1 (/millivolt/ms) }", units=""),
     right=example("PARAMETER { k = 1 (/millivolt-ms) }", units=""),
@@ -58,7 +58,7 @@ BAD_TABLE = Rule(
     Severity.ERROR,
     "MODLUNIT names a units table that cannot be used",
     "The environment variable `MODLUNIT` may name a table in the format of NEURON's "
-    "`nrnunits.lib`. Until it is mended or unset, ModLens uses its own table.",
+    "`nrnunits.lib`. Until it is corrected or unset, ModLens uses its own table.",
     wrong=None,
     right=None,
 )
@@ -158,7 +158,7 @@ def _misspelt(report: UnitReport, places: list[nodes.Units], text: str) -> Findi
         rule = MISSPELT if report.modlunit_refuses else ODD_SPELLING
         problem = f"NEURON reads {first.text} as {report.wording.shown(read)}"
     changes = [edits.relabel(each, text) for each in places]
-    fix = writing(report, f"Respell as ({text}): changes a unit you wrote", False, text, *changes)
+    fix = writing(report, f"Write it as ({text}): changes a unit you wrote", False, text, *changes)
     related = [Related(each.span, "Also used here") for each in others[:5]]
     return rule.finding(first.span, f"{problem}: write ({text})", fixes=[fix], related=related)
 
@@ -176,7 +176,7 @@ def _unknown_in_entry(report: UnitReport, problem: EntryProblem) -> Finding:
         fixes.append(Fix(f"Define {listed(stems)} in UNITS", True, (edit,)))
     elif text := _respelling(report, units.written):
         message = f"NEURON cannot read {units.text}: write ({text})"
-        title = f"Respell as ({text}): changes a unit you wrote"
+        title = f"Write it as ({text}): changes a unit you wrote"
         fixes.append(writing(report, title, False, text, edits.relabel(units, text)))
     return BAD_ENTRY.finding(units.span, message, fixes=fixes)
 

@@ -17,19 +17,21 @@ from modlens_analyzer.units.unit import Unit
 WRONG = Rule(
     "unit-neuron-variable",
     Severity.WARNING,
-    "One of NEURON's variables is declared in other units than it has",
-    "A declaration converts nothing. NEURON keeps v and reversal potentials in mV, t and dt in ms, "
-    "celsius in degC, diam in um, area in um2, concentrations in mM, and currents in mA/cm2, or "
-    "in nA in a point process. Code that counts on other units is off by the ratio.",
+    "One of NEURON's own variables is declared in the wrong units",
+    "A declaration converts nothing. NEURON keeps v and reversal potentials in mV, t and dt in "
+    "ms, celsius in degC, diam in um, area in um2, concentrations in mM, and currents in mA/cm2, "
+    "or in nA in a point process. Code that assumes other units is wrong by the ratio between the "
+    "two.",
     wrong=example("ASSIGNED { v (volt) }"),
     right=example("ASSIGNED { v (mV) }"),
 )
 UNNOTICED = Rule(
     "hidden-neuron-unit",
     Severity.WARNING,
-    "The same, where modlunit does not look",
-    "modlunit skips the units of currents if the file has a CONDUCTANCE and BREAKPOINT has a "
-    "LOCAL, and those of all NEURON's variables if UNITSOFF stands above the NEURON block.",
+    "One of NEURON's own variables has the wrong units, and modlunit does not notice",
+    "NEURON keeps its variables in fixed units, whatever the file declares. modlunit does not "
+    "check the units of currents if the file has a CONDUCTANCE and BREAKPOINT has a LOCAL. It "
+    "checks none of NEURON's variables if UNITSOFF stands above the NEURON block.",
     wrong=example(
         "ASSIGNED { v (mV)  g (siemens/m2)  i (milliamp/m2) }\n"
         "BREAKPOINT { LOCAL e  CONDUCTANCE g  i = g*v }",
@@ -49,7 +51,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     explained: set[nodes.Node] = set()
     for each in report.unmet:
         unit = report.table.meant(each.written.written) if each.written else None
-        if each.written is None or unit is None or not each.sound or not each.symbol:
+        if each.written is None or unit is None or not each.is_right or not each.symbol:
             continue
         if each.symbol.block or not (each.checked or analysis.mechanism.naming):
             continue

@@ -1,4 +1,4 @@
-"""Sound code that modlunit refuses."""
+"""Correct code that modlunit refuses."""
 
 from collections.abc import Iterator
 
@@ -20,15 +20,16 @@ from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units import edits
 from modlens_analyzer.units.checker import UnitReport
 from modlens_analyzer.units.signatures import independent_variable
-from modlens_analyzer.units.terms import Equation, Need, unit_of
+from modlens_analyzer.units.terms import Need, UnitEquation, unit_of
 
 NOT_FOLLOWED = Rule(
     "unit-not-followed",
     Severity.HINT,
-    "Sound code that modlunit cannot follow",
-    "modlunit wants plain numbers in `fabs`, `sqrt`, `pow` and `printf`, and under any exponent "
-    "but a literal whole one. It also confuses some names with the arguments of an earlier block. "
-    "ModLens follows all of these, and nothing need change unless the file must pass modlunit.",
+    "The units are correct, but modlunit refuses them",
+    "modlunit accepts only plain numbers in `fabs`, `sqrt`, `pow` and `printf`, and as the base "
+    "of a power whose exponent is not a written whole number. It also confuses some names with "
+    "the arguments of an earlier block. ModLens checks all of these, and nothing needs to change "
+    "unless the file must pass modlunit.",
     wrong=example("ASSIGNED { v (mV)  a (mV) }\nINITIAL { a = fabs(v) }"),
     right=example("ASSIGNED { v (mV)  a (mV) }\nINITIAL { a = fabs(v/1 (mV))*1 (mV) }"),
 )
@@ -41,7 +42,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
         return
     found = [*_functions(report), *_read_currents(report), *_connections(report)]
     yield from found
-    # Whatever else modlunit trips over shows once all that has a cause is mended.
+    # Whatever else modlunit refuses is shown once all with a known cause is corrected.
     is_broken = analysis.mechanism.undeclared or not analysis.mechanism.is_whole
     if not (found or is_broken or _is_explained(analysis)):
         yield from _unexplained(report)
@@ -69,15 +70,15 @@ def _functions(report: UnitReport) -> Iterator[Finding]:
             )
 
 
-def _limit(equation: Equation) -> str:
+def _limit(equation: UnitEquation) -> str:
     if equation.label == "^":
-        return "modlunit can raise units only to a literal whole power, such as ^2"
-    return f"modlunit lets only plain numbers into `{equation.label}`"
+        return "modlunit can raise units only to a written whole number, such as ^2"
+    return f"modlunit accepts only plain numbers in `{equation.label}`"
 
 
 def _read_currents(report: UnitReport) -> Iterator[Finding]:
     for each in report.unmet:
-        if each.checked and not each.sound:
+        if each.checked and not each.is_right:
             message = f"A point process reads `{each.name}` in mA/cm2, but modlunit wants nA"
             span = each.declaration.span if each.declaration else report.first_mention(each.name)
             yield NOT_FOLLOWED.finding(span, message)
@@ -94,9 +95,8 @@ def _connections(report: UnitReport) -> Iterator[Finding]:
 def _connection(
     report: UnitReport, own: nodes.Declaration, units: nodes.Units
 ) -> Iterator[Finding]:
-    message = (
-        f"modlunit wants the very same text for `{own.name.id}` in NET_RECEIVE and FOR_NETCONS"
-    )
+    name = own.name.id
+    message = f"modlunit needs the units of `{name}` spelt alike in NET_RECEIVE and FOR_NETCONS"
     if own.units is None:
         fix = Fix(
             f"Declare `{own.name.id}` in {units.text}", True, (edits.annotate(own, units.written),)

@@ -27,7 +27,7 @@ BARE_FACTOR = Rule(
 NOT_A_FACTOR = Rule(
     "unit-not-a-factor",
     Severity.HINT,
-    "A plain number in parentheses, which modlunit takes for a conversion factor",
+    "A number is in parentheses, so modlunit reads it as a conversion factor",
     "The arithmetic is right as it is. modlunit asks for the inverse factor here, which would "
     "break the model.",
     wrong=example("ASSIGNED { v (mV)  a (mV) }\nINITIAL { a = v/(3) }"),

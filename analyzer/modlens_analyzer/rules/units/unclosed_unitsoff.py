@@ -18,9 +18,10 @@ _FILE = "ASSIGNED {{ v (mV)  a (ms) }}\nUNITSOFF\nPROCEDURE rates() {{ a = v }}\
 UNCLOSED = Rule(
     "unclosed-unitsoff",
     Severity.WARNING,
-    "A UNITSOFF that is never closed hides a conflict of units",
-    "UNITSOFF holds to the end of the file. Put before a PROCEDURE with fitted formulas, it also "
-    "stops the check of any INITIAL, BREAKPOINT or DERIVATIVE further down.",
+    "A UNITSOFF has no UNITSON, and hides units that disagree",
+    "Without a UNITSON, UNITSOFF applies to the end of the file. If it stands before a PROCEDURE "
+    "with fitted formulas, it also stops the check of any INITIAL, BREAKPOINT or DERIVATIVE "
+    "further down.",
     wrong=example(_FILE.format("INITIAL { a = v }")),
     right=example(_FILE.format("UNITSON\nINITIAL { rates() }")),
 )
@@ -33,7 +34,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     switches = analysis.mechanism.find(nodes.UnitsSwitch)
     if not switches or switches[-1].on:
         return
-    report, blocks = analysis.units, _swept_along(analysis.mechanism, switches[-1])
+    report, blocks = analysis.units, _unchecked_by_accident(analysis.mechanism, switches[-1])
     for block in blocks:
         for equation in report.blocks[block].switched_off:
             if not equation.is_soft and is_plain_conflict(equation, {}):
@@ -49,7 +50,9 @@ def check(analysis: Analysis) -> Iterator[Finding]:
                 return
 
 
-def _swept_along(mechanism: Mechanism, switch: nodes.UnitsSwitch) -> list[nodes.CodeBlock]:
+def _unchecked_by_accident(
+    mechanism: Mechanism, switch: nodes.UnitsSwitch
+) -> list[nodes.CodeBlock]:
     """The other blocks below the PROCEDURE or FUNCTION that the switch was written for."""
     start = next(i for i, item in enumerate(mechanism.items) if item.anchor is switch.anchor)
     blocks = [item for item in mechanism.items[start:] if isinstance(item, nodes.CodeBlock)]

@@ -35,7 +35,7 @@ class _Carried(NamedTuple):
 @dataclass(slots=True)
 class Verdict:
     refused: list[nodes.Node]
-    #: Whether it passed anything only by one of its slips, so that a conflict may be hidden.
+    #: Whether it passed anything only by one of its mistakes, so that a conflict may be hidden.
     is_lenient: bool = False
 
 

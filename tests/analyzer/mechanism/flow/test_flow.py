@@ -108,7 +108,7 @@ def test_what_the_file_does_not_say_is_unknown_or_guessed():
     assert Evaluation(flow, guess=3).number(final(flow, flow.initial, "q")) == 6
 
 
-def test_a_slip_hides_only_the_blocks_that_reach_it():
+def test_a_mistake_hides_only_the_blocks_that_reach_it():
     flow = flow_of(CHANNEL.replace("exp(-x/5)", "exp(-x/)"))
     assert (flow.breakpoint.is_known, flow.solving.is_known) == (True, False)
     assert flow.knows_declarations and not flow.is_complete

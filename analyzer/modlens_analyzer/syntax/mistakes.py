@@ -7,7 +7,7 @@ from modlens_analyzer.syntax import keywords
 from modlens_analyzer.syntax.lexer import Token
 
 
-class Slip(NamedTuple):
+class Mistake(NamedTuple):
     """A syntax error, placed from the start of its piece. `repair` is (start, end, new text)."""
 
     start: int
@@ -83,12 +83,12 @@ def describe_expected(expected: set[str], block: str) -> str:
     return " or ".join(words) or "something else"
 
 
-def ends_early(last: Token, expected: set[str], block: str) -> Slip:
+def ends_early(last: Token, expected: set[str], block: str) -> Mistake:
     message = f"Expected {describe_expected(expected, block)} after {_quote(last)}"
-    return Slip(last.start, last.end, message)
+    return Mistake(last.start, last.end, message)
 
 
-def misspelt_keyword(token: Token, expected: set[str], block: str) -> Slip | None:
+def misspelt_keyword(token: Token, expected: set[str], block: str) -> Mistake | None:
     """For a name that begins a line which did not parse."""
     if "NEURON" in expected:
         known = keywords.TOP_LEVEL_KEYWORDS | {"COMMENT", "VERBATIM", "UNITSON", "UNITSOFF"}
@@ -99,53 +99,55 @@ def misspelt_keyword(token: Token, expected: set[str], block: str) -> Slip | Non
     else:
         return None
     if token.text in ("ENDCOMMENT", "ENDVERBATIM"):
-        return Slip(token.start, token.end, f"{token.text} has no {token.text[3:]} above it")
+        return Mistake(token.start, token.end, f"{token.text} has no {token.text[3:]} above it")
     if meant := closest(token.text, known):
         message = f"`{token.text}` is not an NMODL keyword: did you mean `{meant}`?"
-        return Slip(token.start, token.end, message, (token.start, token.end, meant))
+        return Mistake(token.start, token.end, message, (token.start, token.end, meant))
     return None
 
 
-def known_slip(text: str, token: Token, previous: Token | None, block: str) -> Slip | None:
+def known_mistake(text: str, token: Token, previous: Token | None, block: str) -> Mistake | None:
     """For a token that is wrong in a way that has its own advice."""
     if token.type in _NOT_CLOSED:
         length = len(token.text.split(maxsplit=1)[0])
-        return Slip(token.start, token.start + length, _NOT_CLOSED[token.type])
+        return Mistake(token.start, token.start + length, _NOT_CLOSED[token.type])
     for start in (previous.start if previous else token.start, token.start):
         for typed, advice, replacement in _HABITS:
             end = start + len(typed)
             if text.startswith(typed, start) and end >= token.end:
                 repair = None if replacement is None else (start, end, replacement)
-                return Slip(start, end, advice, repair)
+                return Mistake(start, end, advice, repair)
     if token.type in ("COMMENT", "VERBATIM", "UNITSON", "UNITSOFF"):
         place = f"inside {block}" if block in _ENTRIES else "here"
         advice = ": start each line with `:`" if token.type == "COMMENT" else ""
         end = token.start + len(token.type)
-        return Slip(token.start, end, f"{token.type} cannot stand {place}{advice}")
+        return Mistake(token.start, end, f"{token.type} cannot stand {place}{advice}")
     if token.type == "EXCHANGE" and block != "KINETIC":
-        return Slip(token.start, token.end, "A reaction can stand only in a KINETIC block")
+        return Mistake(token.start, token.end, "A reaction can stand only in a KINETIC block")
     return None
 
 
-def unexpected(token: Token, previous: Token | None, expected: set[str], block: str) -> Slip:
+def unexpected(token: Token, previous: Token | None, expected: set[str], block: str) -> Mistake:
     place = token.start, token.end
     if token.type == "EQUAL" and {"RPAR", "COMPARE"} <= expected and "COMMA" not in expected:
-        return Slip(*place, "Expected `)`, or `==` to compare")
+        return Mistake(*place, "Expected `)`, or `==` to compare")
     if token.type == "EQUAL" and block in ("ASSIGNED", "STATE"):
-        return Slip(*place, f"{block} takes no values: set it in INITIAL, or make it a PARAMETER")
+        return Mistake(
+            *place, f"{block} takes no values: set it in INITIAL, or make it a PARAMETER"
+        )
     if token.type == "COMMA" and "BROKEN" in expected and block in _ENTRIES:
-        return Slip(*place, f"Entries of {block} have no commas between them", (*place, " "))
+        return Mistake(*place, f"Entries of {block} have no commas between them", (*place, " "))
     if token.type == "PLUS" and expected & {"NOT", "REAL"} and previous and previous.text != "+":
-        return Slip(*place, "NMODL has no leading `+`", (*place, ""))
+        return Mistake(*place, "NMODL has no leading `+`", (*place, ""))
     if token.type == "RPAR" and "BROKEN" in expected:
-        return Slip(*place, "This `)` has no `(` to close")
+        return Mistake(*place, "This `)` has no `(` to close")
     if token.type == "RBRACE" and "NEURON" in expected:
-        return Slip(*place, "This `}` has no `{` to close", (*place, ""))
+        return Mistake(*place, "This `}` has no `{` to close", (*place, ""))
     if token.text in keywords.RESERVED_WORDS and "NAME" in expected and token.type != "ELSE":
-        return Slip(*place, f"`{token.text}` is a keyword, and cannot stand here or be a name")
+        return Mistake(*place, f"`{token.text}` is a keyword, and cannot stand here or be a name")
     if "STAR" in expected and "BROKEN" in expected and previous:
-        return Slip(*place, f"Expected an operator or the next statement, not {_quote(token)}")
-    return Slip(*place, f"Expected {describe_expected(expected, block)}, not {_quote(token)}")
+        return Mistake(*place, f"Expected an operator or the next statement, not {_quote(token)}")
+    return Mistake(*place, f"Expected {describe_expected(expected, block)}, not {_quote(token)}")
 
 
 def _quote(token: Token) -> str:
