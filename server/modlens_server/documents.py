@@ -33,7 +33,7 @@ class Document:
 
 
 @dataclass
-class Basis:
+class AnalysisInputs:
     """An analysis, and what it was made from."""
 
     analysis: CheckedAnalysis
@@ -41,7 +41,7 @@ class Basis:
     settings: LoadedSettings
     #: Each INCLUDE, and None for each place where one was looked for in vain.
     reads: dict[Path, Source | None]
-    is_doubted: bool = False
+    is_outdated: bool = False
 
 
 def path_of(uri: str) -> Path | None:
@@ -57,7 +57,7 @@ class Documents:
         self._by_uri: dict[str, Document] = {}
         self._by_path: dict[Path | None, Document] = {}
         self._by_key: dict[FileKey, Document] = {}
-        self._kept: OrderedDict[str, Basis] = OrderedDict()
+        self._kept: OrderedDict[str, AnalysisInputs] = OrderedDict()
 
     def __iter__(self) -> Iterator[Document]:
         return iter(self._by_uri.values())
@@ -131,24 +131,26 @@ class Documents:
             self._kept.popitem(last=False)
         return kept.analysis
 
-    def doubt(self, document: Document) -> None:
-        """Have it analysed afresh: some rules look at the other files of its folder."""
+    def mark_outdated(self, document: Document) -> None:
+        """Have it analysed again: some rules look at the other files of its folder."""
         if kept := self._kept.get(document.uri):
-            kept.is_doubted = True
+            kept.is_outdated = True
 
-    def basis_of(self, analysis: CheckedAnalysis) -> Basis:
+    def inputs_of(self, analysis: CheckedAnalysis) -> AnalysisInputs:
         """Of one that `analysis` has just returned."""
         return self._kept[self.uri_of(analysis.source)]
 
-    def _is_current(self, kept: Basis, source: Source, settings: LoadedSettings) -> bool:
+    def _is_current(self, kept: AnalysisInputs, source: Source, settings: LoadedSettings) -> bool:
         return (
-            not kept.is_doubted
+            not kept.is_outdated
             and kept.analysis.source is source
             and kept.settings is settings
             and all(self.read_or_none(path) is got for path, got in kept.reads.items())
         )
 
-    def _analyse(self, source: Source, settings: LoadedSettings, cache: ParseCache) -> Basis:
+    def _analyse(
+        self, source: Source, settings: LoadedSettings, cache: ParseCache
+    ) -> AnalysisInputs:
         reads: dict[Path, Source | None] = {}
 
         def read(path: Path) -> Source:
@@ -157,7 +159,7 @@ class Documents:
             return found
 
         analysis = analyse(source, settings.settings, read=read, cache=cache)
-        return Basis(analysis, cache, settings, reads)
+        return AnalysisInputs(analysis, cache, settings, reads)
 
 
 def _marked_encoding(path: Path | None) -> Encoding:

@@ -37,7 +37,7 @@ class EncodedJson:
 
 
 @attrs.define
-class OwnMessage:
+class PlainJsonMessage:
     """Keeps `params` as plain JSON, where pygls would turn a key such as `v-init` into `_1`."""
 
     id: int | str
@@ -46,7 +46,7 @@ class OwnMessage:
     params: Any = None
 
 
-class Protocol(LanguageServerProtocol):
+class ServerProtocol(LanguageServerProtocol):
     def _register_builtin_features(self) -> None:
         """Less pygls's copy of each document, which counts a form feed as a line's end."""
         super()._register_builtin_features()  # type: ignore[no-untyped-call]
@@ -78,7 +78,7 @@ class Protocol(LanguageServerProtocol):
 
     def _structure(self, data: dict[str, Any]) -> Any:
         if "id" in data and str(data.get("method")).startswith(_OWN_PREFIX):
-            return OwnMessage(data["id"], data["method"], data["jsonrpc"], data.get("params"))
+            return PlainJsonMessage(data["id"], data["method"], data["jsonrpc"], data.get("params"))
         return self.structure_message(data)
 
     def typed(self, plain: Any, kind: type[_T]) -> _T:

@@ -62,7 +62,7 @@ class Publisher:
         keys = {disk.key_of(path), disk.key_of(path.parent)}
         for document, published in self._published.items():
             if not keys.isdisjoint(published.depends):
-                self._server.documents.doubt(document)
+                self._server.documents.mark_outdated(document)
                 self._mark_stale(document)
 
     def _dependents_changed(self, changed: Document) -> None:
@@ -112,13 +112,17 @@ class Publisher:
         view = server.view_of(source)
         if view is None:
             return []
-        basis, main = server.documents.basis_of(view.analysis), view.analysis.source
+        inputs, main = server.documents.inputs_of(view.analysis), view.analysis.source
         # The folder's stamp tells of a sibling with the same SUFFIX, or of a new host.
-        paths = [source.path and source.path.parent, main is not source and main.path, *basis.reads]
+        paths = [
+            source.path and source.path.parent,
+            main is not source and main.path,
+            *inputs.reads,
+        ]
         depends.update((disk.key_of(path), disk.stamp_of(path)) for path in paths if path)
-        depends.update(basis.settings.stamps)
+        depends.update(inputs.settings.stamps)
         self._warm_up_soon()
-        self._show_settings_problem(basis.settings.problem)
+        self._show_settings_problem(inputs.settings.problem)
         if source.path and view.analysis.settings.excludes(source.path):
             return []
         return [each.here for each in shown_findings(view)]
@@ -152,7 +156,7 @@ class Publisher:
         stamps = {key: disk.stamp_of(key) for key in keys}
         for document, published in self._published.items():
             if any(stamps[key] != stamp for key, stamp in published.depends.items()):
-                self._server.documents.doubt(document)
+                self._server.documents.mark_outdated(document)
                 self._mark_stale(document)
         self._check_disk_soon()
 

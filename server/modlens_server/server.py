@@ -19,7 +19,7 @@ from modlens_analyzer.syntax.source import Source, Span
 from modlens_server.documents import Documents, path_of
 from modlens_server.hosts import may_be_included, views_from_hosts
 from modlens_server.positions import Positions
-from modlens_server.protocol import Protocol
+from modlens_server.protocol import ServerProtocol
 from modlens_server.simulator.supervisor import State, Supervisor
 from modlens_server.transport import Inbox
 
@@ -27,7 +27,7 @@ logger = logging.getLogger(__name__)
 
 
 class Server(LanguageServer):
-    protocol: Protocol
+    protocol: ServerProtocol
 
     def __init__(self) -> None:
         # With whole texts, no disagreement over positions can corrupt our copy of a document.
@@ -35,7 +35,7 @@ class Server(LanguageServer):
             "modlens",
             version("modlens"),
             text_document_sync_kind=types.TextDocumentSyncKind.Full,
-            protocol_cls=Protocol,
+            protocol_cls=ServerProtocol,
         )
         self.inbox = Inbox()
         self.documents = Documents()

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from modlens.checking.batch import run_batch
 from modlens.checking.inputs import find_inputs
-from modlens.checking.job import Job
+from modlens.checking.job import CheckJob
 from tests.benchmarks.editing import many_gates
 from tests.benchmarks.rows import Row
 from tests.conformance import oracles
@@ -51,9 +51,9 @@ def _cost(lines):
         path = Path(folder) / "many.mod"
         path.write_text(many_gates(lines), "utf-8")
         inputs = find_inputs([str(path)])
-        seconds = min(_seconds(lambda: run_batch(Job(), inputs)) for _ in range(5))
+        seconds = min(_seconds(lambda: run_batch(CheckJob(), inputs)) for _ in range(5))
         tracemalloc.start()
-        run_batch(Job(), inputs)
+        run_batch(CheckJob(), inputs)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return path.stat().st_size, 1000 * seconds, peak / 1e6

@@ -24,7 +24,7 @@ from modlens_sim.experiment import (
     Experiment,
     Piece,
     Place,
-    Section,
+    SectionData,
     Variable,
     Waveform,
 )
@@ -98,7 +98,7 @@ def experiment_for(case):
     steps = (Waveform((Piece(0, 1e9, _amplitude(case, cell)),)) for cell in range(case.cells))
     return Experiment(
         mechanisms,
-        (Section("soma", 20 * case.segments, nseg=case.segments, mechanisms=inserted),),
+        (SectionData("soma", 20 * case.segments, nseg=case.segments, mechanisms=inserted),),
         stimuli=(CurrentInjection(middle, BySweep(tuple(steps))),),
         recordings=(Variable("v", middle),),
         sweeps=case.cells,

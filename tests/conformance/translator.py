@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 from modlens.checking.inputs import Input
-from modlens.checking.job import Job
+from modlens.checking.job import CheckJob
 from modlens_analyzer.settings import Settings
 from tests.conformance import neuron_runner, oracles
 
@@ -21,7 +21,7 @@ def refusal(path, *, compile_too=True):
 
 
 def errors_of(path):
-    outcome = Job()(Input(path, Settings()))
+    outcome = CheckJob()(Input(path, Settings()))
     if outcome.failure:
         raise RuntimeError(outcome.failure)
     return [record for record in outcome.records if record.severity == "error"]

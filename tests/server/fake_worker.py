@@ -14,7 +14,7 @@ def report(message):
 
 
 def run(options):
-    report(messages.Progress(0.0))
+    report(messages.ProgressReport(0.0))
     if options.get("crash"):
         os._exit(1)
     if "compiling" in options:
@@ -23,7 +23,7 @@ def run(options):
         report(messages.Compiling(False))
     for step in range(options.get("steps", 0)):
         time.sleep(0.05)
-        report(messages.Progress(step / options["steps"]))
+        report(messages.ProgressReport(step / options["steps"]))
     time.sleep(options.get("silence", 0))
     report(messages.Finished(b"%d" % os.getpid()))
 

@@ -7,17 +7,17 @@ import psutil
 import pytest
 
 from modlens_server.simulator.messages import Finished, Job
-from modlens_server.simulator.supervisor import Patience, Supervisor
+from modlens_server.simulator.supervisor import Supervisor, Timeouts
 from tests.server import fake_worker
 
 HOUR = 3600
 
 
 class Harness:
-    def __init__(self, command=(sys.executable, fake_worker.__file__), **patience):
+    def __init__(self, command=(sys.executable, fake_worker.__file__), **timeouts):
         self.states = []
-        patience = Patience(**{"running": HOUR, "abandoned": HOUR, **patience})
-        self.supervisor = Supervisor(lambda state, _: self.states.append(state), command, patience)
+        timeouts = Timeouts(**{"running": HOUR, "abandoned": HOUR, **timeouts})
+        self.supervisor = Supervisor(lambda state, _: self.states.append(state), command, timeouts)
 
     async def __aenter__(self):
         return self

@@ -12,7 +12,7 @@ from pathlib import Path
 import orjson
 
 SERVER = (sys.executable, "-P", "-m", "modlens", "server")
-PATIENCE = 300  # the first preview on a machine compiles the simulator
+TIMEOUT = 300  # the first preview on a machine compiles the simulator
 
 
 class Wire:
@@ -84,7 +84,7 @@ class Wire:
             if wanted(message):
                 self.unread.remove(message)
                 return message
-        deadline = time.monotonic() + PATIENCE
+        deadline = time.monotonic() + TIMEOUT
         while body := self._arrived.get(timeout=max(deadline - time.monotonic(), 0)):
             message = orjson.loads(body)  # as quick as an editor's native parser
             if wanted(message):

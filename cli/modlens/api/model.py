@@ -79,7 +79,7 @@ class Model:
         if len(given) not in (1, 2):
             raise TypeError("`diameter` is one number, or one for each end")
         ends = (positive(given[0], "um", "diameter"), positive(given[-1], "um", "diameter"))
-        section = data.Section(
+        section = data.SectionData(
             name,
             positive(length, "um", "length"),
             ends[0] if ends[0] == ends[1] else ends,
@@ -128,7 +128,7 @@ class Model:
         kind = self._library.use(resolved)
         name = f"{kind}[{self._instances[kind]}]"
         self._instances[kind] += 1
-        self._points[name] = PointProcess(self._library, data.PointProcess(name, kind, place))
+        self._points[name] = PointProcess(self._library, data.PointProcessData(name, kind, place))
         self._points[name]._take(given)
         return self._points[name]
 
@@ -321,7 +321,7 @@ class Model:
         found.check_recordable(name)
         return Recording(replace(where, name=found.name + bracket + index), found.unit, mechanism)
 
-    def _adopt(self, sections: list[data.Section]) -> list[Section]:
+    def _adopt(self, sections: list[data.SectionData]) -> list[Section]:
         for each in sections:
             if each.name in self._sections:
                 raise SimulationError(f"the model already has a section `{each.name}`")

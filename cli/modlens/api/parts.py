@@ -16,7 +16,7 @@ from modlens_sim.morphology.geometry import length_of
 class Section:
     """An unbranched cable, made by `Model.section`. `section(x)` is a place on it, from 0 to 1."""
 
-    def __init__(self, library: Library, data: experiment.Section) -> None:
+    def __init__(self, library: Library, data: experiment.SectionData) -> None:
         self._library, self._data = library, data
         self._held: dict[experiment.Variable, experiment.Waveform] = {}
 
@@ -66,7 +66,7 @@ class Section:
 class PointProcess:
     """A synapse, an electrode or an artificial cell, made by `Model.add`."""
 
-    def __init__(self, library: Library, data: experiment.PointProcess) -> None:
+    def __init__(self, library: Library, data: experiment.PointProcessData) -> None:
         self._library, self._data = library, data
         self._held: dict[experiment.Variable, experiment.Waveform] = {}
 

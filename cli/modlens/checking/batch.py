@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from modlens.checking.inputs import Input
-from modlens.checking.job import Job, Outcome
+from modlens.checking.job import CheckJob, FileOutcome
 from modlens_analyzer.limits import MAX_FILE_BYTES
 
 # Below this, starting a process costs more than it saves.
@@ -16,7 +16,7 @@ _FILES_PER_PROCESS = 40
 _MOST_PROCESSES = 16
 
 
-def run_batch(job: Job, inputs: list[Input]) -> list[Outcome]:
+def run_batch(job: CheckJob, inputs: list[Input]) -> list[FileOutcome]:
     """The outcomes, in the order of the inputs."""
     running = _run(job, inputs)
     if len(inputs) >= _FILES_PER_PROCESS and sys.stderr.isatty():
@@ -29,7 +29,7 @@ def run_batch(job: Job, inputs: list[Input]) -> list[Outcome]:
     return [by_name[each.name] for each in inputs]
 
 
-def _run(job: Job, inputs: list[Input]) -> Iterator[Outcome]:
+def _run(job: CheckJob, inputs: list[Input]) -> Iterator[FileOutcome]:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     processes = min(cores or 1, len(inputs) // _FILES_PER_PROCESS, _MOST_PROCESSES)
     run_one = partial(_run_then_collect, job)
@@ -61,7 +61,7 @@ def _prepare_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
-def _run_then_collect(job: Job, given: Input) -> Outcome:
+def _run_then_collect(job: CheckJob, given: Input) -> FileOutcome:
     """A file's many small objects all live until it is done: look for garbage only then."""
     gc.disable()
     try:

@@ -15,7 +15,7 @@ from modlens_analyzer.syntax.source import Source
 
 
 @dataclass
-class Outcome:
+class FileOutcome:
     name: str
     records: list[Record] = field(default_factory=list)
     #: What the file is, if it is not NMODL.
@@ -28,7 +28,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Job:
+class CheckJob:
     select: tuple[str, ...] = ()
     ignore: tuple[str, ...] = ()
     fix: bool = False
@@ -39,8 +39,8 @@ class Job:
     def writes(self) -> bool:
         return self.fix and not self.diff
 
-    def __call__(self, given: Input) -> Outcome:
-        outcome = Outcome(given.name)
+    def __call__(self, given: Input) -> FileOutcome:
+        outcome = FileOutcome(given.name)
         try:
             findings = self._run(given, given.read(), outcome)
             outcome.records = [record_of(finding, given.name) for finding in findings]
@@ -52,7 +52,7 @@ class Job:
             outcome.failure = f"{given.name}: a fault in ModLens: {error!r}"
         return outcome
 
-    def _run(self, given: Input, source: Source, outcome: Outcome) -> list[Finding]:
+    def _run(self, given: Input, source: Source, outcome: FileOutcome) -> list[Finding]:
         if self.writes and given.path is None:
             outcome.output = encoded(source)
         settings = replace(

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from modlens.checking.records import FixRecord, Place, Record
+from modlens.checking.records import FixRecord, Record, TextRange
 from modlens_analyzer.findings import Severity
 from modlens_analyzer.rules.registry import all_rules
 
@@ -19,7 +19,7 @@ def json_report(records: list[Record]) -> str:
     return f"[{lines}]\n"
 
 
-def _extent(place: Place) -> dict[str, Any]:
+def _extent(place: TextRange) -> dict[str, Any]:
     return {
         "line": place.line,
         "column": place.column,
@@ -133,7 +133,7 @@ def _sarif_fix(fix: FixRecord) -> dict[str, Any]:
     return {"description": {"text": fix.title}, "artifactChanges": changes}
 
 
-def _location(place: Place) -> dict[str, Any]:
+def _location(place: TextRange) -> dict[str, Any]:
     return {
         "physicalLocation": {"artifactLocation": _artifact(place.path), "region": _region(place)}
     }
@@ -144,7 +144,7 @@ def _artifact(name: str) -> dict[str, str]:
     return {"uri": path.as_uri() if path.is_absolute() else quote(os.fsencode(path.as_posix()))}
 
 
-def _region(place: Place) -> dict[str, int]:
+def _region(place: TextRange) -> dict[str, int]:
     return {
         "startLine": place.line,
         "startColumn": place.column,

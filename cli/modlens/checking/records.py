@@ -7,7 +7,7 @@ from modlens_analyzer.findings import Finding, Fix, Severity
 from modlens_analyzer.syntax.source import Span
 
 
-class Place(NamedTuple):
+class TextRange(NamedTuple):
     """Lines and columns count characters from 1; the end is exclusive."""
 
     path: str
@@ -22,16 +22,16 @@ class Place(NamedTuple):
 class FixRecord(NamedTuple):
     title: str
     safe: bool
-    edits: tuple[tuple[Place, str], ...]
+    edits: tuple[tuple[TextRange, str], ...]
 
 
 class Record(NamedTuple):
-    place: Place
+    place: TextRange
     code: str
     severity: Severity
     message: str
     fixes: tuple[FixRecord, ...]
-    related: tuple[tuple[Place, str], ...]
+    related: tuple[tuple[TextRange, str], ...]
     #: The file that was checked, if the finding is in one of its INCLUDEs.
     included_by: str | None
 
@@ -53,9 +53,9 @@ def _fix(fix: Fix) -> FixRecord:
     return FixRecord(fix.title, fix.safe, tuple((_place(e.span), e.text) for e in fix.edits))
 
 
-def _place(span: Span) -> Place:
+def _place(span: Span) -> TextRange:
     source = span.source
     start, end = source.position(span.start), source.position(span.end)
     lines = tuple(source.line_span(line).text for line in range(start.line, end.line + 1))
     numbers = start.line + 1, start.column + 1, end.line + 1, end.column + 1
-    return Place(display_name(source.path), *numbers, lines)
+    return TextRange(display_name(source.path), *numbers, lines)

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import TextIO
 
-from modlens.checking.records import FixRecord, Place, Record
+from modlens.checking.records import FixRecord, Record, TextRange
 from modlens_analyzer.findings import Severity
 
 #: Pieces of text, each with one of rich's styles.
@@ -74,7 +74,7 @@ def finding_lines(record: Record) -> Iterator[Line]:
     yield []
 
 
-def _window(place: Place) -> tuple[str, int, int]:
+def _window(place: TextRange) -> tuple[str, int, int]:
     """The first line, cut to a readable width, and where in it the finding lies."""
     line = place.lines[0]
     last = place.end_column - 1 if place.end_line == place.line else len(line.rstrip())

@@ -8,7 +8,7 @@ from typing import TextIO
 from modlens.checking import machine_reports, text_report
 from modlens.checking.batch import run_batch
 from modlens.checking.inputs import STANDARD_INPUT, find_inputs
-from modlens.checking.job import Job, Outcome
+from modlens.checking.job import CheckJob, FileOutcome
 from modlens.checking.records import Record
 from modlens.checking.rewriting import write_unchanged
 from modlens.errors import CommandError
@@ -49,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
     if args.unsafe_fixes and not (args.fix or args.diff):
         raise CommandError("--unsafe-fixes goes with --fix or --diff")
     select, ignore = _prefixes(args.select, "--select"), _prefixes(args.ignore, "--ignore")
-    job = Job(select, ignore, args.fix, args.unsafe_fixes, args.diff)
+    job = CheckJob(select, ignore, args.fix, args.unsafe_fixes, args.diff)
     inputs = find_inputs(args.paths)
     if not inputs:
         text_report.tell(f"there is no .mod file in {', '.join(args.paths)}")
@@ -79,7 +79,7 @@ def _prefixes(lists: list[str], flag: str) -> tuple[str, ...]:
         raise CommandError(str(error)) from error
 
 
-def _report(form: str, outcomes: list[Outcome], records: list[Record], stream: TextIO) -> None:
+def _report(form: str, outcomes: list[FileOutcome], records: list[Record], stream: TextIO) -> None:
     if form in _MACHINE_REPORTS:
         stream.write(_MACHINE_REPORTS[form](records))
     elif checked := [each for each in outcomes if not (each.skipped_as or each.failure)]:
@@ -89,7 +89,7 @@ def _report(form: str, outcomes: list[Outcome], records: list[Record], stream: T
         text_report.write_lines(chain(findings, summary), stream)
 
 
-def _show_diffs(outcomes: list[Outcome]) -> None:
+def _show_diffs(outcomes: list[FileOutcome]) -> None:
     diffs = dict.fromkeys(diff for outcome in outcomes for diff in outcome.diffs)
     write_unchanged("".join(diffs).encode("utf-8", "backslashreplace"))
     count = sum(outcome.fix_count for outcome in outcomes)

@@ -81,12 +81,12 @@ def _quick_fixes(server: Server, selected: list[ShownFinding]) -> list[types.Cod
             if fix.edits:
                 add(fix.title, fix.edits, each.here, preferred=index == 0)
     for each in selected:
-        for title, edit in _silencers(each.original):
+        for title, edit in _ignore_edits(each.original):
             add(title, (edit,), each.here, preferred=False)
     return list(actions.values())
 
 
-def _silencers(finding: Finding) -> Iterator[tuple[str, Edit]]:
+def _ignore_edits(finding: Finding) -> Iterator[tuple[str, Edit]]:
     """None for an error: NEURON would still refuse the file."""
     if finding.severity is not Severity.ERROR:
         yield f"Silence {finding.code} on this line", silence_on_line(finding)

@@ -41,7 +41,7 @@ class Ready:
 
 
 @dataclass(frozen=True)
-class Progress:
+class ProgressReport:
     fraction: float
 
 
@@ -67,8 +67,8 @@ class Refused:
 
 
 Order = Job | Abandon
-Outcome = Finished | Refused
-Report = Ready | Progress | Compiling | Outcome
+Answer = Finished | Refused
+Report = Ready | ProgressReport | Compiling | Answer
 
 
 def frame(message: Order | Report) -> bytes:

@@ -15,7 +15,7 @@ from modlens_server.simulator.messages import LENGTH, Order, Report, frame
 
 # -P keeps the working folder off the module path: modellers have their own sim.py and random.py.
 WORKER = (sys.executable, "-P", "-m", "modlens_server.simulator.worker")
-_GUARDIAN = (sys.executable, "-I", "-S", str(Path(__file__).with_name("guardian.py")))
+_WATCHDOG = (sys.executable, "-I", "-S", str(Path(__file__).with_name("watchdog.py")))
 _NO_CONSOLE_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 _READ_AHEAD = 1 << 24
 
@@ -27,13 +27,13 @@ class WorkerGone(Exception):
 class WorkerProcess:
     def __init__(self, worker: asyncio.subprocess.Process) -> None:
         self._worker = worker
-        self._guardian: asyncio.subprocess.Process | None = None
+        self._watchdog: asyncio.subprocess.Process | None = None
 
     @classmethod
     async def start(cls, command: Sequence[str]) -> Self:
         process = cls(await _spawn(command, stdout=subprocess.PIPE))
         try:
-            process._guardian = await _spawn((*_GUARDIAN, str(process.pid)), subprocess.DEVNULL)
+            process._watchdog = await _spawn((*_WATCHDOG, str(process.pid)), subprocess.DEVNULL)
         except BaseException:
             await process.stop()
             raise
@@ -58,8 +58,8 @@ class WorkerProcess:
         return report
 
     async def stop(self) -> None:
-        # The guardian first, lest it kill whichever process next has the worker's id.
-        processes = [each for each in (self._guardian, self._worker) if each]
+        # The watchdog first, or it might kill whichever process next has the worker's id.
+        processes = [each for each in (self._watchdog, self._worker) if each]
         for process in processes:
             with contextlib.suppress(ProcessLookupError):
                 process.kill()

@@ -11,7 +11,7 @@ from modlens_analyzer.mechanism.load import load_mechanism
 from modlens_analyzer.syntax.parser import ParseCache
 from modlens_analyzer.syntax.source import Source
 from modlens_server import disk
-from modlens_server.simulator.messages import File, Finished, Job, Outcome, Refused
+from modlens_server.simulator.messages import Answer, File, Finished, Job, Refused
 from modlens_sim.errors import SimulationError
 from modlens_sim.preview import run_preview
 from modlens_sim.preview.setup.option_reading import with_paths_from
@@ -39,7 +39,7 @@ class Runner:
             with contextlib.suppress(Exception):
                 self.run(job, lambda fraction: None)
 
-    def run(self, job: Job, progress: Callable[[float], None]) -> Outcome:
+    def run(self, job: Job, progress: Callable[[float], None]) -> Answer:
         sources = {file: Source(file.text, file.path) for file in (*job.files, *job.included)}
         included = {disk.key_of(file.path): sources[file] for file in job.included if file.path}
 

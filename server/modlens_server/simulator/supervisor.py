@@ -9,14 +9,14 @@ from dataclasses import dataclass
 from typing import Literal
 
 from modlens_server.simulator import messages
-from modlens_server.simulator.messages import Job, Outcome, Refused
+from modlens_server.simulator.messages import Answer, Job, Refused
 from modlens_server.simulator.process import WORKER, WorkerGone, WorkerProcess
 
 State = Literal["starting", "ready", "stopped"]
 
 
 @dataclass(frozen=True)
-class Patience:
+class Timeouts:
     """Seconds before the worker is taken to be stuck."""
 
     #: Of silence, in a run that is wanted.
@@ -31,10 +31,10 @@ class Patience:
 class _Run:
     job: Job
     on_progress: Callable[[float], None]
-    outcome: asyncio.Future[Outcome]
+    outcome: asyncio.Future[Answer]
     has_begun: bool = False
 
-    def finish(self, outcome: Outcome) -> None:
+    def finish(self, outcome: Answer) -> None:
         if not self.outcome.done():
             self.outcome.set_result(outcome)
 
@@ -46,11 +46,11 @@ class Supervisor:
         self,
         on_state: Callable[[State, int | None], None],
         command: Sequence[str] = WORKER,
-        patience: Patience | None = None,
+        timeouts: Timeouts | None = None,
     ) -> None:
         self._on_state = on_state
         self._command = command
-        self._patience = patience or Patience()
+        self._timeouts = timeouts or Timeouts()
         self._queue: deque[_Run] = deque()
         self._session: _Session | None = None
         self._keeper: asyncio.Task[None] | None = None
@@ -61,7 +61,7 @@ class Supervisor:
         if not self._is_closed and (self._keeper is None or self._keeper.done()):
             self._keeper = asyncio.create_task(self._keep_a_worker())
 
-    async def run(self, job: Job, on_progress: Callable[[float], None]) -> Outcome:
+    async def run(self, job: Job, on_progress: Callable[[float], None]) -> Answer:
         run = _Run(job, on_progress, asyncio.get_running_loop().create_future())
         self._queue.append(run)
         self.start()
@@ -85,7 +85,7 @@ class Supervisor:
 
     async def _keep_a_worker(self) -> None:
         """Replace each worker that is lost, until two in a row are lost before any run."""
-        reason = "its process ended at once; the server's log has its last words"
+        reason = "its process ended at once; see the server's log"
         fruitless = 0
         try:
             while fruitless < 2:
@@ -100,7 +100,7 @@ class Supervisor:
         process = await WorkerProcess.start(self._command)
         self._on_state("starting", process.pid)
         self._session = session = _Session(
-            process, self._queue, self._patience, lambda: self._on_state("ready", process.pid)
+            process, self._queue, self._timeouts, lambda: self._on_state("ready", process.pid)
         )
         try:
             await session.serve()
@@ -118,14 +118,14 @@ class _Session:
         self,
         process: WorkerProcess,
         queue: deque[_Run],
-        patience: Patience,
+        timeouts: Timeouts,
         on_ready: Callable[[], None],
     ) -> None:
         self.has_worked = False
         self._is_ready = False
         self._process = process
         self._queue = queue
-        self._patience = patience
+        self._timeouts = timeouts
         self._on_ready = on_ready
         self._current: _Run | None = None
         self._is_compiling = False
@@ -150,12 +150,12 @@ class _Session:
             if not run.outcome.done():
                 self._current = run
                 self._process.send(run.job)
-                self._wait_afresh()
+                self._restart_timer()
 
     def abandon(self, run: _Run) -> None:
         if run is self._current:
             self._process.send(messages.Abandon())
-            self._wait_afresh()
+            self._restart_timer()
 
     def _take(self, report: messages.Report) -> None:
         run = self._current
@@ -164,18 +164,18 @@ class _Session:
             self._on_ready()
         elif isinstance(report, messages.Compiling):
             self._is_compiling = report.active
-        elif run and isinstance(report, messages.Progress):
+        elif run and isinstance(report, messages.ProgressReport):
             run.has_begun = self.has_worked = True
             if run.outcome.done():
                 return  # progress does not excuse a run that should have stopped
             run.on_progress(report.fraction)
-        elif run and isinstance(report, Outcome):
+        elif run and isinstance(report, Answer):
             self._current = None
             run.finish(report)
         self._waiting_since = time.monotonic()
         self.dispatch()
 
-    def _wait_afresh(self) -> None:
+    def _restart_timer(self) -> None:
         self._waiting_since = time.monotonic()
         self._set_deadline()
 
@@ -183,14 +183,14 @@ class _Session:
         if self._timeout is None or self._timeout.expired():
             return
         if self._is_compiling or not self._is_ready:
-            allowed = self._patience.compiling
+            allowed = self._timeouts.compiling
         elif self._current is None:
             self._timeout.reschedule(None)
             return
         elif self._current.outcome.done():
-            allowed = self._patience.abandoned
+            allowed = self._timeouts.abandoned
         else:
-            allowed = self._patience.running
+            allowed = self._timeouts.running
         left = self._waiting_since + allowed - time.monotonic()
         self._timeout.reschedule(asyncio.get_running_loop().time() + left)
 

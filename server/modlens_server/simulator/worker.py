@@ -47,7 +47,7 @@ def main() -> None:
     report(messages.Ready())
     while True:
         job, abandoned = jobs.get()
-        report(messages.Progress(0.0))
+        report(messages.ProgressReport(0.0))
         try:
             report(runner.run(job, _progress_callback(abandoned, report)))
         except _Abandoned:
@@ -84,7 +84,7 @@ def _progress_callback(
             raise _Abandoned
         if time.monotonic() - last_report >= _SECONDS_BETWEEN_REPORTS:
             last_report = time.monotonic()
-            report(messages.Progress(float(fraction)))
+            report(messages.ProgressReport(float(fraction)))
 
     return progress
 

@@ -13,10 +13,10 @@ from modlens_sim.experiment.traces import Floats, Progress, Traces
 from modlens_sim.simulate import simulate
 
 #: Errors below this share of a trace's size do not show in a plot.
-VISIBLE = 0.01
-_REFINEMENT = 4
+VISIBLE_ERROR = 0.01
+_STEP_DIVISOR = 4
 #: A first-order error falls to a quarter, once the step is small enough to resolve the change.
-_HELPS = 0.7
+_EXPECTED_ERROR_RATIO = 0.7
 
 
 @dataclass(frozen=True)
@@ -30,20 +30,20 @@ class Deviation:
 
 
 @dataclass(frozen=True)
-class Accuracy:
+class AccuracyReport:
     message: str
     #: Largest relative error first.
     errors: tuple[Deviation, ...]
 
 
-def check_accuracy(experiment: Experiment, progress: Progress | None = None) -> Accuracy:
+def check_accuracy(experiment: Experiment, progress: Progress | None = None) -> AccuracyReport:
     """Compare v, STATEs and concentrations. A recorded current lags by a step in any case."""
     integrated = _integrated_names(experiment)
     chosen = [
         i for i, each in enumerate(experiment.recordings) if each.name.split("[")[0] in integrated
     ]
     if not chosen:
-        return Accuracy("Nothing that is recorded depends on the time step.", ())
+        return AccuracyReport("Nothing that is recorded depends on the time step.", ())
     experiment = replace(experiment, recordings=tuple(experiment.recordings[i] for i in chosen))
     exact, fixed = integrate(experiment, progress=progress), simulate(experiment)
     absolute, relative = _errors(fixed.values, exact, experiment.dt)
@@ -52,7 +52,7 @@ def check_accuracy(experiment: Experiment, progress: Progress | None = None) -> 
         Deviation(chosen[i], experiment.recordings[i], float(absolute[i]), float(relative[i]))
         for i in order
     )
-    return Accuracy(_verdict(experiment, errors[0], int(order[0]), fixed, exact), errors)
+    return AccuracyReport(_conclusion(experiment, errors[0], int(order[0]), fixed, exact), errors)
 
 
 def _integrated_names(experiment: Experiment) -> set[str]:
@@ -77,24 +77,24 @@ def _errors(values: Floats, exact: AdaptiveRun, dt: float) -> tuple[Floats, Floa
         return absolute, absolute / np.maximum(np.abs(exact.traces.values).max(axis=(1, 2)), 1e-12)
 
 
-def _verdict(
+def _conclusion(
     experiment: Experiment, worst: Deviation, row: int, fixed: Traces, exact: AdaptiveRun
 ) -> str:
     name, step = worst.variable.name, f"With dt = {experiment.dt:g} ms,"
-    if worst.relative < VISIBLE:
+    if worst.relative < VISIBLE_ERROR:
         return f"{step} every trace is within {_percent(worst.relative)} of the adaptive solution."
     if np.isfinite(worst.relative):
         finding = f"{name} is off by up to {_percent(worst.relative)} of its size"
     else:
-        finding = f"{name} is lost, though the equations have a finite solution"
+        finding = f"{name} is not finite, though the equations have a finite solution"
     dt = experiment.dt
-    refined = simulate(replace(experiment, dt=dt / _REFINEMENT, tstop=experiment.steps * dt))
+    refined = simulate(replace(experiment, dt=dt / _STEP_DIVISOR, tstop=experiment.steps * dt))
     # A displaced spike is wrong by its whole height, which says nothing about convergence.
     if shift := _spike_shift(fixed, exact.traces):
         after = _spike_shift(refined, exact.traces) or "there are no spikes either"
         return f"{step} {shift}, and {finding}. With a quarter of the step, {after}."
-    remaining = _errors(refined.values[:, :, ::_REFINEMENT], exact, dt)[1][row]
-    if remaining < _HELPS * worst.relative:
+    remaining = _errors(refined.values[:, :, ::_STEP_DIVISOR], exact, dt)[1][row]
+    if remaining < _EXPECTED_ERROR_RATIO * worst.relative:
         return f"{step} {finding}. A quarter of the step leaves {_percent(remaining)}."
     return (
         f"{step} {finding}. A quarter of the step does not help: "

@@ -24,7 +24,7 @@ STATE_DIFFERENCE = 1e-4  # of the state's size
 _SMALLEST_STATE = 1e-6
 
 
-class Equations:
+class CellEquations:
     """mass * y' = f(t, y), where a row of y is one sweep's voltages and then its states.
 
     A node at a section's end has no membrane, so its mass is 0 and its equation is algebraic.

@@ -12,7 +12,7 @@ from scipy.optimize import minimize_scalar
 from scipy.sparse.linalg import splu
 
 from modlens_analyzer.syntax.nodes import Table
-from modlens_sim.adaptive.equations import Equations, diagonal
+from modlens_sim.adaptive.equations import CellEquations, diagonal
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Experiment, Place
 from modlens_sim.experiment.traces import Progress
@@ -60,7 +60,7 @@ class SmallSignal:
             )
 
     def _linearise(self, factor: float) -> bool:
-        equations = Equations(self.experiment)
+        equations = CellEquations(self.experiment)
         self._node_at = equations.probe.node_at
         size = equations.size if self.gating else equations.node_count
         y = equations.values()

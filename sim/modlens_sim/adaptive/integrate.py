@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.integrate import BDF, LSODA
 
-from modlens_sim.adaptive.system import MARGIN, System
+from modlens_sim.adaptive.system import JUMP_MARGIN, OdeSystem
 from modlens_sim.builtins import is_builtin
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Experiment, in_sweep
@@ -56,7 +56,7 @@ class _Integrator:
         self, experiment: Experiment, atol: float, rtol: float, progress: Progress | None
     ) -> None:
         self.experiment, self.progress = experiment, progress
-        self.system = System(experiment)
+        self.system = OdeSystem(experiment)
         self.probe = self.system.equations.probe
         self._refuse_fixed_step_mechanisms()
         # The solvers bound a mean over all unknowns, in which one sweep's error could hide.
@@ -93,22 +93,22 @@ class _Integrator:
         self._record()
         t, stops = 0.0, []
         self._move_to(t, self.system.pack(self.system.equations.values()))
-        while t < self.times[-1] - 2 * MARGIN:
+        while t < self.times[-1] - 2 * JUMP_MARGIN:
             self.probe.deliver()
             stops.append(t)
-            t = self._stretch(t, self.system.pack(self.system.equations.values()))
+            t = self._integrate_to_next_stop(t, self.system.pack(self.system.equations.values()))
         traces = Traces(self.times, self.values, self.probe.spikes(), self.probe.notes, None)
         return AdaptiveRun(traces, self.steps, tuple(stops[1:]))
 
-    def _stretch(self, start: float, x: Floats) -> float:
+    def _integrate_to_next_stop(self, start: float, x: Floats) -> float:
         """Integrate up to the next jump, event or crossing, and leave the probe there."""
         system = self.system
         system.start, system.stop = start, math.inf
         system.derivative(start, x)  # lets at_time announce itself
-        edge = self.edges[bisect_right(self.edges, start + 2 * MARGIN)]
+        edge = self.edges[bisect_right(self.edges, start + 2 * JUMP_MARGIN)]
         stop = system.stop = max(start, min(edge, self.probe.next_event_time()))
         self._count_step(start)
-        if stop - start <= 2 * MARGIN:
+        if stop - start <= 2 * JUMP_MARGIN:
             self._move_to(stop, x)
             return stop
         solver, t = self._solver(start, x, stop), start
@@ -190,7 +190,9 @@ class _Integrator:
         return high
 
     def _sample(self, until: float, interpolant: _Interpolant) -> None:
-        while self.sampled < len(self.times) and self.times[self.sampled] <= until + 2 * MARGIN:
+        while (
+            self.sampled < len(self.times) and self.times[self.sampled] <= until + 2 * JUMP_MARGIN
+        ):
             t = min(float(self.times[self.sampled]), until)
             self._evaluate(t, interpolant(t))
             self._record()

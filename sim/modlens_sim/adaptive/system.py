@@ -6,21 +6,21 @@ import math
 
 import numpy as np
 
-from modlens_sim.adaptive.equations import VOLTAGE_DIFFERENCE, Equations, Matrix, diagonal
+from modlens_sim.adaptive.equations import VOLTAGE_DIFFERENCE, CellEquations, Matrix, diagonal
 from modlens_sim.experiment import CurrentInjection, Experiment, VoltageClamp, in_sweep
 from modlens_sim.experiment.traces import Floats
 
 _NEWTON_STEPS = 20
-_SETTLED = 1e-10  # mV
+_VOLTAGE_TOLERANCE = 1e-10  # mV
 #: How far inside a stretch its ends are evaluated, so that a jump there is on the proper side.
-MARGIN = 1e-9  # ms
+JUMP_MARGIN = 1e-9  # ms
 
 
-class System:
+class OdeSystem:
     """x holds the free unknowns of every sweep: neither clamped nor at a node without membrane."""
 
     def __init__(self, experiment: Experiment) -> None:
-        self.equations = equations = Equations(experiment)
+        self.equations = equations = CellEquations(experiment)
         self._sweeps = experiment.sweeps
         node_at = equations.probe.node_at
         self._clamps = {
@@ -32,9 +32,9 @@ class System:
         self.free = np.flatnonzero(unclamped & (equations.mass > 0))
         self._ends = np.flatnonzero(unclamped & (equations.mass == 0))
         self._mass = equations.mass[self.free]
-        self._axial = _quickest(equations.axial[self.free])
+        self._axial = _dense_if_small(equations.axial[self.free])
         self._end_conductance = -equations.axial.diagonal()[self._ends]
-        self._into_ends = _quickest(equations.axial[self._ends])
+        self._into_ends = _dense_if_small(equations.axial[self._ends])
         loads = [each.place for each in experiment.points if each.place]
         loads += [each.place for each in experiment.stimuli if isinstance(each, CurrentInjection)]
         self._ends_are_loaded = bool(np.isin(self._ends, list(map(node_at, loads))).any())
@@ -45,7 +45,7 @@ class System:
         return y[:, self.free].ravel()
 
     def inside(self, t: float) -> float:
-        return max(self.start + MARGIN, min(t, self.stop - MARGIN))
+        return max(self.start + JUMP_MARGIN, min(t, self.stop - JUMP_MARGIN))
 
     def unpack(self, t: float, x: Floats) -> Floats:
         """All unknowns. No two nodes without membrane are neighbours, so each is solved alone."""
@@ -67,7 +67,7 @@ class System:
         for _ in range(_NEWTON_STEPS):
             change = (inward + (self._into_ends @ y.T).T) / (self._end_conductance - slope)
             y[:, ends] += change
-            if not np.abs(change).max() > _SETTLED:
+            if not np.abs(change).max() > _VOLTAGE_TOLERANCE:
                 return
             inward = self.equations.membrane(t, y)[:, ends]
 
@@ -90,6 +90,6 @@ class System:
         return (diagonal(1 / np.tile(self._mass, self._sweeps)) @ reduced).tocsc()
 
 
-def _quickest(matrix: Matrix) -> Matrix:
+def _dense_if_small(matrix: Matrix) -> Matrix:
     """A small product is quicker dense."""
     return matrix.toarray() if matrix.shape[1] <= 100 else matrix

@@ -13,7 +13,7 @@ from modlens_sim.experiment.probe import Nodes, Rates
 from modlens_sim.experiment.traces import Floats
 from modlens_sim.experiment.validation import validate
 from modlens_sim.lowering.cell.geometry import END_AREA
-from modlens_sim.lowering.probing import Equations
+from modlens_sim.lowering.probing import ProbePasses
 from modlens_sim.lowering.program import Program
 from modlens_sim.tape.operations import Cell
 
@@ -24,7 +24,7 @@ class MachineProbe:
         self._program = program = Program(
             experiment, range(experiment.sweeps), experiment.sweeps, True
         )
-        self._model, equations = program.model, Equations(program)
+        self._model, equations = program.model, ProbePasses(program)
         program.recorded = []
         tape = program.encode(equations.visible_fields())
         self._batch = batch = Batch(program, tape, 0, np.empty((1, 0, experiment.sweeps)))

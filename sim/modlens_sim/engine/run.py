@@ -36,7 +36,7 @@ def run(experiment: Experiment, progress: Progress | None, kernel: Kernel) -> Tr
     step = passes_in(program.step)
     compiled = _choose(tape, step, experiment.steps, kernel)
     samples = np.empty((experiment.steps + 1, len(experiment.recordings), experiment.sweeps))
-    sweeping = _Sweeping(program, tape, samples, compiled, progress)
+    sweeping = _BatchRunner(program, tape, samples, compiled, progress)
     sweeping.run(_threads() if _cost(tape, step, experiment.steps) > _WORTH_A_THREAD else 1)
     t = sample_times(experiment)
     found = blow_up.find(experiment, t, samples)
@@ -90,7 +90,7 @@ def _choose(tape: Tape, step: list[Pass], steps: int, kernel: Kernel) -> Compile
     return compilation.compile() if pays or kernel == "compiled" else None
 
 
-class _Sweeping:
+class _BatchRunner:
     """Takes the batches through the run, as many at a time as there are threads."""
 
     def __init__(

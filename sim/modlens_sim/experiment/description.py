@@ -53,7 +53,7 @@ class Place:
 
 
 @dataclass(frozen=True)
-class Section:
+class SectionData:
     """An unbranched cable. A section without a parent is the root of a cell.
 
     `diameter` may be a pair, for the 0 and the 1 end: each segment is then a cylinder with the
@@ -78,7 +78,7 @@ class Section:
 
 
 @dataclass(frozen=True)
-class PointProcess:
+class PointProcessData:
     """An instance of a POINT_PROCESS, or of an ARTIFICIAL_CELL, which needs no place."""
 
     label: str
@@ -213,8 +213,8 @@ class Experiment:
     """
 
     mechanisms: tuple[Mechanism, ...]
-    sections: tuple[Section, ...] = ()
-    points: tuple[PointProcess, ...] = ()
+    sections: tuple[SectionData, ...] = ()
+    points: tuple[PointProcessData, ...] = ()
     parameters: Mapping[str, Mapping[str, Value]] = field(default_factory=dict)
     ions: Mapping[str, Value] = field(default_factory=dict)
     function_tables: Mapping[str, Mapping[str, FunctionTable]] = field(default_factory=dict)

@@ -10,7 +10,7 @@ from dataclasses import replace
 from modlens_analyzer.mechanism.model import Mechanism
 from modlens_sim import limits
 from modlens_sim.errors import SimulationError
-from modlens_sim.experiment.description import BySegment, BySweep, Experiment, Section, in_sweep
+from modlens_sim.experiment.description import BySegment, BySweep, Experiment, SectionData, in_sweep
 
 
 def validate(experiment: Experiment, is_recorded: bool = True) -> None:
@@ -55,7 +55,7 @@ def _check_names(kind: str, names: Iterable[str]) -> None:
         _require(count == 1, f"{count} {kind} {name}")
 
 
-def _check_section(section: Section) -> None:
+def _check_section(section: SectionData) -> None:
     diameter = section.diameter
     sizes: dict[str, list[float]] = {"Ra": [section.ra], "nseg": [section.nseg]}
     if len(section.points) > 1:

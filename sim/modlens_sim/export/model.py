@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 
 from modlens_analyzer.neuron.ions import CONCENTRATIONS
 from modlens_sim.errors import SimulationError
-from modlens_sim.experiment import BySegment, FunctionTable, PointProcess, Section, Value
+from modlens_sim.experiment import BySegment, FunctionTable, PointProcessData, SectionData, Value
 from modlens_sim.export import python_text as py
 from modlens_sim.export.variables import Slot, Variables, is_range
 
@@ -35,7 +35,7 @@ def model(names: Variables) -> Iterator[str]:
             yield from _function_table(names, mechanism, name, table)
 
 
-def _geometry(names: Variables, section: Section) -> Iterator[str]:
+def _geometry(names: Variables, section: SectionData) -> Iterator[str]:
     name = names.section(section.name)
     yield f"{name} = h.Section(name={py.string(section.name)})"
     yield f"{name}.nseg = {int(section.nseg)}"
@@ -73,7 +73,7 @@ def _unreachable(mechanism: str, name: str) -> SimulationError:
     )
 
 
-def _membrane(names: Variables, section: Section) -> Iterator[str]:
+def _membrane(names: Variables, section: SectionData) -> Iterator[str]:
     owner = names.section(section.name)
     for mechanism, own in section.mechanisms.items():
         yield f"{owner}.insert({py.string(mechanism)})"
@@ -94,7 +94,7 @@ def _membrane(names: Variables, section: Section) -> Iterator[str]:
                 yield whole.assign(py.value(value))
 
 
-def _point(names: Variables, point: PointProcess) -> Iterator[str]:
+def _point(names: Variables, point: PointProcessData) -> Iterator[str]:
     owner = names.point(point.label)
     is_artificial = names.mechanism(point.mechanism).is_artificial
     place = "" if is_artificial else names.segment(point.place)

@@ -25,7 +25,7 @@ def label(variable: Variable) -> str:
     return ".".join(part for part in parts if part)
 
 
-class Recordings:
+class RecordingLines:
     def __init__(self, names: Variables) -> None:
         self.names = names
         self.after_run: list[str] = []

@@ -9,8 +9,8 @@ from modlens_sim.builtins import is_builtin
 from modlens_sim.experiment import Experiment, Place
 from modlens_sim.export import python_text as py
 from modlens_sim.export.model import model
-from modlens_sim.export.recordings import Recordings
-from modlens_sim.export.stimuli import Stimuli
+from modlens_sim.export.recordings import RecordingLines
+from modlens_sim.export.stimuli import StimulusLines
 from modlens_sim.export.variables import Variables
 
 _HEAD = '''\
@@ -106,7 +106,7 @@ _SWEEPS = """\
 def neuron_script(experiment: Experiment) -> str:
     """A script whose `run(sweep)` returns NEURON's traces and spike times, each by name."""
     names = Variables(experiment)
-    stimuli, recordings = Stimuli(names), Recordings(names)
+    stimuli, recordings = StimulusLines(names), RecordingLines(names)
     midpoint = ["midpoint = h.t + h.dt / 2"] if stimuli.before_step or stimuli.cleanup else []
     body = [
         '"""Build the cells, run one sweep, and return its traces and spike times."""',
@@ -145,7 +145,7 @@ def impedance_script(
         '"""Build the cells and return their impedance, in megohm and radians."""',
         *model(names),
         "",
-        *Stimuli(names).setup,
+        *StimulusLines(names).setup,
         *_initialise(experiment),
         "impedance = h.Impedance()",
         f"impedance.loc({here})",

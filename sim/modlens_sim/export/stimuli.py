@@ -42,7 +42,7 @@ def _is_one_pulse(waveform: Waveform) -> bool:
     return waveform.rest == 0 and len(waveform.pieces) == 1 and waveform.pieces[0].final is None
 
 
-class Stimuli:
+class StimulusLines:
     """What the script does at each stage of a run."""
 
     def __init__(self, names: Variables) -> None:

@@ -10,7 +10,7 @@ from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Experiment, Hold, Place, Variable
 from modlens_sim.export import python_text as py
 
-_SCRIPTS_OWN = (
+_RESERVED_NAMES = (
     *("h", "sys", "csv", "run", "sweep", "segment", "section", "sections", "step", "time"),
     *("traces", "spikes", "midpoint", "level", "keep", "require", "show"),
     *("save", "x", "y", "z", "diameter", "impedance", "frequency", "rows", "names", "FREQUENCIES"),
@@ -47,7 +47,7 @@ class Variables:
 
     def __init__(self, experiment: Experiment) -> None:
         self.experiment = experiment
-        self.namespace = py.Namespace(_SCRIPTS_OWN)
+        self.namespace = py.Namespace(_RESERVED_NAMES)
         self._mechanisms = {each.name: each for each in experiment.mechanisms}
         self._sections = {each.name: self.namespace.new(each.name) for each in experiment.sections}
         self._points = {

@@ -10,7 +10,7 @@ from modlens_analyzer.syntax import nodes
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Connection, Place, Value, in_sweep
 from modlens_sim.lowering.cell.instances import Instances
-from modlens_sim.lowering.cell.model import Model
+from modlens_sim.lowering.cell.model import PlacedModel
 from modlens_sim.lowering.cell.receiver import Receiver
 from modlens_sim.lowering.interpreter import Interpreter
 from modlens_sim.lowering.language import events
@@ -34,7 +34,7 @@ class Target(NamedTuple):
 class Network:
     """A source is a node whose voltage is watched, or a point process; each has a number."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: PlacedModel) -> None:
         self._model = model
         experiment = model.experiment
         self._sources: dict[int | str, int] = {}

@@ -16,7 +16,7 @@ from modlens_sim.tape.lanes import Stage
 from modlens_sim.tape.operations import Action, Cell, Field
 
 
-class Equations:
+class ProbePasses:
     def __init__(self, program: Program) -> None:
         self._program, self._model = program, program.model
         model = program.model

@@ -8,10 +8,10 @@ from functools import partial
 
 from modlens_analyzer.mechanism.model import IonRole
 from modlens_sim.errors import SimulationError
-from modlens_sim.experiment import Experiment, Hold, Place, Section
+from modlens_sim.experiment import Experiment, Hold, Place, SectionData
 from modlens_sim.lowering import cable, phases
 from modlens_sim.lowering.cell.geometry import Geometry
-from modlens_sim.lowering.cell.model import Model
+from modlens_sim.lowering.cell.model import PlacedModel
 from modlens_sim.lowering.language import tables
 from modlens_sim.lowering.language.frame import Frame
 from modlens_sim.lowering.network import Network
@@ -34,10 +34,10 @@ class Program:
         self, experiment: Experiment, sweeps: Sequence[int], batch: int, is_probed: bool = False
     ) -> None:
         # Artificial cells need no section, but a lane needs a node.
-        sections = experiment.sections or (Section(""),)
+        sections = experiment.sections or (SectionData(""),)
         geometry = Geometry(sections, None if is_probed else _places(experiment))
         layout = Layout([node.area for node in geometry.nodes], sweeps, batch)
-        self.model = Model(experiment, geometry, layout, is_probed)
+        self.model = PlacedModel(experiment, geometry, layout, is_probed)
         self.network = Network(self.model)
         self.stimuli = Stimuli(self.model)
         self.recorded = [self.model.cell_of(variable) for variable in experiment.recordings]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from modlens_sim.lowering.cell.instances import Instances
-from modlens_sim.lowering.cell.model import Model
+from modlens_sim.lowering.cell.model import PlacedModel
 from modlens_sim.lowering.interpreter import Interpreter
 from modlens_sim.lowering.language.frame import Frame, Moment
 from modlens_sim.tape.builder import Builder
@@ -18,7 +18,7 @@ _LONGEST_SHARED_ARRAY = 64
 
 
 class Schedule:
-    def __init__(self, model: Model, adaptive: bool = False) -> None:
+    def __init__(self, model: PlacedModel, adaptive: bool = False) -> None:
         self.model = model
         #: How many half steps after the clock's time the work being added happens.
         self.half_steps = 0

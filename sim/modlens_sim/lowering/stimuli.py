@@ -22,7 +22,7 @@ from modlens_sim.experiment import (
     Waveform,
     in_sweep,
 )
-from modlens_sim.lowering.cell.model import Model
+from modlens_sim.lowering.cell.model import PlacedModel
 from modlens_sim.lowering.schedule import Schedule
 from modlens_sim.tape.builder import Builder
 from modlens_sim.tape.lanes import Domain
@@ -67,7 +67,7 @@ class Drive:
 
 
 class Stimuli:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: PlacedModel) -> None:
         self._model = model
         self.drives = [self._drive(stimulus) for stimulus in model.experiment.stimuli]
         geometry = model.geometry

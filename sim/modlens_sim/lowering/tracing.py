@@ -1,6 +1,6 @@
 """Follow a value that has blown up back to the operation that made it.
 
-Every value gets a shadow. It is 0 while the value is sound; otherwise it is the shadow of the
+Every value gets a shadow. It is 0 while the value is good; otherwise it is the shadow of the
 operand that was already bad, or else a mark that names this operation, node and step. So an
 infinity that does no harm, as in 1/(1 + 1/0), is forgotten again.
 """
@@ -50,7 +50,7 @@ class Tracer:
         self.sites = [Site()]
         self._fields: dict[Field, Field] = {}
         for each in program.passes:
-            each.ops = _Shadowing(self, each).ops
+            each.ops = _ShadowedPass(self, each).ops
 
     def shadow(self, cell: Cell) -> Cell:
         return cell._replace(field=self.shadow_field(cell.field))
@@ -66,13 +66,13 @@ class Tracer:
         return Origin(self.sites[site], node, sample)
 
 
-class _Shadowing:
+class _ShadowedPass:
     """`ops` are those of a pass, each followed by the ones that compute its shadow."""
 
     def __init__(self, tracer: Tracer, step: Pass) -> None:
         self._tracer = tracer
         self._builder = Builder(step.domain)
-        self._sound = self._builder.false
+        self._no_mark = self._builder.false
         self._shadows: dict[Op, Op] = {}
         self.ops: list[Op] = []
         nodes = step.domain.field(step.domain.layout.initial(step.domain.nodes))
@@ -86,8 +86,8 @@ class _Shadowing:
                 self._write(op, tracer.shadow_field(op.field))
             elif op.code not in TRUTHS and (op.code in PURE or op.code in READS):
                 mark = self._either(self._inherited(op), self._new_mark(op))
-                is_sound = self._add(Code.LT, self._add(Code.ABS, op), tracer.bound)
-                self._shadows[op] = self._add(Code.SELECT, is_sound, 0.0, mark)
+                is_bounded = self._add(Code.LT, self._add(Code.ABS, op), tracer.bound)
+                self._shadows[op] = self._add(Code.SELECT, is_bounded, 0.0, mark)
 
     def _add(self, code: Code, *args: Operand, field: Field = NO_FIELD, number: int = 0) -> Op:
         operands = tuple(map(self._builder.operand, args))
@@ -95,10 +95,10 @@ class _Shadowing:
         return self.ops[-1]
 
     def _of(self, value: Op) -> Op:
-        return self._shadows.get(value, self._sound)
+        return self._shadows.get(value, self._no_mark)
 
     def _either(self, first: Op, second: Op) -> Op:
-        return second if first is self._sound else self._add(Code.SELECT, first, first, second)
+        return second if first is self._no_mark else self._add(Code.SELECT, first, first, second)
 
     def _new_mark(self, op: Op) -> Op:
         self._tracer.sites.append(op.site)
@@ -136,7 +136,7 @@ class _Shadowing:
             self._spread(op, shadow)
 
     def _spread(self, solve: Op, shadow: Field) -> None:
-        """One bad number in a system of equations spoils all of its solution."""
+        """One bad number in a system of equations ruins all of its solution."""
         rows = range(shadow.size)
         mark = reduce(self._either, (self._add(Code.LOAD, field=shadow, number=k) for k in rows))
         if solve.code is Code.SOLVE_TREE:

@@ -8,24 +8,24 @@ from dataclasses import replace
 from itertools import pairwise
 
 from modlens_sim.errors import SimulationError
-from modlens_sim.experiment import Place, Section
+from modlens_sim.experiment import Place, SectionData
 
 MAX_SEGMENTS = 32767  # as in NEURON
 
 
-def length_of(section: Section) -> float:
+def length_of(section: SectionData) -> float:
     if len(section.points) < 2:
         return section.length
     return sum(math.dist(a[:3], b[:3]) for a, b in pairwise(section.points))
 
 
-def end_diameters(section: Section) -> tuple[float, float]:
+def end_diameters(section: SectionData) -> tuple[float, float]:
     """Of a section that has no points."""
     diameter = section.diameter
     return diameter if isinstance(diameter, tuple) else (diameter, diameter)
 
 
-def d_lambda_segments(section: Section, d_lambda: float = 0.1, frequency: float = 100.0) -> int:
+def d_lambda_segments(section: SectionData, d_lambda: float = 0.1, frequency: float = 100.0) -> int:
     """The odd nseg for segments of about `d_lambda` length constants at `frequency` Hz."""
     if len(section.points) < 2:
         pieces = [(section.length, sum(end_diameters(section)) / 2)]
@@ -38,11 +38,11 @@ def d_lambda_segments(section: Section, d_lambda: float = 0.1, frequency: float 
     return int((electrotonic / d_lambda + 0.9) / 2) * 2 + 1
 
 
-def with_d_lambda(sections: Iterable[Section]) -> tuple[Section, ...]:
+def with_d_lambda(sections: Iterable[SectionData]) -> tuple[SectionData, ...]:
     return tuple(replace(section, nseg=d_lambda_segments(section)) for section in sections)
 
 
-def far_end(sections: Sequence[Section]) -> Place | None:
+def far_end(sections: Sequence[SectionData]) -> Place | None:
     """The end furthest along the tree from the first section, an axon's only if there is no other.
 
     Parents must come before their children. A cell of one section has none.
@@ -61,7 +61,7 @@ def far_end(sections: Sequence[Section]) -> Place | None:
 
 
 def path_between(
-    sections: Sequence[Section], start: Place, end: Place
+    sections: Sequence[SectionData], start: Place, end: Place
 ) -> list[tuple[Place, float]]:
     """`start`, the centres of the segments on the way, and `end`, each with its distance in um."""
     by_name = {section.name: section for section in sections}
@@ -87,7 +87,7 @@ def path_between(
     return [*path, (end, distance)]
 
 
-def _way_to_root(sections: dict[str, Section], place: Place) -> list[Place]:
+def _way_to_root(sections: dict[str, SectionData], place: Place) -> list[Place]:
     way = [place]
     while parent := sections[way[-1].section].parent:
         way.append(parent)

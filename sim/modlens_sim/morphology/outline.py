@@ -10,15 +10,15 @@ from typing import TypeAlias
 
 import numpy as np
 
-from modlens_sim.experiment import Place, Section
+from modlens_sim.experiment import Place, SectionData
 from modlens_sim.morphology.geometry import end_diameters
 
 Outline: TypeAlias = dict[str, list[tuple[float, float, float]]]
 
-_FAN = math.radians(100)
+_BRANCHING_ANGLE = math.radians(100)
 
 
-def outline(sections: Sequence[Section]) -> Outline:
+def outline(sections: Sequence[SectionData]) -> Outline:
     """Each section's (x, y, diameter) in um. Parents must come before their children.
 
     Sections without points are drawn straight, fanning out from where they join, and separate
@@ -41,7 +41,7 @@ def outline(sections: Sequence[Section]) -> Outline:
         if parent:
             x, y = position(lines, parent)
             turn = math.pi if parent.x == 0 else 0 if parent.x == 1 else math.pi / 2
-            spread = _FAN * ((rank + 0.5) / len(siblings[parent]) - 0.5)
+            spread = _BRANCHING_ANGLE * ((rank + 0.5) / len(siblings[parent]) - 0.5)
             heading = headings[parent.section] + turn + spread
         first, last = end_diameters(section)
         tip = (x + section.length * math.cos(heading), y + section.length * math.sin(heading))

@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from modlens_sim.errors import SimulationError
-from modlens_sim.experiment import Place, Section
+from modlens_sim.experiment import Place, SectionData
 
 Point = tuple[float, float, float, float]
 
@@ -65,7 +65,7 @@ class _Sample:
         return len(parent.children) == 1
 
 
-def read_swc(path: Path) -> tuple[Section, ...]:
+def read_swc(path: Path) -> tuple[SectionData, ...]:
     """The root comes first. Names are Import3d's, but for `soma` in place of `soma[0]`."""
     try:
         return _sections(_samples(_checked_text(Path(path))))
@@ -101,7 +101,7 @@ def _samples(text: str) -> list[_Sample]:
     for index, (own, kind, x, y, z, radius, above) in enumerate(sorted(table.tolist())):
         parent = by_id.get(above)
         if parent is None and index > 0:
-            raise ValueError(f"sample {own:g} does not hang from an earlier one")
+            raise ValueError(f"sample {own:g} has no parent among the earlier samples")
         if radius <= 0:
             raise ValueError(f"sample {own:g} has a radius of {radius:g}")
         by_id[own] = _Sample(index, int(kind), (x, y, z, 2 * radius), parent)
@@ -124,7 +124,7 @@ def _has_three_point_soma(samples: list[_Sample]) -> bool:
     return abs(across / diameter - 1) < 0.01
 
 
-def _sections(samples: list[_Sample]) -> tuple[Section, ...]:
+def _sections(samples: list[_Sample]) -> tuple[SectionData, ...]:
     runs: list[list[_Sample]] = []
     for sample in samples:
         if not sample.continues_parent:
@@ -132,7 +132,7 @@ def _sections(samples: list[_Sample]) -> tuple[Section, ...]:
         runs[-1].append(sample)
     run_of = {sample: run for run in runs for sample in run}
 
-    sections: list[Section] = []
+    sections: list[SectionData] = []
     counts: Counter[int] = Counter()
     #: By a run's first sample: its section's name, or where it joined if it is too short to keep.
     became: dict[_Sample, str | Place] = {}
@@ -153,7 +153,7 @@ def _sections(samples: list[_Sample]) -> tuple[Section, ...]:
                 continue
         became[first] = name = _name(first.type, counts[first.type])
         counts[first.type] += 1
-        sections.append(Section(name, points=tuple(points), parent=parent))
+        sections.append(SectionData(name, points=tuple(points), parent=parent))
     return tuple(sections)
 
 

@@ -11,11 +11,11 @@ from modlens_sim.preview.setup.bench import Bench
 from modlens_sim.preview.setup.options import Options
 
 if TYPE_CHECKING:
-    from modlens_sim.adaptive.accuracy import Accuracy
+    from modlens_sim.adaptive.accuracy import AccuracyReport
     from modlens_sim.morphology.outline import Outline
 
 #: A smaller change than this fraction of a trace's size does not make a picture.
-TELLING = 1e-3
+SMALLEST_VISIBLE_CHANGE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class PreviewData:
     protocol: Protocol
     bench: Bench
     outcome: Outcome
-    accuracy: Accuracy | None = None
+    accuracy: AccuracyReport | None = None
 
     @property
     def options(self) -> Options:
@@ -57,12 +57,12 @@ class PreviewData:
             return trace.mechanism in names or (trace.mechanism is None and trace.unit in shared)
 
         drawn = (t for plot in self.outcome.plots if not plot.command for t in plot.traces)
-        return any(is_own(trace) and trace.moves_by(TELLING) for trace in drawn) or any(
-            train.times and train.name in names for train in self.outcome.spikes
-        )
+        return any(
+            is_own(trace) and trace.moves_by(SMALLEST_VISIBLE_CHANGE) for trace in drawn
+        ) or any(train.times and train.name in names for train in self.outcome.spikes)
 
     @property
-    def is_sound(self) -> bool:
+    def is_good(self) -> bool:
         return not self.outcome.problems and self.is_worth_seeing
 
     @property

@@ -11,8 +11,7 @@ import numpy as np
 from modlens_analyzer.mechanism.model import Mechanism
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment.traces import Kernel, Progress
-from modlens_sim.preview.data import TELLING
-from modlens_sim.preview.patience import Patience
+from modlens_sim.preview.data import SMALLEST_VISIBLE_CHANGE
 from modlens_sim.preview.protocols.gates import GATES
 from modlens_sim.preview.protocols.protocol import Protocol
 from modlens_sim.preview.protocols.registry import preferred, protocol_named
@@ -24,10 +23,11 @@ from modlens_sim.preview.setup.choices import Choice
 from modlens_sim.preview.setup.option_reading import read_options
 from modlens_sim.preview.setup.options import Options
 from modlens_sim.preview.setup.subject import Subject, subject_of
+from modlens_sim.preview.time_limit import TimeLimit
 
-_MOST_TRIED = 3
-_MOST_INVENTED = 8
-_ASIDE = 0.01  # mV
+_MOST_PROTOCOLS_TRIED = 3
+_MOST_VALUES_CHOSEN = 8
+_VOLTAGE_SHIFT = 0.01  # mV
 
 
 def run(
@@ -38,14 +38,14 @@ def run(
 ) -> Preview:
     options = read_options(raw)
     if options.protocol == "auto" and "tstop" not in options.given and not options.check_accuracy:
-        progress = Patience(progress)
+        progress = TimeLimit(progress)
     job = _Job(subject_of(mechanisms), raw, progress, kernel)
     if options.protocol == "auto":
         preview = job.first_worth_seeing(preferred(job.subject, options))
     else:
         protocol = protocol_named(options.protocol)
         preview = job.run(protocol, may_choose=not protocol.is_literal)
-    if not preview.is_sound:
+    if not preview.is_good:
         preview.outcome.notes += _advice(preview, is_auto=options.protocol == "auto")
     return _with_accuracy(preview) if options.check_accuracy else preview
 
@@ -62,12 +62,12 @@ class _Job:
         # Levels were meant for the first protocol, and would mean something else to the next.
         if first.is_worth_seeing or first.outcome.problems or "levels" in first.options.given:
             return first
-        for protocol in protocols[1:_MOST_TRIED]:
+        for protocol in protocols[1:_MOST_PROTOCOLS_TRIED]:
             try:
                 preview = self.run(protocol, may_choose=True)
             except SimulationError:
                 continue
-            if preview.is_sound:
+            if preview.is_good:
                 return preview
         return first
 
@@ -82,14 +82,14 @@ class _Job:
         if protocol.supplies_calcium:
             chosen += choices.for_calcium(bench)
         first = self._measure(protocol, options, chosen)
-        for more in _remedies(first):
+        for more in _further_choices(first):
             with contextlib.suppress(SimulationError):
-                if (again := self._measure(protocol, options, chosen + more)).is_sound:
-                    again.outcome.notes += _still_unvalued(again.bench)
+                if (again := self._measure(protocol, options, chosen + more)).is_good:
+                    again.outcome.notes += _note_on_missing_values(again.bench)
                     return again
         if moved := _off_the_singularity(first, options):
             again = self._measure(protocol, moved, chosen)
-            if again.is_sound:
+            if again.is_good:
                 return _with_problem_of(first, again)
         return first
 
@@ -117,16 +117,20 @@ class _Job:
         return Preview(protocol, bench, outcome)
 
 
-def _remedies(preview: Preview) -> Iterator[list[Choice]]:
+def _further_choices(preview: Preview) -> Iterator[list[Choice]]:
     """Further values to try, if the picture is flat or NaN. A channel gets only divisors."""
     bench, main = preview.bench, preview.bench.subject.main
     is_gated = main.is_voltage_gated and not main.is_electrode
     if preview.outcome.problems:
-        tries = [choices.for_divisors] if is_gated else [choices.for_divisors, choices.for_unvalued]
+        tries = (
+            [choices.for_divisors]
+            if is_gated
+            else [choices.for_divisors, choices.for_missing_values]
+        )
     else:
         tries = [] if is_gated or preview.is_worth_seeing else [choices.for_zeros]
     for find in tries:
-        if 0 < len(more := find(bench)) <= _MOST_INVENTED:
+        if 0 < len(more := find(bench)) <= _MOST_VALUES_CHOSEN:
             yield more
 
 
@@ -140,17 +144,17 @@ def _off_the_singularity(preview: Preview, options: Options) -> Options | None:
     ):
         return None
     is_finite = np.all([np.isfinite(each.values).all(axis=1) for each in outcome.series], axis=0)
-    levels = tuple((np.array(options.levels) + _ASIDE * ~is_finite).round(6).tolist())
+    levels = tuple((np.array(options.levels) + _VOLTAGE_SHIFT * ~is_finite).round(6).tolist())
     if is_finite.any() or "v_init" in options.given:
         return None if is_finite.all() else replace(options, levels=levels)
-    return replace(options, levels=levels, v_init=options.v_init + _ASIDE)
+    return replace(options, levels=levels, v_init=options.v_init + _VOLTAGE_SHIFT)
 
 
 def _with_problem_of(first: Preview, again: Preview) -> Preview:
     outcome = again.outcome
     outcome.problems = first.outcome.problems
     outcome.notes += (problem.message for problem in outcome.problems)
-    outcome.notes.append(f"voltages that gave NaN are moved by {_ASIDE:g} mV, where they do not")
+    outcome.notes.append(f"voltages that gave NaN are moved by {_VOLTAGE_SHIFT:g} mV to avoid it")
     return again
 
 
@@ -158,29 +162,32 @@ def _advice(preview: Preview, is_auto: bool) -> list[str]:
     """Why a picture may be flat or NaN."""
     bench = preview.bench
     if preview.outcome.problems:
-        return _still_unvalued(bench)
+        return _note_on_missing_values(bench)
     if preview.protocol.is_literal and not is_auto:
         return [each.advice for each in choices.for_a_current(bench)]
     return [
-        f"nothing in {bench.subject.main.name} changes by as much as {TELLING:.1%} here",
-        *_still_unvalued(bench),
+        f"nothing in {bench.subject.main.name} changes by as much as"
+        f" {SMALLEST_VISIBLE_CHANGE:.1%} here",
+        *_note_on_missing_values(bench),
     ]
 
 
-def _still_unvalued(bench: Bench) -> list[str]:
-    names = [each.name for each in choices.for_unvalued(bench)]
-    return [f"the file gives no value, and so 0, to {', '.join(names)}"] if names else []
+def _note_on_missing_values(bench: Bench) -> list[str]:
+    names = [each.name for each in choices.for_missing_values(bench)]
+    return [f"these have no value in the file, and so are 0: {', '.join(names)}"] if names else []
 
 
 def _with_accuracy(preview: Preview) -> Preview:
-    from modlens_sim.adaptive.accuracy import Accuracy, check_accuracy
+    from modlens_sim.adaptive.accuracy import AccuracyReport, check_accuracy
 
     experiment = preview.outcome.experiment
     if experiment is None or preview.outcome.x.name != "t":
-        accuracy = Accuracy("This protocol takes no time steps, so it has no error of steps.", ())
+        accuracy = AccuracyReport(
+            "This protocol takes no time steps, so the time step causes no error.", ()
+        )
     else:
         try:
             accuracy = check_accuracy(experiment, preview.bench.progress)
         except SimulationError as error:
-            accuracy = Accuracy(f"Accuracy could not be checked: {error.message}", ())
+            accuracy = AccuracyReport(f"Accuracy could not be checked: {error.message}", ())
     return replace(preview, accuracy=accuracy)

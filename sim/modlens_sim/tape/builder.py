@@ -264,7 +264,7 @@ class Builder:
     def loop(self, hoist: bool = True) -> Iterator[None]:
         """Repeat the body until its `exit_unless` leaves. Only fields carry values out of it.
 
-        Without `hoist`, for a loop that is seldom entered, nothing is moved in front of it.
+        Without `hoist`, for a loop that is rarely entered, nothing is moved in front of it.
         """
         self._save()
         site, outside, start = self.site, self._values, len(self._ops)
@@ -338,7 +338,7 @@ class Builder:
             self.write(counter, now + 1)
 
     @contextmanager
-    def seldom(self, condition: Op) -> Iterator[None]:
+    def rarely(self, condition: Op) -> Iterator[None]:
         """Like `when`, but the body costs nothing unless some lane needs it."""
         wanted = self.scratch(condition)
         with self.loop(hoist=False):

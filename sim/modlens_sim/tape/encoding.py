@@ -100,7 +100,7 @@ class Tape:
 
     def _encode(self, step: Pass) -> None:
         stride = step.domain.stride
-        lives = _Lives(step.ops)
+        lives = _Lifetimes(step.ops)
         free = self._registers[stride]
         places: dict[Op, int] = {}
         expiring: dict[int, list[int]] = defaultdict(list)
@@ -164,7 +164,7 @@ class Tape:
         return self._constants[key]
 
 
-class _Lives:
+class _Lifetimes:
     """For how long each value of a pass is needed, and when memory is read and written."""
 
     def __init__(self, ops: Sequence[Op]) -> None:

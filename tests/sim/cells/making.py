@@ -2,7 +2,7 @@
 
 from modlens_analyzer.mechanism.load import load_text
 from modlens_sim.builtins import BUILTIN_NAMES, builtin
-from modlens_sim.experiment import Experiment, Piece, Place, Section, Variable, Waveform
+from modlens_sim.experiment import Experiment, Piece, Place, SectionData, Variable, Waveform
 
 SOMA = Place("soma")
 V = Variable("v", SOMA)
@@ -14,7 +14,9 @@ def pulse(start, stop, value, rest=0.0):
 
 def experiment(*texts, inserted=(), **fields):
     """A soma with these mechanisms, unless `sections` are given. Built-ins are found by name."""
-    fields.setdefault("sections", (Section("soma", mechanisms={name: {} for name in inserted}),))
+    fields.setdefault(
+        "sections", (SectionData("soma", mechanisms={name: {} for name in inserted}),)
+    )
     fields.setdefault("recordings", (V,))
     used = {name for section in fields["sections"] for name in section.mechanisms}
     used |= {point.mechanism for point in fields.get("points", ())}

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from modlens_sim.adaptive.accuracy import check_accuracy
-from modlens_sim.adaptive.equations import Equations
+from modlens_sim.adaptive.equations import CellEquations
 from modlens_sim.adaptive.integrate import integrate
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import (
@@ -10,8 +10,8 @@ from modlens_sim.experiment import (
     Connection,
     CurrentInjection,
     Place,
-    PointProcess,
-    Section,
+    PointProcessData,
+    SectionData,
     SpikeDetector,
     Variable,
     VoltageClamp,
@@ -54,7 +54,7 @@ def test_a_pulse_far_shorter_than_a_step_is_not_missed(electrode):
     values = {"del": 3.3, "dur": 0.001, "amp": 100}
     source = {
         "stimulus": {"stimuli": (CurrentInjection(SOMA, pulse(3.3, 3.301, 100)),)},
-        "IClamp": {"points": (PointProcess("it", "IClamp", SOMA, values),)},
+        "IClamp": {"points": (PointProcessData("it", "IClamp", SOMA, values),)},
     }
     run = experiment(inserted=["pas"], v_init=-70, dt=1, tstop=5, **source[electrode])
     jump = 100 * 0.001 / (np.pi * 400 * 1e-5)
@@ -64,7 +64,7 @@ def test_a_pulse_far_shorter_than_a_step_is_not_missed(electrode):
 
 def test_events_arrive_at_their_own_times():
     run = experiment(
-        points=(PointProcess("it", "ExpSyn", SOMA, {"tau": 2}),),
+        points=(PointProcessData("it", "ExpSyn", SOMA, {"tau": 2}),),
         connections=(Connection(None, "it", (0.001,), times=BySweep(((0, 1.234), (2.5,)))),),
         recordings=(Variable("g", point="it"),),
         sweeps=2,
@@ -88,14 +88,14 @@ def test_a_watch_fires_when_its_condition_turns_true():
         NET_RECEIVE(w) { if (flag == 1) { WATCH (x > 1) 2 } else { x = 0  net_event(t) } }
     """
     run = experiment(
-        text, points=(PointProcess("it", "saw", SOMA),), detectors=(SpikeDetector("it"),)
+        text, points=(PointProcessData("it", "saw", SOMA),), detectors=(SpikeDetector("it"),)
     )
     times = integrate(run).traces.spikes[0][0]
     np.testing.assert_allclose(times, np.log(2) * np.arange(1, 8), atol=1e-4)
 
 
 def test_artificial_cells_alone_need_no_equations():
-    stimulus = PointProcess("it", "NetStim", None, {"start": 0.31, "interval": 2})
+    stimulus = PointProcessData("it", "NetStim", None, {"start": 0.31, "interval": 2})
     run = experiment(
         sections=(), recordings=(), points=(stimulus,), detectors=(SpikeDetector("it"),)
     )
@@ -120,8 +120,10 @@ def test_an_ideal_clamp_gives_the_exact_relaxation():
 def test_a_cable_with_a_synapse_and_an_electrode_on_its_ends_matches_tiny_steps(nseg):
     tip = Place("soma", 1)
     fields = {
-        "sections": (Section("soma", 800, 2, nseg=nseg, mechanisms={"hh": {}}),),
-        "points": (PointProcess("it", "AlphaSynapse", tip, {"onset": 1, "tau": 1, "gmax": 0.05}),),
+        "sections": (SectionData("soma", 800, 2, nseg=nseg, mechanisms={"hh": {}}),),
+        "points": (
+            PointProcessData("it", "AlphaSynapse", tip, {"onset": 1, "tau": 1, "gmax": 0.05}),
+        ),
         "stimuli": (CurrentInjection(Place("soma", 0), pulse(0.5, 2, -0.2)),),
         "recordings": (V, Variable("v", tip)),
     }
@@ -143,11 +145,12 @@ def test_the_jacobian_includes_diffusion_between_segments_and_sections():
         }
     """
     inserted = {"cachan": {}, "spread": {}}
-    sections = [Section("soma", 9, 3, nseg=3, mechanisms=inserted)]
+    sections = [SectionData("soma", 9, 3, nseg=3, mechanisms=inserted)]
     sections += [
-        Section(name, 8, 1, nseg=4, parent=Place("soma", 1), mechanisms=inserted) for name in "ab"
+        SectionData(name, 8, 1, nseg=4, parent=Place("soma", 1), mechanisms=inserted)
+        for name in "ab"
     ]
-    equations = Equations(experiment(CALCIUM_CHANNEL, text, sections=tuple(sections)))
+    equations = CellEquations(experiment(CALCIUM_CHANNEL, text, sections=tuple(sections)))
     y = equations.values()
     one_by_one = np.transpose(
         [
@@ -167,7 +170,7 @@ def test_the_jacobian_includes_diffusion_between_segments_and_sections():
     [
         (ode("x' = x*x"), "cannot get past (0.99|1)"),
         (ode("x' = log(-x)"), "not finite at 0 ms"),
-        (experiment(points=(PointProcess("it", "VClamp", SOMA),)), "VClamp takes fixed steps"),
+        (experiment(points=(PointProcessData("it", "VClamp", SOMA),)), "VClamp takes fixed steps"),
         (
             experiment(
                 "NEURON { SUFFIX old } STATE { x } BREAKPOINT { SOLVE p } PROCEDURE p() { x = 1 }",
@@ -204,7 +207,7 @@ def test_accuracy_says_when_a_smaller_step_helps():
 
 def test_accuracy_does_not_blame_the_step_for_an_event_between_samples():
     run = experiment(
-        points=(PointProcess("it", "ExpSyn", SOMA, {"tau": 5}),),
+        points=(PointProcessData("it", "ExpSyn", SOMA, {"tau": 5}),),
         connections=(Connection(None, "it", (1e-4,), times=(1.02,)),),
         recordings=(Variable("g", point="it"),),
     )

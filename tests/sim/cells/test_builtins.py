@@ -11,7 +11,7 @@ from modlens_sim.experiment import (
     BySweep,
     Connection,
     CurrentInjection,
-    PointProcess,
+    PointProcessData,
     SpikeDetector,
     Variable,
 )
@@ -39,7 +39,7 @@ def test_a_point_process_gives_neurons_numbers(name, values, recorded, tmp_path)
     events = Connection(None, "it", (0.02,), times=(1, 4.31))
     run = experiment(
         inserted=["hh"],
-        points=(PointProcess("it", name, SOMA, values),),
+        points=(PointProcessData("it", name, SOMA, values),),
         connections=(events,) if builtin(name).blocks("NET_RECEIVE") else (),
         recordings=(V, *(Variable(each, point="it") for each in recorded)),
         tstop=15,
@@ -68,9 +68,9 @@ def test_hh_and_pas_give_neurons_numbers_with_and_without_the_table(tmp_path):
 def test_netstim_starts_stops_and_restarts_as_neurons_does(tmp_path):
     run = experiment(
         points=(
-            PointProcess("default", "NetStim"),
-            PointProcess("waiting", "NetStim", None, {"start": -1, "interval": 3, "number": 3}),
-            PointProcess("stopped", "NetStim", None, {"start": 0, "interval": 7}),
+            PointProcessData("default", "NetStim"),
+            PointProcessData("waiting", "NetStim", None, {"start": -1, "interval": 3, "number": 3}),
+            PointProcessData("stopped", "NetStim", None, {"start": 0, "interval": 7}),
         ),
         connections=(
             Connection(None, "waiting", (1,), times=(5, 6, 40)),
@@ -84,7 +84,7 @@ def test_netstim_starts_stops_and_restarts_as_neurons_does(tmp_path):
 
 
 def test_a_noisy_netstim_keeps_its_mean_interval_and_its_regular_share():
-    noisy = PointProcess("it", "NetStim", None, {"noise": 0.6, "number": 1e9, "interval": 2})
+    noisy = PointProcessData("it", "NetStim", None, {"noise": 0.6, "number": 1e9, "interval": 2})
     run = experiment(points=(noisy,), detectors=(SpikeDetector("it"),), tstop=8000, dt=1)
     intervals = np.diff(simulate(run).spikes[0][0])
     assert intervals.min() == pytest.approx(0.8, abs=0.01)

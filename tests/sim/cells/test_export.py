@@ -16,8 +16,8 @@ from modlens_sim.experiment import (
     Hold,
     Piece,
     Place,
-    PointProcess,
-    Section,
+    PointProcessData,
+    SectionData,
     SpikeDetector,
     Variable,
     VoltageClamp,
@@ -83,8 +83,8 @@ def test_pointers_tables_arrays_and_names_that_are_pythons_keywords(tmp_path):
     run = experiment(
         SYNAPSE,
         LISTENER,
-        sections=(Section("for", mechanisms={"pas": {}, "listener": {"shape[1]": 3}}),),
-        points=(PointProcess("h", "lambda", Place("for"), {"is": 2, "shape[1]": 3}),),
+        sections=(SectionData("for", mechanisms={"pas": {}, "listener": {"shape[1]": 3}}),),
+        points=(PointProcessData("h", "lambda", Place("for"), {"is": 2, "shape[1]": 3}),),
         parameters={"lambda": {"scale": 0.5}},
         function_tables={
             "lambda": {"block": FunctionTable((0.1, 1), (-80, 0))},
@@ -121,13 +121,13 @@ def test_cables_gradients_and_connections(tmp_path):
     gradient = {"g": BySegment((1e-4, 2e-4, 5e-4))}
     run = experiment(
         sections=(
-            Section("soma", mechanisms={"hh": {}}, ions={"ena": 60}),
-            Section(
+            SectionData("soma", mechanisms={"hh": {}}, ions={"ena": 60}),
+            SectionData(
                 "dend", 300, (3, 1), nseg=3, parent=Place("soma", 1), mechanisms={"pas": gradient}
             ),
-            Section("twig", points=((0, 0, 0, 1), (30, 40, 0, 2)), parent=Place("dend", 0.5)),
+            SectionData("twig", points=((0, 0, 0, 1), (30, 40, 0, 2)), parent=Place("dend", 0.5)),
         ),
-        points=(PointProcess("synapse", "ExpSyn", tip, {"tau": 2}),),
+        points=(PointProcessData("synapse", "ExpSyn", tip, {"tau": 2}),),
         stimuli=(CurrentInjection(SOMA, Waveform((Piece(1, 8, 0, 1),))),),
         connections=(
             Connection(SOMA, "synapse", (0.01,), delay=2, threshold=-5),
@@ -162,8 +162,8 @@ def test_no_text_becomes_code():
     def shape(text):
         mechanism = load_text(f"TITLE {text.split()[0]}\n{CALCIUM_CHANNEL}", Path(f"{text}.mod"))
         run = experiment(
-            sections=(Section(text, mechanisms={"cachan": {}}),),
-            points=(PointProcess(text, "ExpSyn", Place(text)),),
+            sections=(SectionData(text, mechanisms={"cachan": {}}),),
+            points=(PointProcessData(text, "ExpSyn", Place(text)),),
             recordings=(
                 Variable("g", point=text),
                 Variable("hidden" + text, Place(text), "cachan"),

@@ -4,7 +4,7 @@ import pytest
 from modlens_analyzer.mechanism.load import load_file, load_text
 from modlens_sim.adaptive.impedance import SmallSignal
 from modlens_sim.errors import SimulationError
-from modlens_sim.experiment import Place, Section
+from modlens_sim.experiment import Place, SectionData
 from modlens_sim.preview import run_preview
 from tests.conformance import oracles
 from tests.conformance.neuron_runner_experiments import run_script
@@ -124,7 +124,7 @@ def test_calcium_couples_channels_through_its_concentration_and_reversal_potenti
 
 
 def test_a_passive_cable_follows_cable_theory():
-    cable = Section("soma", 600, 2, ra=100, nseg=601, mechanisms={"pas": {"g": 1e-4}})
+    cable = SectionData("soma", 600, 2, ra=100, nseg=601, mechanisms={"pas": {"g": 1e-4}})
     near, far = Place("soma", 0), Place("soma", 1)
     here, there = SmallSignal(experiment(sections=(cable,))).response(near, [near, far], HERTZ)
     axial = 4 * 100 / (np.pi * 2e-4**2)  # ohm/cm

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from modlens_sim.errors import SimulationError
-from modlens_sim.experiment import Place, Section
+from modlens_sim.experiment import Place, SectionData
 from modlens_sim.morphology.geometry import d_lambda_segments, far_end, length_of, path_between
 from modlens_sim.morphology.outline import outline, position
 from modlens_sim.morphology.swc import read_swc
@@ -129,11 +129,11 @@ def test_a_missing_file_is_refused(tmp_path):
 
 
 TREE = (
-    Section("soma"),
-    Section("trunk", 100, 2, nseg=2, parent=Place("soma", 1)),
-    Section("left", 40, (2, 1), parent=Place("trunk", 1)),
-    Section("right", 60, 1, parent=Place("trunk", 1)),
-    Section("axon", 900, 1, parent=Place("soma", 0)),
+    SectionData("soma"),
+    SectionData("trunk", 100, 2, nseg=2, parent=Place("soma", 1)),
+    SectionData("left", 40, (2, 1), parent=Place("trunk", 1)),
+    SectionData("right", 60, 1, parent=Place("trunk", 1)),
+    SectionData("axon", 900, 1, parent=Place("soma", 0)),
 )
 
 

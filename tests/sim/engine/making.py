@@ -11,8 +11,8 @@ from modlens_sim.experiment import (
     Experiment,
     Piece,
     Place,
-    PointProcess,
-    Section,
+    PointProcessData,
+    SectionData,
     Variable,
     VoltageClamp,
     Waveform,
@@ -48,9 +48,9 @@ def cell(*sources, record=(), nseg=1, events=(), **settings):
     recordings += (variable for each in mechanisms for variable in states_of(each))
     experiment = Experiment(
         mechanisms,
-        (Section("soma", nseg=nseg, mechanisms={each.name: {} for each in density}),),
+        (SectionData("soma", nseg=nseg, mechanisms={each.name: {} for each in density}),),
         tuple(
-            PointProcess(each.name, each.name, MIDDLE if each.kind == "POINT_PROCESS" else None)
+            PointProcessData(each.name, each.name, MIDDLE if each.kind == "POINT_PROCESS" else None)
             for each in points
         ),
         connections=tuple(

@@ -16,8 +16,8 @@ from modlens_sim.experiment import (
     Hold,
     Piece,
     Place,
-    PointProcess,
-    Section,
+    PointProcessData,
+    SectionData,
     SpikeDetector,
     Variable,
     VoltageClamp,
@@ -120,18 +120,20 @@ def test_branched_cable_with_diffusion(secondorder, tmp_path):
     gradient = {"g": BySegment((1e-3, 2e-3, 3e-3))}
     traced = ((0, 0, 0, 3), (10, 0, 0, 2), (10, 0, 0, 4), (30, 20, 5, 1.5), (40, 60, 5, 1))
     sections = (
-        Section("tip", 60, 1, nseg=3, parent=Place("trunk", 1), mechanisms={"pas": gradient}),
-        Section("soma", nseg=3, mechanisms={"hh": {}, **calcium}),
-        Section("trunk", 90, (4, 2), ra=120, nseg=5, parent=Place("soma", 1), mechanisms=calcium),
-        Section("side", points=traced, cm=2, nseg=4, parent=Place("trunk"), mechanisms=calcium),
-        Section("axon", 40, 1, parent=Place("soma", 0), mechanisms={"hh": {}, **calcium}),
+        SectionData("tip", 60, 1, nseg=3, parent=Place("trunk", 1), mechanisms={"pas": gradient}),
+        SectionData("soma", nseg=3, mechanisms={"hh": {}, **calcium}),
+        SectionData(
+            "trunk", 90, (4, 2), ra=120, nseg=5, parent=Place("soma", 1), mechanisms=calcium
+        ),
+        SectionData("side", points=traced, cm=2, nseg=4, parent=Place("trunk"), mechanisms=calcium),
+        SectionData("axon", 40, 1, parent=Place("soma", 0), mechanisms={"hh": {}, **calcium}),
     )
     places = [Place(section.name, x) for section in sections for x in (0, 0.3, 1)]
     inner = [place for place in places if place.section != "tip"]
     experiment = replace(
         cell(builtin("pas"), builtin("ExpSyn"), builtin("hh"), *mechanisms.CALCIUM[::3]),
         sections=sections,
-        points=tuple(PointProcess(f"syn{k}", "ExpSyn", Place("tip", 0.9)) for k in range(2)),
+        points=tuple(PointProcessData(f"syn{k}", "ExpSyn", Place("tip", 0.9)) for k in range(2)),
         connections=tuple(Connection(None, f"syn{k}", (0.002,), times=(k + 1,)) for k in range(2)),
         stimuli=(CurrentInjection(Place("side", 1), pulses([0.1, 0.5, 0.9])),),
         recordings=(
@@ -154,5 +156,5 @@ def test_segments_share_a_global(tmp_path):
     BREAKPOINT { copy = seen }
     """
     experiment = cell(text, stimuli=(CurrentInjection(Place("soma", 0.1), Waveform(rest=0.1)),))
-    sections = (Section("soma", 900, 1, nseg=5, mechanisms={"sharing": {}}),)
+    sections = (SectionData("soma", 900, 1, nseg=5, mechanisms={"sharing": {}}),)
     assert_matches_neuron(replace(experiment, sections=sections), tmp_path, CLOSE)

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from modlens_sim.builtins import builtin
-from modlens_sim.experiment import CurrentInjection, Place, Section, Variable, Waveform
+from modlens_sim.experiment import CurrentInjection, Place, SectionData, Variable, Waveform
 from modlens_sim.simulate import simulate
 from tests.sim.engine.making import MIDDLE, cell, voltage_clamped
 
@@ -51,7 +51,7 @@ def test_a_nan_far_along_a_cable_has_the_voltage_of_its_own_segment():
     BREAKPOINT { i = 1e-9*sqrt(-20 - v) }"""
     experiment = cell(
         text,
-        sections=(Section("soma", 2000, 1, nseg=9, mechanisms={"s": {}}),),
+        sections=(SectionData("soma", 2000, 1, nseg=9, mechanisms={"s": {}}),),
         stimuli=(CurrentInjection(Place("soma", 0.95), Waveform(rest=0.3)),),
         recordings=(Variable("v", Place("soma", 0.05)),),
     )

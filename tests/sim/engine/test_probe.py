@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from modlens_sim.builtins import builtin
-from modlens_sim.experiment import Connection, PointProcess, SpikeDetector, Variable
+from modlens_sim.experiment import Connection, PointProcessData, SpikeDetector, Variable
 from modlens_sim.simulate import open_probe, simulate
 from tests.sim.engine import mechanisms
 from tests.sim.engine.making import MIDDLE, cell, current_clamped
@@ -50,8 +50,8 @@ def test_events_conditions_and_at_time():
         replace(
             cell(builtin("IClamp"), builtin("ExpSyn"), detectors=(SpikeDetector(MIDDLE, -20),)),
             points=(
-                PointProcess("IClamp", "IClamp", MIDDLE, {"del": 1, "dur": 9}),
-                PointProcess("ExpSyn", "ExpSyn", MIDDLE),
+                PointProcessData("IClamp", "IClamp", MIDDLE, {"del": 1, "dur": 9}),
+                PointProcessData("ExpSyn", "ExpSyn", MIDDLE),
             ),
             connections=(Connection(None, "ExpSyn", (0.5,), times=(3,)),),
         )

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from modlens_sim.errors import SimulationError
-from modlens_sim.preview import patience
+from modlens_sim.preview import time_limit
 from tests.sim.preview.helpers import preview, shown, trace
 from tests.sim.preview.test_gates import ZERO_OVER_ZERO
 
@@ -140,7 +140,7 @@ def test_a_late_stimulus_is_waited_for():
 
 
 def test_a_default_run_that_would_take_too_long_is_refused(monkeypatch):
-    monkeypatch.setattr(patience.time, "process_time", partial(next, count(step=100)))
+    monkeypatch.setattr(time_limit.time, "process_time", partial(next, count(step=100)))
     with pytest.raises(SimulationError, match="give a `tstop`"):
         preview("kdr")
     assert preview("kdr", tstop=700)["protocol"] == "activation"

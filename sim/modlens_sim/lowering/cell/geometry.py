@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from modlens_sim.errors import SimulationError
-from modlens_sim.experiment import Place, Section
+from modlens_sim.experiment import Place, SectionData
 
 #: NEURON gives a node without membrane this area, so that its mA/cm2 are nA.
 END_AREA = 100.0
@@ -46,7 +46,7 @@ class Geometry:
     if it is None.
     """
 
-    def __init__(self, sections: Sequence[Section], kept_ends: Iterable[Place] | None) -> None:
+    def __init__(self, sections: Sequence[SectionData], kept_ends: Iterable[Place] | None) -> None:
         self.nodes: list[Node] = []
         self.sections = {section.name: section for section in sections}
         self.segments: dict[str, range] = {}
@@ -87,7 +87,7 @@ class Geometry:
         if not 0 <= place.x <= 1:
             raise SimulationError(f"a place on {place.section} must be from 0 to 1, not {place.x}")
 
-    def _add(self, section: Section, kept: set[Place] | None) -> None:
+    def _add(self, section: SectionData, kept: set[Place] | None) -> None:
         parent, resistance = -1, 0.0
         if section.parent:
             parent = self.node_at(section.parent)
@@ -110,8 +110,8 @@ class Geometry:
         return self._ends[place]
 
 
-def _parents_first(sections: Sequence[Section]) -> list[Section]:
-    children: dict[str | None, list[Section]] = {section.name: [] for section in sections}
+def _parents_first(sections: Sequence[SectionData]) -> list[SectionData]:
+    children: dict[str | None, list[SectionData]] = {section.name: [] for section in sections}
     children[None] = []
     for section in sections:
         parent = section.parent.section if section.parent else None
@@ -128,7 +128,7 @@ def _parents_first(sections: Sequence[Section]) -> list[Section]:
     return ordered
 
 
-def _segments(section: Section) -> list[_Segment]:
+def _segments(section: SectionData) -> list[_Segment]:
     if len(section.points) > 1:
         return _traced_segments(section)
     diameter = section.diameter
@@ -146,7 +146,7 @@ def _resistance(ra: float, length: float, start: float, end: float) -> float:
     return 0.04 * ra * length / (math.pi * start * end)
 
 
-def _traced_segments(section: Section) -> list[_Segment]:
+def _traced_segments(section: SectionData) -> list[_Segment]:
     """Each half segment sums the truncated cones between its 3-D points."""
     # NEURON keeps the points in single precision.
     points = np.array(section.points, dtype=np.float32).astype(float).tolist()

@@ -25,7 +25,7 @@ class _Placement:
     values: list[Mapping[str, Value]] = field(default_factory=list)
 
 
-class Model:
+class PlacedModel:
     def __init__(
         self, experiment: Experiment, geometry: Geometry, layout: Layout, is_probed: bool
     ) -> None:

@@ -212,7 +212,7 @@ class Frame(ABC):
                 node.span,
             )
         if node.primes and symbol.kind is not Kind.STATE:
-            raise SimulationError(f"{symbol.name} has a derivative but is no STATE", node.span)
+            raise SimulationError(f"{symbol.name} has a derivative but is not a STATE", node.span)
         if (node.index is None) != (symbol.size is None):
             problem = "is not an array" if symbol.size is None else "is an array and needs an index"
             raise SimulationError(f"{symbol.name} {problem}", node.span)
@@ -224,7 +224,7 @@ class Frame(ABC):
         return self.locals.get(symbol) or self.owner.field(symbol)
 
     def element(self, node: nodes.Variable, symbol: Symbol) -> Op:
-        """Published files go one past the end and get away with it, so that earns only a note."""
+        """Published files go one past the end and still work, so that gets only a note."""
         if node.index is None:
             return self.builder.false
         index, length = self.whole_number(node.index), array_length(symbol)

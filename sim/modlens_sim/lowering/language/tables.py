@@ -107,7 +107,7 @@ class _Table:
             stale |= builder.read(self._state, slot).differs(frame.read_symbol(symbol))
         site = builder.site
         frame.blame(self._statement)
-        with builder.seldom(stale):
+        with builder.rarely(stale):
             self._fill(by_first_instance=everywhere and self._row is not owner.domain.lane)
             builder.write(self._state, 1.0, _MADE)
             for slot, symbol in enumerate(self._depends, _DEPENDS):

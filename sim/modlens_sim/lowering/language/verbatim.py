@@ -1,4 +1,4 @@
-"""VERBATIM. A bare `return` is honoured; any other C ends a run that reaches it."""
+"""VERBATIM. A bare `return` is obeyed; any other C ends a run that reaches it."""
 
 from __future__ import annotations
 

@@ -18,7 +18,7 @@ from modlens_sim.lowering.solvers.kinetic import Scheme
 from modlens_sim.tape.operations import Cell, Code, Op
 
 
-class System(NamedTuple):
+class SolvedEquations(NamedTuple):
     """Differential equations. `differentiate` runs their block, which sets the derivatives."""
 
     states: Sequence[tuple[Symbol, Cell]]
@@ -53,14 +53,14 @@ def solved_block(frame: Frame, statement: nodes.Solve) -> nodes.CodeBlock:
     return block
 
 
-def system_of(frame: Frame, statement: nodes.Solve) -> System:
+def system_of(frame: Frame, statement: nodes.Solve) -> SolvedEquations:
     block = solved_block(frame, statement)
     if block.keyword == "KINETIC":
         scheme = Scheme(frame, statement, block)
-        return System(scheme.states, scheme.derivatives)
+        return SolvedEquations(scheme.states, scheme.derivatives)
     symbols = dict.fromkeys(frame.symbol(each.target.name) for each in cnexp.equations(block))
     states = [symbol for symbol in symbols if symbol.kind is Kind.STATE]
-    return System(frame.cells(states), lambda at: at.compute(block))
+    return SolvedEquations(frame.cells(states), lambda at: at.compute(block))
 
 
 def solve(frame: Frame, statement: nodes.Solve) -> None:
@@ -155,7 +155,7 @@ def _integrate(
         system.differentiate(frame)
 
 
-def _forward_euler(frame: Frame, block: nodes.CodeBlock, system: System) -> None:
+def _forward_euler(frame: Frame, block: nodes.CodeBlock, system: SolvedEquations) -> None:
     """NEURON steps a state once for each equation written for it, as in both arms of an `if`."""
     system.differentiate(frame)
     written = Counter(each.target.name.id for each in cnexp.equations(block))
@@ -164,7 +164,7 @@ def _forward_euler(frame: Frame, block: nodes.CodeBlock, system: System) -> None
     system.move(frame, system.values(frame), changes)
 
 
-def _runge_kutta(frame: Frame, system: System) -> None:
+def _runge_kutta(frame: Frame, system: SolvedEquations) -> None:
     """The classical fourth order. t has already reached the end of the step when it starts."""
     dt, t = frame.moment.dt, frame.moment.t
     system.differentiate(frame)
@@ -178,7 +178,7 @@ def _runge_kutta(frame: Frame, system: System) -> None:
     system.move(frame, start, total)
 
 
-def _backward_euler(frame: Frame, statement: nodes.Solve, system: System) -> None:
+def _backward_euler(frame: Frame, statement: nodes.Solve, system: SolvedEquations) -> None:
     algebra.check_size(statement, len(system.states), len(system.states))
     start, dt = system.values(frame), frame.moment.dt
 

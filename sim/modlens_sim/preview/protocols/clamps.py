@@ -16,7 +16,7 @@ from modlens_analyzer.neuron.defaults import DT
 from modlens_sim.experiment import BySweep, Piece, VoltageClamp, Waveform
 from modlens_sim.preview.outcome import Axis, Outcome
 from modlens_sim.preview.protocols import summaries
-from modlens_sim.preview.protocols.course import Course, Levels, Plan, run_course
+from modlens_sim.preview.protocols.course import Levels, RunPlan, TimeCourse, run_course
 from modlens_sim.preview.protocols.events import typical_weight
 from modlens_sim.preview.protocols.families import Family, family_of, time_step
 from modlens_sim.preview.protocols.protocol import Protocol
@@ -86,15 +86,15 @@ def clamp(
     waveforms: Sequence[Waveform],
     levels: Levels,
     needs: tuple[Quantity, ...] = (),
-) -> Course:
+) -> TimeCourse:
     """Clamp the place of recording, with one waveform for each sweep."""
     stimulus = VoltageClamp(bench.recorded, BySweep(tuple(waveforms)))
-    return run_course(bench, Plan((stimulus,), levels, is_clamped=True, needs=needs))
+    return run_course(bench, RunPlan((stimulus,), levels, is_clamped=True, needs=needs))
 
 
 def _step(
     bench: Bench, before: tuple[float, float] | None, after: tuple[float, float] | None
-) -> tuple[Course, Axis, float]:
+) -> tuple[TimeCourse, Axis, float]:
     """The course, its levels as an axis, and the time at which the step that varies begins."""
     options = bench.options
     start = options.delay + (before[1] if before else 0)

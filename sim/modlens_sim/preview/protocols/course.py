@@ -43,7 +43,7 @@ class Levels:
 
 
 @dataclass(frozen=True)
-class Plan:
+class RunPlan:
     stimuli: tuple[Stimulus, ...] = ()
     levels: Levels = Levels()
     #: v, if it is the command. Otherwise spikes are looked for in it.
@@ -57,7 +57,7 @@ class Plan:
 
 
 @dataclass(frozen=True)
-class Course:
+class TimeCourse:
     outcome: Outcome
     recorded: dict[Quantity, Trace]
 
@@ -72,13 +72,13 @@ class Course:
         return slice(int(first) + 1, int(last) + 1)
 
 
-def run_course(bench: Bench, plan: Plan) -> Course:
+def run_course(bench: Bench, plan: RunPlan) -> TimeCourse:
     catalogue = bench.catalogue
     asked = [each for name in bench.options.record for each in catalogue.to_record(name)]
     series = list(dict.fromkeys((*catalogue.standard, *asked)))
     watched = [each for each in _watched(bench, plan) if each not in series]
     quantities = list(dict.fromkeys((*series, *watched, *plan.needs)))
-    elsewhere = _elsewhere(bench)
+    elsewhere = _other_voltages(bench)
     recordings = (*(each.at(bench.recorded) for each in quantities), *elsewhere.values())
     experiment = _experiment(bench, plan, recordings)
     traces = simulate(experiment, bench.progress, bench.kernel)
@@ -117,7 +117,7 @@ def run_course(bench: Bench, plan: Plan) -> Course:
     )
     if bench.options.events and not experiment.connections and "events" in bench.options.given:
         outcome.notes.append("the events are not sent: there is no NET_RECEIVE to take them")
-    return Course(outcome, recorded)
+    return TimeCourse(outcome, recorded)
 
 
 def peaks(values: Array) -> Array:
@@ -128,7 +128,7 @@ def peaks(values: Array) -> Array:
     return np.asarray(np.where(-low > high, low, high))
 
 
-def _watched(bench: Bench, plan: Plan) -> list[Quantity]:
+def _watched(bench: Bench, plan: RunPlan) -> list[Quantity]:
     main = bench.subject.main
     if not plan.shows_assigned and (main.currents or main.mechanism.states):
         return []
@@ -141,7 +141,7 @@ def _watched(bench: Bench, plan: Plan) -> list[Quantity]:
     return assigned[:_MOST_WATCHED]
 
 
-def _elsewhere(bench: Bench) -> dict[str, Variable]:
+def _other_voltages(bench: Bench) -> dict[str, Variable]:
     """The voltage at the other places that matter in a cable."""
     places = [bench.stimulated, *filter(None, [bench.far_end])]
     return {
@@ -151,7 +151,7 @@ def _elsewhere(bench: Bench) -> dict[str, Variable]:
     }
 
 
-def _experiment(bench: Bench, plan: Plan, recordings: tuple[Variable, ...]) -> Experiment:
+def _experiment(bench: Bench, plan: RunPlan, recordings: tuple[Variable, ...]) -> Experiment:
     options, points = bench.options, [p for p in bench.subject.parts if not p.is_density]
     detectors = [SpikeDetector(part.name) for part in points if part.emits_events]
     if not (plan.is_clamped or bench.subject.is_artificial or bench.subject.is_point_neuron):
@@ -178,7 +178,7 @@ def _experiment(bench: Bench, plan: Plan, recordings: tuple[Variable, ...]) -> E
     )
 
 
-def _command(plan: Plan, t: Array, dt: float) -> Trace | None:
+def _command(plan: RunPlan, t: Array, dt: float) -> Trace | None:
     if plan.command is None:
         return None
     quantity, waveforms = plan.command

@@ -9,9 +9,9 @@ import numpy as np
 
 from modlens_sim.preview.outcome import Outcome, Trace
 
-#: Few and round, so that the axis seldom jumps while a time constant is edited.
-_TAILS = (20.0, 45.0, 95.0, 195.0)
-_SETTLED = 0.02
+#: Few and round, so that the axis rarely jumps while a time constant is edited.
+_LENGTHS_AFTER_STIMULUS = (20.0, 45.0, 95.0, 195.0)
+_SETTLED_FRACTION = 0.02
 
 
 def cropped(outcome: Outcome, watched: Sequence[Trace], after: float) -> Outcome:
@@ -19,7 +19,7 @@ def cropped(outcome: Outcome, watched: Sequence[Trace], after: float) -> Outcome
     experiment, moving = outcome.experiment, [each for each in watched if each.varies]
     if experiment is None or outcome.problems or not moving:
         return outcome
-    for tail in _TAILS:
+    for tail in _LENGTHS_AFTER_STIMULUS:
         shorter = replace(experiment, tstop=after + tail)
         if shorter.steps + 1 < experiment.steps and all(
             _is_settled(each, shorter.steps) for each in moving
@@ -33,7 +33,9 @@ def _is_settled(trace: Trace, sample: int) -> bool:
     values = trace.values[:, 1:]  # the first sample is from before the clamp
     extent = np.ptp(values, axis=1).max()
     has_returned = np.abs(values[:, -1] - values[:, 0]).max() < extent / 2
-    return bool(has_returned and np.ptp(values[:, sample:], axis=1).max() <= _SETTLED * extent)
+    return bool(
+        has_returned and np.ptp(values[:, sample:], axis=1).max() <= _SETTLED_FRACTION * extent
+    )
 
 
 def _cut(outcome: Outcome, samples: int) -> Outcome:

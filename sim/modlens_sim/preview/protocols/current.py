@@ -8,7 +8,7 @@ from modlens_analyzer.mechanism.model import IonRole
 from modlens_sim.experiment import BySweep, CurrentInjection, Piece, Waveform
 from modlens_sim.preview.outcome import Axis, Outcome
 from modlens_sim.preview.protocols import summaries
-from modlens_sim.preview.protocols.course import Levels, Plan, run_course
+from modlens_sim.preview.protocols.course import Levels, RunPlan, run_course
 from modlens_sim.preview.protocols.events import typical_weight
 from modlens_sim.preview.protocols.protocol import Protocol
 from modlens_sim.preview.setup.bench import Bench
@@ -55,7 +55,7 @@ def _inject(bench: Bench) -> Outcome:
     options = bench.options
     start, stop = options.delay, options.delay + options.duration
     waveforms = tuple(Waveform((Piece(start, stop, each),)) for each in options.levels or (0.0,))
-    plan = Plan(
+    plan = RunPlan(
         (CurrentInjection(bench.stimulated, BySweep(waveforms)),),
         Levels("injected", "nA", options.levels),
         command=(_INJECTED, waveforms),

@@ -46,5 +46,5 @@ def family_of(subject: Subject) -> Family:
 
 
 def time_step(subject: Subject, wanted: float) -> float:
-    """The longer step of a long protocol, unless the way of solving could not bear it."""
+    """The longer step of a long protocol, unless the way of solving could not take it."""
     return DT if any(map(needs_small_steps, subject.mechanisms)) else wanted

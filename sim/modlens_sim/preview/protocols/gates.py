@@ -25,7 +25,7 @@ from modlens_sim.preview.protocols.course import Levels
 from modlens_sim.preview.protocols.families import Family, family_of
 from modlens_sim.preview.protocols.ions import concentration_steps
 from modlens_sim.preview.protocols.protocol import Protocol
-from modlens_sim.preview.protocols.relaxation import Group, Rates, relax
+from modlens_sim.preview.protocols.relaxation import CoupledStates, Rates, relax
 from modlens_sim.preview.setup.bench import Bench
 from modlens_sim.preview.setup.options import Options
 from modlens_sim.preview.setup.subject import Part, Subject, is_calcium
@@ -86,7 +86,7 @@ def _soma(experiment: Experiment) -> Place:
     return Place(experiment.sections[0].name)
 
 
-def _alone(bench: Bench, part: Part) -> Experiment:
+def _with_only(bench: Bench, part: Part) -> Experiment:
     """The soma with only this mechanism, so that nothing else moves its concentrations."""
     experiment, name = bench.experiment, part.name
     ions = Catalogue([part]).shared
@@ -208,7 +208,7 @@ def _run(bench: Bench) -> Outcome:
     lanes = {x.name: np.tile(x.values, shape[0])}
     if levels.values:
         lanes[levels.name] = np.repeat(levels.values, shape[1])
-    alone = _alone(bench, part)
+    alone = _with_only(bench, part)
     found = _solve(bench, part, _held_at(alone, lanes, None), shape)
     asked = [
         Trace(q.name, q.mechanism, q.unit, found.probe.read(q.at(_soma(alone))).reshape(shape))
@@ -237,7 +237,7 @@ def _run(bench: Bench) -> Outcome:
 
 
 def _time_constants(
-    states: Sequence[Quantity], groups: Sequence[Group], step: float | None
+    states: Sequence[Quantity], groups: Sequence[CoupledStates], step: float | None
 ) -> Iterator[tuple[str, Array]]:
     """A lone gate has its own. Coupled states share theirs, and the slowest few are given."""
     schemes = sum(len(group.members) > 1 for group in groups)

@@ -27,7 +27,7 @@ FREQUENCIES = tuple(float(f"{each:.3g}") for each in np.geomspace(1, 1000, 73))
 MAX_FREQUENCIES = 10_000
 #: Above this, a resistance only shows how close to 0 Hz it was measured.
 _NO_CONDUCTANCE = 1e8  # megohm
-_ATTENUATED = (0.0, 10.0, 100.0, 1000.0)  # Hz
+_ATTENUATION_FREQUENCIES = (0.0, 10.0, 100.0, 1000.0)  # Hz
 
 
 def _defaults(subject: Subject, options: Options) -> Options:
@@ -115,9 +115,11 @@ def _measures(cell: SmallSignal, place: Place) -> list[Measure]:
 
 def _attenuation(cell: SmallSignal, start: Place, end: Place) -> Curve:
     places, distances = zip(*path_between(cell.experiment.sections, start, end), strict=True)
-    voltages = np.abs(cell.response(start, places, _ATTENUATED))
+    voltages = np.abs(cell.response(start, places, _ATTENUATION_FREQUENCIES))
     ratios = (voltages / voltages[0]).T
-    lines = {f"{each:g} Hz": row for each, row in zip(_ATTENUATED, ratios, strict=True)}
+    lines = {
+        f"{each:g} Hz": row for each, row in zip(_ATTENUATION_FREQUENCIES, ratios, strict=True)
+    }
     axis = Axis("distance", "um", np.array(distances))
     return Curve(f"Attenuation towards {source_label(end)}", axis, "ratio", "", lines)
 

@@ -12,7 +12,7 @@ from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import BySweep, Hold, Piece, VoltageClamp, Waveform
 from modlens_sim.preview.outcome import Axis, Outcome
 from modlens_sim.preview.protocols import summaries
-from modlens_sim.preview.protocols.course import Course, Levels, Plan, peaks, run_course
+from modlens_sim.preview.protocols.course import Levels, RunPlan, TimeCourse, peaks, run_course
 from modlens_sim.preview.protocols.cropping import cropped
 from modlens_sim.preview.protocols.families import time_step
 from modlens_sim.preview.protocols.protocol import Protocol
@@ -88,7 +88,7 @@ def _dose_defaults(subject: Subject, options: Options) -> Options:
     return options.with_defaults(tstop=options.delay + options.duration + 180)
 
 
-def _step(bench: Bench, quantity: Quantity, rest: float) -> tuple[Course, Axis]:
+def _step(bench: Bench, quantity: Quantity, rest: float) -> tuple[TimeCourse, Axis]:
     options = bench.options
     stop = options.delay + options.duration
     waveforms = tuple(
@@ -99,7 +99,7 @@ def _step(bench: Bench, quantity: Quantity, rest: float) -> tuple[Course, Axis]:
         Hold(everywhere(quantity), BySweep(waveforms)),
     )
     levels = Levels(quantity.name, quantity.unit, options.levels)
-    plan = Plan(stimuli, levels, is_clamped=True, command=(quantity, waveforms))
+    plan = RunPlan(stimuli, levels, is_clamped=True, command=(quantity, waveforms))
     x = Axis(quantity.name, quantity.unit, np.array(options.levels, dtype=float), log=rest > 0)
     return run_course(bench, plan), x
 

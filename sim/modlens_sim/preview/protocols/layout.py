@@ -14,7 +14,7 @@ _MOST_SHOWN = 4
 _MOST_OF_A_ROLE = {"current": 2, "ion": 2, "state": 2, "assigned": 3}
 _MOST_IN_A_PLOT = 8
 #: Beside a trace this many times larger, a trace would lie flat on the axis.
-_DWARFED = 30.0
+_LARGEST_SIZE_RATIO = 30.0
 
 
 def arrange(
@@ -32,23 +32,25 @@ def arrange(
     groups = _grouped(ranked, traces, asked) if is_one_sweep else [[each] for each in ranked]
     plots = _voltage_plots([traces[VOLTAGE], *voltages], command, VOLTAGE in asked)
     room = _MOST_SHOWN - sum(plot.shown for plot in plots)
-    telling = _most_telling([g for g in groups if _is_own(subject, g[0])], traces, room)
+    informative = _most_informative([g for g in groups if _is_own(subject, g[0])], traces, room)
     names = Counter(each.name for each in traces if each.part)
     for group in groups:
         lead, title = group[0], _title([each.name for each in group])
         if lead.part and any(names[each.name] > 1 for each in group):
             title = f"{lead.mechanism} {title}"
         members = tuple(traces[each] for each in group)
-        plots.append(Plot(title, lead.unit, members, shown=lead in asked or lead in telling))
+        plots.append(Plot(title, lead.unit, members, shown=lead in asked or lead in informative))
     if plots and not any(plot.shown for plot in plots):
         plots[0] = replace(plots[0], shown=True)
     if command:
-        is_wide = command.unit == "mM" and 0 < _DWARFED * command.values.min() < command.size
+        is_wide = (
+            command.unit == "mM" and 0 < _LARGEST_SIZE_RATIO * command.values.min() < command.size
+        )
         plots.append(Plot(command.name, command.unit, (command,), bool(is_wide), command=True))
     return plots
 
 
-def _most_telling(
+def _most_informative(
     groups: Sequence[Sequence[Quantity]], traces: Mapping[Quantity, Trace], room: int
 ) -> list[Quantity]:
     """The leaders of the first groups that move and repeat no other, a few of each role."""
@@ -110,7 +112,9 @@ def _grouped(
         )
         for group in alike:
             sizes = traces[group[0]].size, traces[each].size
-            if len(group) < _MOST_IN_A_PLOT and (array or max(sizes) <= _DWARFED * min(sizes)):
+            if len(group) < _MOST_IN_A_PLOT and (
+                array or max(sizes) <= _LARGEST_SIZE_RATIO * min(sizes)
+            ):
                 group.append(each)
                 break
         else:

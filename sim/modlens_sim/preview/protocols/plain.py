@@ -6,7 +6,7 @@ import re
 
 from modlens_analyzer.mechanism.model import Kind
 from modlens_sim.preview.outcome import Measure, Outcome
-from modlens_sim.preview.protocols.course import Plan, run_course
+from modlens_sim.preview.protocols.course import RunPlan, run_course
 from modlens_sim.preview.protocols.events import typical_weight
 from modlens_sim.preview.protocols.protocol import Protocol
 from modlens_sim.preview.setup.bench import Bench
@@ -14,13 +14,13 @@ from modlens_sim.preview.setup.options import Options
 from modlens_sim.preview.setup.subject import Subject
 
 #: A lone input, a pair, and a burst that sums to most thresholds.
-_INPUTS = (10.0, 40.0, 45.0, 90.0, 92.0, 94.0, 96.0, 98.0)
+_EVENT_TIMES = (10.0, 40.0, 45.0, 90.0, 92.0, 94.0, 96.0, 98.0)
 _LEAK_REVERSAL = -70.0
 _ONSET = re.compile(r"del(ay)?|onset|(t_?)?start|t1", re.IGNORECASE)
 _LATEST_ONSET = 2500.0
 
 
-def _long_enough(subject: Subject, usual: float) -> float:
+def _run_length(subject: Subject, usual: float) -> float:
     """Twice the time at which the file's own stimulus begins, if that is late."""
     parameters = subject.main.mechanism.of_kind(Kind.PARAMETER)
     onsets = (each.value or 0 for each in parameters if _ONSET.fullmatch(each.name))
@@ -33,7 +33,7 @@ def _run_defaults(subject: Subject, options: Options) -> Options:
     )
     options = options.with_defaults(
         companions=("pas",) if needs_leak and not subject.main.emits_events else (),
-        tstop=_long_enough(subject, 200.0 if subject.has_current else 100.0),
+        tstop=_run_length(subject, 200.0 if subject.has_current else 100.0),
         weight=typical_weight(subject),
     )
     return (
@@ -43,14 +43,14 @@ def _run_defaults(subject: Subject, options: Options) -> Options:
 
 def _spikes_defaults(subject: Subject, options: Options) -> Options:
     return _run_defaults(subject, options).with_defaults(
-        events=_INPUTS, tstop=_long_enough(subject, 200.0)
+        events=_EVENT_TIMES, tstop=_run_length(subject, 200.0)
     )
 
 
 def _run(bench: Bench) -> Outcome:
     main = bench.subject.main
     shows_assigned = not main.mechanism.states or bench.subject.is_artificial
-    outcome = run_course(bench, Plan(shows_assigned=shows_assigned)).outcome
+    outcome = run_course(bench, RunPlan(shows_assigned=shows_assigned)).outcome
     outcome.measures = [
         Measure("events emitted", len(train.times), "")
         for train in outcome.spikes

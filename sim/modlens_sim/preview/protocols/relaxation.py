@@ -19,21 +19,21 @@ _TOLERANCE = 1e-9
 #: Central differences are exact for mass action, so a large step only lessens rounding.
 _DIFFERENCE = 1e-4
 #: A direction this much slower than the fastest, in every lane, is taken as conserved.
-_CONSERVED = 1e-10
-_COUPLED = 1e-9
+_CONSERVATION_TOLERANCE = 1e-10
+_WEAKEST_COUPLING = 1e-9
 #: A mode this much slower than the fastest is lost in rounding.
-_RESOLVED = 1e-11
+_SMALLEST_RATE_RATIO = 1e-11
 
 
 @dataclass(frozen=True)
-class Group:
+class CoupledStates:
     """States that act on each other, with their relaxation rates [lane, mode], slowest first."""
 
     members: list[int]
     rates: Array
 
 
-def relax(rates: Rates, start: Array) -> tuple[Array, list[Group]]:
+def relax(rates: Rates, start: Array) -> tuple[Array, list[CoupledStates]]:
     """The steady states, NaN where none is found, and how fast each group approaches them."""
     with np.errstate(all="ignore"):
         states = np.where(np.isfinite(start), start, _lane_median(start))
@@ -45,12 +45,14 @@ def relax(rates: Rates, start: Array) -> tuple[Array, list[Group]]:
             step = _newton_step(jacobian, rates(states) / scale, bases)
             unsettled = np.abs(step) > _TOLERANCE * (1 + np.abs(states / scale))
             moved = states + np.nan_to_num(step, posinf=0, neginf=0) * scale
-            # What starts positive and is not a voltage seldom has a negative steady state.
+            # What starts positive and is not a voltage rarely has a negative steady state.
             states = np.where((states > 0) & (moved < 0) & (iteration > 0), states / 10, moved)
             if not unsettled.any():
                 break
             jacobian = _jacobian(rates, states, scale)
-        groups = [Group(members, _modes(jacobian, members, basis)) for members, basis in bases]
+        groups = [
+            CoupledStates(members, _modes(jacobian, members, basis)) for members, basis in bases
+        ]
     return np.where(unsettled | ~np.isfinite(step), np.nan, states), groups
 
 
@@ -75,7 +77,7 @@ def _relative(jacobian: Array) -> Array:
 
 def _groups(jacobian: Array) -> list[list[int]]:
     strength = np.abs(np.where(np.isfinite(jacobian), jacobian, 0.0))
-    acts = (strength > _COUPLED * strength.max(axis=2, keepdims=True)).any(axis=0)
+    acts = (strength > _WEAKEST_COUPLING * strength.max(axis=2, keepdims=True)).any(axis=0)
     reach = acts | acts.T | np.eye(len(acts), dtype=bool)
     for _ in range(len(acts).bit_length()):
         reach = reach @ reach
@@ -92,7 +94,7 @@ def _free_directions(jacobian: Array, members: list[int]) -> Array:
     """An orthonormal basis [state, direction] of the moves that keep all conserved sums."""
     columns = np.concatenate(_relative(_block(jacobian, members)), axis=1)
     directions, sizes, _ = np.linalg.svd(columns, full_matrices=False)
-    return np.asarray(directions[:, sizes > _CONSERVED * sizes[0]])
+    return np.asarray(directions[:, sizes > _CONSERVATION_TOLERANCE * sizes[0]])
 
 
 def _reduced(jacobian: Array, members: list[int], basis: Array) -> tuple[Array, Array]:
@@ -119,4 +121,6 @@ def _modes(jacobian: Array, members: list[int], basis: Array) -> Array:
         return np.empty((len(jacobian), 0))
     reduced, usable = _reduced(jacobian, members, basis)
     rates = np.sort(-np.linalg.eigvals(reduced).real, axis=1) * usable
-    return np.asarray(np.where(np.abs(rates) < _RESOLVED * np.abs(rates[:, -1:]), np.nan, rates))
+    return np.asarray(
+        np.where(np.abs(rates) < _SMALLEST_RATE_RATIO * np.abs(rates[:, -1:]), np.nan, rates)
+    )

@@ -8,7 +8,7 @@ import numpy as np
 
 from modlens_analyzer.syntax import nodes
 from modlens_sim.preview.outcome import Array, Axis, Curve, Measure
-from modlens_sim.preview.protocols.course import Course, peaks
+from modlens_sim.preview.protocols.course import TimeCourse, peaks
 from modlens_sim.preview.setup.bench import Bench
 from modlens_sim.preview.setup.subject import Part
 from modlens_sim.preview.setup.variables import Quantity
@@ -67,12 +67,12 @@ def current_curve(title: str, x: Axis, values: Mapping[Quantity, Array]) -> list
     return curve(title, x, "current", currents[0].unit, lines) if currents else []
 
 
-def peak_currents(bench: Bench, course: Course, window: slice) -> dict[Quantity, Array]:
+def peak_currents(bench: Bench, course: TimeCourse, window: slice) -> dict[Quantity, Array]:
     return {each: peaks(course.recorded[each].values[:, window]) for each in own_currents(bench)}
 
 
 def conductance_curve(
-    course: Course, x: Axis, window: slice, reversal_of: Mapping[Quantity, Quantity | float]
+    course: TimeCourse, x: Axis, window: slice, reversal_of: Mapping[Quantity, Quantity | float]
 ) -> list[Curve]:
     """Peak chord conductance as a fraction of its largest, for the currents that are gated."""
     lines = {}

@@ -12,7 +12,7 @@ from modlens_sim.experiment import Hold, Piece, Waveform
 from modlens_sim.preview.outcome import Axis, Curve, Measure, Outcome, Trace
 from modlens_sim.preview.protocols import summaries
 from modlens_sim.preview.protocols.clamps import clamp
-from modlens_sim.preview.protocols.course import Course, Levels, peaks
+from modlens_sim.preview.protocols.course import Levels, TimeCourse, peaks
 from modlens_sim.preview.protocols.cropping import cropped
 from modlens_sim.preview.protocols.events import presynaptic_pointers, typical_weight
 from modlens_sim.preview.protocols.protocol import Protocol
@@ -22,7 +22,7 @@ from modlens_sim.preview.setup.options import Options
 from modlens_sim.preview.setup.subject import Subject
 
 #: How long a POINTER stays at its active value for one event, in ms.
-_RELEASE = 1.0
+_RELEASE_DURATION = 1.0
 _LONGEST_DECAY = 400.0
 
 
@@ -66,7 +66,7 @@ def _releases(bench: Bench) -> Iterator[tuple[Hold, str]]:
     """Pulses at the events' times on the POINTERs that the user has not set."""
     held = {each.variable for each in bench.experiment.stimuli if isinstance(each, Hold)}
     times = sorted(set(bench.options.events))
-    spans = [(a, min(a + _RELEASE, b)) for a, b in pairwise([*times, np.inf])]
+    spans = [(a, min(a + _RELEASE_DURATION, b)) for a, b in pairwise([*times, np.inf])]
     pointers = {s: v for part in bench.subject.parts for s, v in presynaptic_pointers(part).items()}
     for each in bench.catalogue.owned:
         if spans and each.symbol in pointers and everywhere(each) not in held:
@@ -74,12 +74,12 @@ def _releases(bench: Bench) -> Iterator[tuple[Hold, str]]:
             waveform = Waveform(tuple(Piece(*span, active) for span in spans), rest)
             note = (
                 f"POINTER {each.name} goes from {rest:g} to {f'{active:g} {each.unit}'.strip()} "
-                f"for {_RELEASE:g} ms at each event"
+                f"for {_RELEASE_DURATION:g} ms at each event"
             )
             yield Hold(everywhere(each), waveform), note
 
 
-def _hold(bench: Bench) -> Course:
+def _hold(bench: Bench) -> TimeCourse:
     options, releases = bench.options, dict(_releases(bench))
     if releases:
         stimuli = (*bench.experiment.stimuli, *releases)
@@ -101,7 +101,7 @@ def _hold(bench: Bench) -> Course:
     return course
 
 
-def _finish(bench: Bench, course: Course) -> Outcome:
+def _finish(bench: Bench, course: TimeCourse) -> Outcome:
     if "tstop" in bench.options.given:
         return course.outcome
     watched = [course.recorded[each] for each in summaries.own_currents(bench)]
@@ -121,7 +121,7 @@ def _single(bench: Bench) -> Outcome:
     return _finish(bench, course)
 
 
-def _timing(course: Course, current: Trace, window: slice) -> list[Measure]:
+def _timing(course: TimeCourse, current: Trace, window: slice) -> list[Measure]:
     """The rise and decay of the largest response."""
     values = current.values[:, window]
     if not values.size or not np.isfinite(values).all():
@@ -144,7 +144,7 @@ def _train(bench: Bench) -> Outcome:
     return _finish(bench, course)
 
 
-def _amplitudes(course: Course, current: Trace, times: list[float]) -> list[Curve]:
+def _amplitudes(course: TimeCourse, current: Trace, times: list[float]) -> list[Curve]:
     """What each event adds to the current it finds, beside the first, in the largest sweep."""
     values = current.values[np.abs(np.nan_to_num(peaks(current.values))).argmax()]
     windows = [course.during(start, stop) for start, stop in pairwise([*times, np.inf])]

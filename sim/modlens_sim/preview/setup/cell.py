@@ -10,7 +10,7 @@ from typing import Any
 
 from modlens_sim.builtins import BUILTIN_NAMES, builtin
 from modlens_sim.errors import SimulationError
-from modlens_sim.experiment import Experiment, Place, PointProcess, Section
+from modlens_sim.experiment import Experiment, Place, PointProcessData, SectionData
 from modlens_sim.morphology.geometry import MAX_SEGMENTS, far_end, with_d_lambda
 from modlens_sim.preview.setup.assignments import apply_assignments
 from modlens_sim.preview.setup.bench import Bench
@@ -48,7 +48,7 @@ def build_bench(subject: Subject, options: Options) -> tuple[Bench, list[str]]:
         mechanisms=tuple(part.mechanism for part in parts),
         sections=tuple(replace(section, mechanisms=inserted) for section in sections),
         points=tuple(
-            PointProcess(part.name, part.name, None if part.is_artificial else stimulated)
+            PointProcessData(part.name, part.name, None if part.is_artificial else stimulated)
             for part in parts
             if not part.is_density
         ),
@@ -74,15 +74,15 @@ def _companions(subject: Subject, options: Options) -> tuple[list[Part], list[st
             raise SimulationError(f"`with` takes {' and '.join(COMPANIONS)}, not `{name}`")
     own = {part.name for part in subject.parts}
     wanted = [name for name in BUILTIN_NAMES if name in options.companions]
-    notes = [f"the file's {name} stands in for the built-in one" for name in wanted if name in own]
+    notes = [f"the file's {name} replaces the built-in one" for name in wanted if name in own]
     added = [name for name in wanted if name not in own]
     if added and "companions" not in options.given:
         notes.append(f"the cell also has the built-in {' and '.join(added)}")
     return [Part(builtin(name)) for name in added], notes
 
 
-def _sections(options: Options, values: dict[str, str | float]) -> tuple[Section, ...]:
-    sections: tuple[Section, ...] = (Section("soma"),)
+def _sections(options: Options, values: dict[str, str | float]) -> tuple[SectionData, ...]:
+    sections: tuple[SectionData, ...] = (SectionData("soma"),)
     if options.morphology:
         from modlens_sim.morphology.swc import read_swc
 
@@ -91,14 +91,18 @@ def _sections(options: Options, values: dict[str, str | float]) -> tuple[Section
         length, diameter, segments = options.dendrite
         if segments > MAX_SEGMENTS:
             raise SimulationError(f"a dendrite can have at most {MAX_SEGMENTS} segments")
-        dendrite = Section("dend", length, diameter, nseg=int(segments), parent=Place("soma", 1.0))
+        dendrite = SectionData(
+            "dend", length, diameter, nseg=int(segments), parent=Place("soma", 1.0)
+        )
         sections = (*sections, dendrite)
     for name, value in values.items():
         sections = _with_value(sections, name, value)
     return with_d_lambda(sections) if options.morphology else sections
 
 
-def _with_value(sections: Sequence[Section], name: str, value: str | float) -> tuple[Section, ...]:
+def _with_value(
+    sections: Sequence[SectionData], name: str, value: str | float
+) -> tuple[SectionData, ...]:
     field, unit, only_soma = _CELL_VALUES[name]
     number = read_number(value, unit, name)
     if number <= 0:
@@ -112,7 +116,7 @@ def _with_value(sections: Sequence[Section], name: str, value: str | float) -> t
     )
 
 
-def _place(text: str, sections: Sequence[Section], option: str) -> Place:
+def _place(text: str, sections: Sequence[SectionData], option: str) -> Place:
     if not text:
         return Place(sections[0].name)
     match = _PLACE.fullmatch(text)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from modlens_analyzer.mechanism.model import IonRole
 from modlens_sim.preview.setup.bench import Bench
-from modlens_sim.preview.setup.blanks import Blanks
 from modlens_sim.preview.setup.subject import is_calcium
+from modlens_sim.preview.setup.unset import UnsetParameters
 from modlens_sim.preview.setup.variables import Quantity
 
 #: Calcium in an active cell, in mM.
@@ -38,19 +38,25 @@ def notes_on(chosen: Iterable[Choice]) -> list[str]:
 
 
 def for_a_current(bench: Bench) -> list[Choice]:
-    return list(_for_blanks(bench, Blanks.silencing, "the file's 0 would give no current"))
+    return list(
+        _for_unset(bench, UnsetParameters.zeroing_currents, "the file's 0 would give no current")
+    )
 
 
 def for_divisors(bench: Bench) -> list[Choice]:
-    return list(_for_blanks(bench, Blanks.dividing, "the file divides by what it gives no value"))
+    return list(
+        _for_unset(
+            bench, UnsetParameters.dividing, "the file divides by a variable that has no value"
+        )
+    )
 
 
-def for_unvalued(bench: Bench) -> list[Choice]:
-    return list(_for_blanks(bench, Blanks.unvalued, "the file gives no value"))
+def for_missing_values(bench: Bench) -> list[Choice]:
+    return list(_for_unset(bench, UnsetParameters.missing, "the file gives no value"))
 
 
 def for_zeros(bench: Bench) -> list[Choice]:
-    return list(_for_blanks(bench, Blanks.zero, "with the file's 0 nothing happens"))
+    return list(_for_unset(bench, UnsetParameters.zero, "with the file's 0 nothing happens"))
 
 
 def for_time_constants(bench: Bench) -> list[Choice]:
@@ -86,12 +92,12 @@ def _name_of(bench: Bench, quantity: Quantity) -> str:
     return name if quantity.part is bench.subject.main else f"{quantity.mechanism}.{name}"
 
 
-def _for_blanks(
-    bench: Bench, find: Callable[[Blanks], dict[str, float]], reason: str
+def _for_unset(
+    bench: Bench, find: Callable[[UnsetParameters], dict[str, float]], reason: str
 ) -> Iterator[Choice]:
     fixed = {each.symbol for each in _assigned(bench) if each.symbol}
     for part in bench.subject.parts:
         own = {q.symbol.name: q for q in bench.catalogue.owned if q.symbol and q.part is part}
-        for name, value in find(Blanks(part, fixed)).items():
+        for name, value in find(UnsetParameters(part, fixed)).items():
             if name in own:
                 yield Choice(_name_of(bench, own[name]), value, own[name].unit, reason)

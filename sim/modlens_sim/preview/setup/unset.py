@@ -15,7 +15,7 @@ from modlens_analyzer.syntax import nodes
 from modlens_sim.preview.setup.option_reading import first_that_fits
 from modlens_sim.preview.setup.subject import Part, plain_units
 
-#: The blank parameters because of which something is 0 throughout; None if it is not.
+#: The unset parameters because of which something is 0 throughout; None if it is not.
 Cause = frozenset[Symbol] | None
 
 _MAX_DEPTH = 60
@@ -33,7 +33,7 @@ _TIMING = (
 _POTENTIAL = re.compile(r"e\w{0,3}|v.*|.*thresh.*|.*rev", re.IGNORECASE)
 
 
-class Blanks:
+class UnsetParameters:
     """`fixed` are the symbols that have been given a value already."""
 
     def __init__(self, part: Part, fixed: Collection[Symbol]) -> None:
@@ -46,7 +46,7 @@ class Blanks:
             if node.target.name in self._bindings:
                 self._values[self._bindings[node.target.name]].append(node.value)
 
-    def silencing(self) -> dict[str, float]:
+    def zeroing_currents(self) -> dict[str, float]:
         """Values for what keeps every current at 0."""
         causes = [self._of_symbol(current, 0) for current in self._part.currents]
         if None in causes:
@@ -57,31 +57,31 @@ class Blanks:
         """Values for divisors and time constants that have none. A written 0 is left to show."""
         operations = self._part.mechanism.find(nodes.Binary)
         divisors = (node.right for node in operations if node.operator == "/")
-        blank = (symbol for each in divisors for symbol in self._of(each, 0) or ())
-        taus = (symbol for symbol in self._open() if "tau" in symbol.name)
-        return self._typical(symbol for symbol in (*blank, *taus) if symbol.value is None)
+        unset = (symbol for each in divisors for symbol in self._of(each, 0) or ())
+        taus = (symbol for symbol in self._candidates() if "tau" in symbol.name)
+        return self._typical(symbol for symbol in (*unset, *taus) if symbol.value is None)
 
-    def unvalued(self) -> dict[str, float]:
+    def missing(self) -> dict[str, float]:
         """Values for the parameters that have none."""
-        return self._shaped([symbol for symbol in self._open() if symbol.value is None])
+        return self._with_timing([symbol for symbol in self._candidates() if symbol.value is None])
 
     def zero(self) -> dict[str, float]:
         """Values for the parameters that are 0 or have none."""
-        return self._shaped(self._open())
+        return self._with_timing(self._candidates())
 
-    def _open(self) -> list[Symbol]:
+    def _candidates(self) -> list[Symbol]:
         used = {self._bindings.get(each.name) for each in self._part.mechanism.find(nodes.Variable)}
         return [
             symbol
             for symbol in self._part.mechanism.symbols.values()
             if symbol in used
             and (
-                self._is_blank(symbol) or (symbol.kind is Kind.PARAMETER and self._is_zero(symbol))
+                self._is_unset(symbol) or (symbol.kind is Kind.PARAMETER and self._is_zero(symbol))
             )
             and not _POTENTIAL.fullmatch(symbol.name)
         ]
 
-    def _shaped(self, symbols: list[Symbol]) -> dict[str, float]:
+    def _with_timing(self, symbols: list[Symbol]) -> dict[str, float]:
         """As `_typical`, but so that the times of a stimulus fit together."""
         chosen = self._typical(symbols)
         repeats = any(_PERIOD.fullmatch(name) for name in self._part.mechanism.symbols)
@@ -104,7 +104,7 @@ class Blanks:
             chosen[symbol.name] = size
         return chosen
 
-    def _is_blank(self, symbol: Symbol) -> bool:
+    def _is_unset(self, symbol: Symbol) -> bool:
         return self._is_zero(symbol) and not self._values.get(symbol)
 
     def _is_zero(self, symbol: Symbol) -> bool:
@@ -119,14 +119,14 @@ class Blanks:
     def _of_symbol(self, symbol: Symbol, depth: int) -> Cause:
         if symbol in self._causes:
             return self._causes[symbol]
-        if self._is_blank(symbol):
+        if self._is_unset(symbol):
             return frozenset({symbol})
         if not self._starts_at_zero(symbol):
             return None
         self._causes[symbol] = frozenset()  # what only feeds on itself stays at 0
         known = len(self._causes)
         cause = _of_all(self._of(value, depth + 1) for value in self._values[symbol])
-        if cause is None:  # whatever was concluded from that assumption is void
+        if cause is None:  # whatever was concluded from that assumption is withdrawn
             self._causes = dict(list(self._causes.items())[:known])
         self._causes[symbol] = cause
         return cause

@@ -8,11 +8,11 @@ from modlens_sim.errors import SimulationError
 from modlens_sim.experiment.traces import Progress
 
 #: Seconds of processor time: the most that a run may be expected to take, and when to judge that.
-LIMIT = 30.0
-_TRIAL = 2.0
+LONGEST_RUN = 30.0
+_ESTIMATE_AFTER = 2.0
 
 
-class Patience:
+class TimeLimit:
     """A progress callback. Its clock starts at the first report, after any compiling."""
 
     def __init__(self, progress: Progress | None) -> None:
@@ -24,9 +24,9 @@ class Patience:
         if self._first is None or fraction < self._first[1]:  # a new run
             self._first = now, fraction
         seconds, done = now - self._first[0], fraction - self._first[1]
-        if seconds > _TRIAL and seconds * (1 - fraction) > LIMIT * done:
+        if seconds > _ESTIMATE_AFTER and seconds * (1 - fraction) > LONGEST_RUN * done:
             raise SimulationError(
-                f"the default run would take more than {LIMIT:g} s: "
+                f"the default run would take more than {LONGEST_RUN:g} s: "
                 "give a `tstop`, which lifts this limit, or fewer `levels`"
             )
         if self._progress:
