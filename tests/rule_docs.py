@@ -23,11 +23,12 @@ change its severity, and [validation](validation.md#warnings) how often each war
 | severity | meaning |
 |---|---|
 | error | NEURON 9 cannot build the file |
-| warning | it builds, and the results are probably wrong |
-| information | units are missing, and nothing written conflicts |
-| hint | tidiness, or correct code that is worth a look |
+| warning | in ordinary use, results differ from what the author most likely meant |
+| information | a unit or a stated value is missing or wrong, but the arithmetic is likely right |
+| hint | it shows only under CVODE, threads or an unusual script, or is too small; tidiness |
 
-A rule's severity is its usual one. Its text says where it gives another."""
+The tables give each rule's highest usual severity. Where it can, a rule works out the effect of
+each finding from the file's defaults, and its text says when it then gives a lower one."""
 
 
 def page():

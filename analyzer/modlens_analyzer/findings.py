@@ -7,10 +7,12 @@ from modlens_analyzer.syntax.source import Source, Span
 
 
 class Severity(StrEnum):
+    """What follows from a finding, not how sure it is."""
+
     ERROR = "error"  # NEURON 9 cannot build the file
-    WARNING = "warning"  # it builds, and the results are probably wrong
-    INFORMATION = "information"  # units are missing, and nothing written conflicts
-    HINT = "hint"  # tidiness, or correct code that modlunit cannot follow
+    WARNING = "warning"  # in ordinary use, results differ from what the author most likely meant
+    INFORMATION = "information"  # a label is missing or wrong, and the arithmetic is likely right
+    HINT = "hint"  # too small to show, or only under CVODE, threads or an unusual script; tidiness
 
 
 @dataclass(frozen=True, slots=True)

@@ -46,6 +46,22 @@ def test_text_quotes_the_line_and_shows_the_fix(check):
     assert any(line.lstrip().startswith("+") and "(0.0" in line for line in rest)
 
 
+def test_text_ends_with_where_to_start(check, tmp_path):
+    (tmp_path / "k.mod").write_text(TYPO)
+    (tmp_path / "tidy.mod").write_text("NEURON { SUFFIX tidy }\nASSIGNED { never }\n")
+    shutil.copy(CASES / "mistakes" / "chained_comparison.mod", tmp_path / "chain.mod")
+    out = check(".", "--select=undeclared,chained,unused")[1]
+    assert [" ".join(line.split()) for line in out.splitlines()[-6:]] == [
+        "Where to start",
+        "Will not build 1 error in 1 file: undeclared-name (1)",
+        "k.mod (1)",
+        "Changes the science 1 warning in 1 file: chained-comparison (1)",
+        "chain.mod (1)",
+        "Cosmetic or minor 1 finding in 1 file: unused-name (1)",
+    ]
+    assert "Where to start" not in check("tidy.mod")[1]
+
+
 def test_hints_alone_pass(check, tmp_path):
     (tmp_path / "k.mod").write_text("NEURON { SUFFIX k }\nASSIGNED { never }\n")
     status, out, _ = check("k.mod", "--format", "json", "--ignore=", "--select=")
@@ -125,7 +141,7 @@ def test_many_files_give_the_same_findings_on_several_cores(tmp_path):
     together = run_modlens("check", "cases", "--format=json", cwd=tmp_path)
     apart = [
         finding
-        for part in ("mistakes", "modlunit", "correct")
+        for part in sorted(each.name for each in CASES.iterdir() if each.is_dir())
         for finding in json.loads(
             run_modlens("check", f"cases/{part}", "--format=json", cwd=tmp_path).stdout
         )

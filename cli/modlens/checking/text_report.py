@@ -21,6 +21,13 @@ COLOURS = {
     Severity.HINT: "cyan",
 }
 _NOUNS = {Severity.INFORMATION: ("information", "information")}
+_STEPS = {
+    "Will not build": (Severity.ERROR,),
+    "Changes the science": (Severity.WARNING,),
+    "Cosmetic or minor": (Severity.INFORMATION, Severity.HINT),
+}
+_TITLE_WIDTH = 21
+_MOST_NAMED = 3
 _WIDEST_QUOTE = 140
 _MOST_RELATED = 3
 _MOST_FIX_LINES = 4
@@ -42,7 +49,7 @@ def write_lines(lines: Iterable[Line], stream: TextIO) -> None:
 
 
 def tell(message: str) -> None:
-    """A word beside the report, on standard error."""
+    """A message beside the report, on standard error."""
     sys.stdout.flush()
     write_lines([[(f"modlens: {message}", "")]], sys.stderr)
 
@@ -124,6 +131,31 @@ def summary_lines(records: list[Record], files: int, fixed: int) -> Iterator[Lin
     safe = sum(any(fix.safe for fix in record.fixes) for record in records)
     unsafe = sum(bool(record.fixes) for record in records) - safe
     if safe:
-        yield [(f"--fix mends {safe:,} without changing any result.", "")]
+        yield [(f"--fix corrects {safe:,} without changing any result.", "")]
     if unsafe:
         yield [(f"{unsafe:,} with a fix to review: --diff --unsafe-fixes shows it.", "")]
+    if len(records) > 1:
+        yield from _where_to_start(records)
+
+
+def _where_to_start(records: list[Record]) -> Iterator[Line]:
+    yield []
+    yield [("Where to start", "bold")]
+    for title, severities in _STEPS.items():
+        found = [each for each in records if each.severity in severities]
+        label = (f"  {title:{_TITLE_WIDTH}}", COLOURS[severities[0]] if found else "dim")
+        if not found:
+            yield [label, ("nothing found", "dim")]
+            continue
+        files = Counter(each.included_by or each.place.path for each in found)
+        noun = str(severities[0]) if len(severities) == 1 else "finding"
+        count = f"{counted(len(found), noun)} in {counted(len(files), 'file')}"
+        yield [label, (f"{count}: {_commonest(Counter(each.code for each in found))}", "")]
+        if len(severities) == 1 and len({each.place.path for each in records}) > 1:
+            yield [(" " * (_TITLE_WIDTH + 2) + _commonest(files), "")]
+
+
+def _commonest(counts: Counter[str]) -> str:
+    named = ", ".join(f"{name} ({count:,})" for name, count in counts.most_common(_MOST_NAMED))
+    others = len(counts) - _MOST_NAMED
+    return f"{named} and {others:,} more" if others > 0 else named

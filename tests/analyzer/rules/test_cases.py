@@ -72,9 +72,9 @@ MISTAKES = {
     "verbatim_legacy_prototype": [(10, "verbatim-prototype")],
     "wrong_argument_count": [(5, "wrong-call")],
 }
-# NEURON's results are right for these: it solves the first by derivimplicit, and refuses CVODE
-# for the second.
-ONLY_HINTED = {"cnexp_nonlinear_func", "solve_procedure_no_cvode"}
+# NEURON's results with a fixed step are right for these: it solves the first by derivimplicit,
+# refuses CVODE for the second, and only CVODE can jump over the pulse of the third.
+ONLY_HINTED = {"cnexp_nonlinear_func", "solve_procedure_no_cvode", "time_test_without_event"}
 
 
 def findings_in(path):

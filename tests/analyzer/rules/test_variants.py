@@ -46,8 +46,8 @@ def test_a_fix_removes_its_finding_and_adds_none(variant):
     before = [code for _, code, _ in summary(findings_but_units(variant.text), hinted(variant))]
     for finding, text in fixed_texts(variant):
         after = [code for _, code, _ in summary(findings_but_units(text), hinted(variant))]
-        if finding.code == "start-value-clash":  # the state then needs a start of its own
-            after.remove("state-not-initialised")
+        if finding.code == "start-value-clash":  # the state may then need a start of its own
+            after = [code for code in after if code != "state-not-initialised"]
         assert sorted([*after, finding.code]) == sorted(before), text
 
 

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from modlens_analyzer.mechanism.flow import Effects, Flow, outline
+from modlens_analyzer.mechanism.flow.trace import Value
 from modlens_analyzer.mechanism.model import Kind, Symbol
+from modlens_analyzer.rules._consequences import in_results
 from modlens_analyzer.syntax import nodes
 
 _FIXED = (Kind.CONSTANT, Kind.UNIT_CONSTANT, Kind.DEFINE)
@@ -51,6 +53,16 @@ def inputs(flow: Flow, tabled: Tabulated) -> list[Symbol]:
     final = flow.trace(tabled.effects).final
     used = set().union(*(final[each].influences for each in tabled.outputs if each in final))
     return [symbol for symbol in candidates if symbol in used]
+
+
+def used_outputs(flow: Flow, tabled: Tabulated) -> dict[Symbol, Value]:
+    """The tabulated values that reach a result."""
+    final, used = flow.trace(tabled.effects).final, in_results(flow)
+    return {each: final[each] for each in tabled.outputs if each in final and each in used}
+
+
+def used_inputs(flow: Flow, tabled: Tabulated) -> set[Symbol]:
+    return set().union(*(value.influences for value in used_outputs(flow, tabled).values()))
 
 
 def is_built_on_demand(flow: Flow) -> bool:

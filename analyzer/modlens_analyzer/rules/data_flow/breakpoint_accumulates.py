@@ -11,6 +11,7 @@ from modlens_analyzer.mechanism.flow.conditions import spelling
 from modlens_analyzer.mechanism.flow.trace import Branched, Computed, Entry, Step, Value
 from modlens_analyzer.mechanism.model import Symbol
 from modlens_analyzer.neuron.functions import NMODL_FUNCTIONS
+from modlens_analyzer.rules._consequences import hint_unless, is_switched_off, never_runs
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
 
@@ -27,7 +28,7 @@ BREAKPOINT {{
 RULE = Rule(
     "breakpoint-accumulates",
     Severity.WARNING,
-    "BREAKPOINT updates a variable from its own value in a mechanism that writes a current",
+    "BREAKPOINT runs twice a step, so a variable that it adds to is updated twice",
     """\
 To find a current's slope, NEURON runs BREAKPOINT twice in every step, at `v + 0.001` and at `v`.
 A sum or a product built up there advances twice a step, and if it enters the current, it spoils
@@ -35,7 +36,8 @@ the slope too. Move the update to a block that BREAKPOINT SOLVEs, which runs onc
 
 BREAKPOINT runs once a step when no current is written. That is not reported, nor is an
 update that allows for the second run: by `if (t > last) { ... last = t }`, `t - last` or
-`dt/2`.""",
+`dt/2`.
+An update that a PARAMETER's default switches off is a hint.""",
     _EXAMPLE.format(update="elapsed = elapsed + dt"),
     _EXAMPLE.format(update="SOLVE tick") + "PROCEDURE tick() { elapsed = elapsed + dt }\n",
 )
@@ -59,11 +61,14 @@ def check(analysis: Analysis) -> Iterator[Finding]:
         if symbol not in trace.final or symbol not in trace.final[symbol].sources:
             continue
         for step, value in trace.assignments.get(symbol, ()):
-            if _builds_on(value, symbol) and not _is_allowed_for(flow, step, value):
+            if not _builds_on(value, symbol) or never_runs(flow, step):
+                continue
+            if not _is_allowed_for(flow, step, value):
                 yield RULE.finding(
                     step.site.statement.span,
                     f"BREAKPOINT runs twice a step, so `{symbol.name}` is updated twice: move this "
                     "to a block that is SOLVEd",
+                    severity=hint_unless(not is_switched_off(flow, step)),
                 )
                 break
 

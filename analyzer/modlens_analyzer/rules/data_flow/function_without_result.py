@@ -7,7 +7,10 @@ from modlens_analyzer.findings import Finding, Related, Severity
 from modlens_analyzer.mechanism.flow import Access, Flow, Guard
 from modlens_analyzer.mechanism.flow.arithmetic import unwrapped
 from modlens_analyzer.mechanism.flow.conditions import covers
+from modlens_analyzer.mechanism.flow.evaluation import Evaluation
+from modlens_analyzer.mechanism.flow.trace import Step
 from modlens_analyzer.mechanism.model import Kind, Symbol
+from modlens_analyzer.rules._consequences import hint_unless
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.memo import per_block
@@ -29,9 +32,10 @@ RULE = Rule(
     """\
 A FUNCTION returns what was assigned to its name. On a path with no such assignment it returns
 whatever was in memory. That includes the gap between `if (v < 0)` and `if (v > 0)`. Add an `else`.
+This is a hint if, with the defaults, no voltage from -100 to 60 mV leads into the gap.
 
-Tests that leave no gap are sound. A choice among numbered cases (`i == 0`, `i == 1`) is taken to be
-complete, unless a call or a PARAMETER's default asks for another number.""",
+Tests that leave no gap are correct. A choice among numbered cases (`i == 0`, `i == 1`) is taken to
+be complete, unless a call or a PARAMETER's default asks for another number.""",
     _EXAMPLE.format(otherwise=""),
     _EXAMPLE.format(otherwise=" else { below = 0 }"),
 )
@@ -56,7 +60,28 @@ def check(analysis: Analysis) -> Iterator[Finding]:
         if any(not covers(block, _open_to(flow, call, writes)) for call in uses) or (
             writes and not calls and flow.is_complete and not covers(block, branches)
         ):
-            yield _finding(block, result, writes)
+            yield _finding(block, result, writes, _voltages_in_the_gap(flow, block, result))
+
+
+def _voltages_in_the_gap(flow: Flow, block: nodes.CodeBlock, result: Symbol) -> list[int] | None:
+    """Those from -100 to 60 mV at which a call gets no value. None if that is not known."""
+    calls: dict[tuple[Step, ...], list[Step]] = {}
+    for run in flow.runs:
+        for step, _ in flow.trace(run).assignments.get(result, ()) if block in run.blocks else ():
+            calls.setdefault(step.callers, []).append(step)
+    tests = {test for steps in calls.values() for step in steps for test, _ in step.conditions}
+    inputs = {each for test in tests for each in test.influences}
+    if not calls or any(flow.varies(each) and each.name != "v" for each in inputs):
+        return None
+    gap = []
+    for voltage in range(-100, 61, 5):
+        there = Evaluation(flow, voltage)
+        for steps in calls.values():
+            reached = {there.reaches(step) for step in steps}
+            if True not in reached and None in reached:
+                return None
+            gap += [] if True in reached else [voltage]
+    return gap
 
 
 @per_block
@@ -107,13 +132,18 @@ def _passed(call: Access, argument: Symbol) -> nodes.Expression | None:
     )
 
 
-def _finding(block: nodes.CodeBlock, result: Symbol, writes: list[Access]) -> Finding:
+def _finding(
+    block: nodes.CodeBlock, result: Symbol, writes: list[Access], gap: list[int] | None
+) -> Finding:
     assert block.name
     effect = "so it returns whatever is in memory"
     if not writes:
         return RULE.finding(block.name.span, f"`{result.name}` is never given a value, {effect}")
+    example = f", as at v = {min(gap, key=abs)} mV" if gap else ""
     return RULE.finding(
         block.name.span,
-        f"`{result.name}` gets no value when none of its tests holds, {effect}: add an `else`",
+        f"`{result.name}` gets no value when none of its tests holds{example}, {effect}: "
+        "add an `else`",
+        severity=hint_unless(gap != []),
         related=[Related(writes[-1].site.guards[-1].condition.span, "the last test")],
     )

@@ -1,12 +1,17 @@
 """INITIAL uses a variable before anything has computed it."""
 
+import math
 from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Fix, Related, Severity
 from modlens_analyzer.mechanism.flow import Access, Flow
+from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.model import IonRole, Kind, Symbol
 from modlens_analyzer.rules import _edits
+from modlens_analyzer.rules._consequences import amount, differ, hint_unless, in_results
+from modlens_analyzer.rules._equations import rest_of
+from modlens_analyzer.rules._starts import wrong_start_shows
 from modlens_analyzer.rules._wording import names
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
@@ -22,7 +27,7 @@ INITIAL {{
 }}
 BREAKPOINT {{ SOLVE states METHOD cnexp }}
 DERIVATIVE states {{ rates(v)  m' = (minf - m)/1 (ms) }}
-PROCEDURE rates(v (mV)) {{ minf = 1/(1 + exp(-(v + 40 (mV))/5 (mV))) }}
+PROCEDURE rates(v (mV)) {{ minf = 1/(1 + exp(-(v + 60 (mV))/5 (mV))) }}
 """
 
 RULE = Rule(
@@ -32,7 +37,10 @@ RULE = Rule(
     """\
 NEURON does not clear ASSIGNED variables between runs. One that INITIAL reads before computing it
 is 0 in the first run, and afterwards holds whatever the run before, or another segment, left
-there. The same script then gives different results each time. Compute it first.""",
+there. The same script then gives different results each time. Compute it first.
+
+This is a hint if the value reaches no result or is computed again during the run, and for states
+that settle within 0.5 ms or rest near 0 anyway.""",
     _EXAMPLE.format("m = minf", "rates(v)"),
     _EXAMPLE.format("rates(v)", "m = minf"),
 )
@@ -47,13 +55,35 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     for symbol, spoilt in _spoilt_by(flow, stale).items():
         read = flow.initial.inherited[symbol]
         write = next(run.writes[symbol] for run in flow.runs if symbol in run.writes)
+        shown = [each for each in spoilt if _shows(flow, stale, each)]
         yield RULE.finding(
             read.node.span,
-            f"INITIAL uses `{symbol.name}` before computing it, so {names(spoilt)} will start "
-            "from what the previous run left, or from 0",
+            f"INITIAL uses `{symbol.name}` before computing it, so {names(shown or spoilt)} will "
+            f"start from what the previous run left{_first_run(flow, stale, (shown or spoilt)[0])}",
+            severity=hint_unless(shown),
             fixes=_compute_first(flow, symbol, read),
             related=[Related(write.node.span, f"`{symbol.name}` is computed here")],
         )
+
+
+def _shows(flow: Flow, stale: list[Symbol], spoilt: Symbol) -> bool:
+    if spoilt.kind is not Kind.STATE:
+        return spoilt in in_results(flow) and not flow.changes_while_running(spoilt)
+    rest = rest_of(flow, spoilt, Evaluation(flow))
+    return wrong_start_shows(flow, spoilt, _first_start(flow, stale, spoilt), rest)
+
+
+def _first_start(flow: Flow, stale: list[Symbol], spoilt: Symbol) -> float:
+    value = flow.trace(flow.initial).final[spoilt]
+    return Evaluation(flow, given=dict.fromkeys(stale, 0.0)).number(value)
+
+
+def _first_run(flow: Flow, stale: list[Symbol], spoilt: Symbol) -> str:
+    start = _first_start(flow, stale, spoilt)
+    rest = rest_of(flow, spoilt, Evaluation(flow)).level if spoilt.kind is Kind.STATE else math.nan
+    if not differ(start, rest):
+        return ""
+    return f". In the first run `{spoilt.name}` starts at {amount(start)}, not {amount(rest)}"
 
 
 def _is_stale(flow: Flow, symbol: Symbol) -> bool:

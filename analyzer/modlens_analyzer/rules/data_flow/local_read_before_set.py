@@ -1,14 +1,17 @@
 """A LOCAL that is used before it has a value."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Severity
-from modlens_analyzer.mechanism.flow import Access
+from modlens_analyzer.mechanism.flow import Access, Flow
 from modlens_analyzer.mechanism.model import Kind, Symbol
+from modlens_analyzer.rules._consequences import is_switched_off, steps_at
 from modlens_analyzer.rules._edits import changing, remove_local
 from modlens_analyzer.rules._wording import declared
 from modlens_analyzer.rules.rule import Rule
+from modlens_analyzer.syntax import nodes
 
 _EXAMPLE = """\
 NEURON {{ SUFFIX warm  RANGE rate }}
@@ -27,7 +30,8 @@ RULE = Rule(
     """\
 A LOCAL is not 0 when its block begins, and does not remember the last call. Until it is assigned
 it holds whatever was in memory, so results can change with the compiler or the machine. Assign it
-first, in every branch that leads to its use.""",
+first, in every branch that leads to its use. This is a hint if the value is only printed, or only
+used where a PARAMETER's default switches the code off.""",
     _EXAMPLE.format("rate = 2*q", "q = 3"),
     _EXAMPLE.format("q = 3", "rate = 2*q"),
 )
@@ -40,8 +44,20 @@ def check(analysis: Analysis) -> Iterator[Finding]:
         if not flow.effects[read.site.block].is_known or symbol.name in flow.unread_names:
             continue
         writes = flow.writes.get(symbol, [])
-        if not _is_set_in_some_round(read, writes):
-            yield _finding(symbol, read, writes)
+        if _is_set_in_some_round(read, writes):
+            continue
+        finding = _finding(symbol, read, writes)
+        is_used = any(_is_a_use(flow, each) for each in flow.reads[symbol])
+        yield finding if is_used else replace(finding, severity=Severity.HINT)
+
+
+def _is_a_use(flow: Flow, read: Access) -> bool:
+    """Not a value that is only printed, nor a statement that the defaults switch off."""
+    statement = read.site.statement
+    if isinstance(statement, nodes.Call) and statement.name.id == "printf":
+        return False
+    steps = list(steps_at(flow, read.site))
+    return not (steps and all(is_switched_off(flow, step) for step in steps))
 
 
 def _is_set_in_some_round(read: Access, writes: list[Access]) -> bool:

@@ -6,6 +6,7 @@ from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Related, Severity
 from modlens_analyzer.mechanism.flow import Access, Flow, Use
 from modlens_analyzer.mechanism.model import Kind, Symbol
+from modlens_analyzer.rules._consequences import hint_unless, in_results
 from modlens_analyzer.rules._wording import declared
 from modlens_analyzer.rules.data_flow._ions import IonName, add_to_useion, ion_names
 from modlens_analyzer.rules.rule import Rule
@@ -42,8 +43,8 @@ NEVER_ASSIGNED = Rule(
     "A variable is used and nothing can give it a value",
     """\
 No statement assigns this ASSIGNED variable or file-level LOCAL, and a script cannot, because it is
-neither RANGE nor GLOBAL. It is 0 wherever it is used. Compute it, or make it a PARAMETER. In a file
-that solves nothing yet, this is a hint.""",
+neither RANGE nor GLOBAL. It is 0 wherever it is used. Compute it, or make it a PARAMETER. This is a
+hint if the value reaches no result, and in a file that solves nothing yet.""",
     _EXAMPLE.format(first=""),
     _EXAMPLE.format(first="factor = 3  "),
 )
@@ -70,7 +71,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
                 read.node.span,
                 f"Nothing gives `{symbol.name}` a value, so it is always 0",
                 related=declared(symbol),
-                severity=None if flow.solved else Severity.HINT,
+                severity=hint_unless(flow.solved and symbol in in_results(flow)),
             )
 
 

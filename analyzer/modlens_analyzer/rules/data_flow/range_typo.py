@@ -9,6 +9,7 @@ from modlens_analyzer.findings import Edit, Finding, Fix, Severity
 from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.rules import _edits
+from modlens_analyzer.rules._consequences import hint_unless
 from modlens_analyzer.rules._wording import declared
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.spelling import closest
@@ -27,10 +28,10 @@ RULE = Rule(
     Severity.WARNING,
     "RANGE or GLOBAL names a variable that does not exist",
     """\
-NEURON drops a listed name that is declared nowhere, without a word. The PARAMETER that was meant
+NEURON drops a listed name that is declared nowhere, with no message. The PARAMETER that was meant
 stays one value for the whole model, and in hoc an assignment to the listed name just makes a new
-variable. This is a warning when an unlisted PARAMETER looks like what was meant, and a hint for
-a name that is merely left over.""",
+variable. This is a warning when the unlisted PARAMETER is a conductance, or has the same letters in
+another order. Otherwise the name is most often left over, which is a hint.""",
     _EXAMPLE.format(name="gmax"),
     _EXAMPLE.format(name="gbar"),
 )
@@ -68,8 +69,14 @@ def _finding(name: nodes.Name, entry: nodes.NameList, meant: Symbol | None) -> F
         f"{message}. `{meant.name}` is not listed{effect}: did you mean that?",
         fixes=[_edits.changing(f"List `{meant.name}` instead", Edit(name.span, meant.name))],
         related=declared(meant),
-        severity=None if is_shared_by_mistake else Severity.HINT,
+        severity=hint_unless(is_shared_by_mistake and _is_surely_meant(name.id, meant)),
     )
+
+
+def _is_surely_meant(written: str, meant: Symbol) -> bool:
+    """Scripts set a conductance section by section. `vhalfs` beside `vhalfr` may be left over."""
+    is_conductance = _is_peak(meant.name) or _is_in_siemens(meant)
+    return is_conductance or (sorted(written) == sorted(meant.name))
 
 
 def _meant(flow: Flow, symbol: Symbol) -> Symbol | None:
@@ -85,14 +92,14 @@ def _meant(flow: Flow, symbol: Symbol) -> Symbol | None:
     conductances = [each for each in parameters if _is_peak(each.name) or _is_in_siemens(each)]
     if _is_peak(symbol.name) and len(conductances) == 1:
         return conductances[0]
-    slips = (name for name in unlisted if _is_a_slip(symbol.name.lower(), name.lower()))
-    if name := closest(symbol.name, slips):
+    typos = (name for name in unlisted if _is_a_typo(symbol.name.lower(), name.lower()))
+    if name := closest(symbol.name, typos):
         return unlisted[name]
     has_range = any(each.kind is Kind.PARAMETER and each.listed for each in variables)
     return parameters[0] if len(parameters) == 1 and not has_range else None
 
 
-def _is_a_slip(written: str, meant: str) -> bool:
+def _is_a_typo(written: str, meant: str) -> bool:
     """Stricter than a suggestion, because a warning rests on it."""
     if written[0] != meant[0]:
         return written[1::-1] + written[2:] == meant

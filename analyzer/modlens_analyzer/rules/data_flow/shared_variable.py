@@ -1,14 +1,18 @@
 """One instance's value, kept between blocks in a variable that all instances share."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Fix, Related, Severity
 from modlens_analyzer.mechanism.flow import Access, Effects, Flow
 from modlens_analyzer.mechanism.model import Kind, Mechanism, MechanismKind, Symbol
+from modlens_analyzer.neuron.ions import CONCENTRATIONS
 from modlens_analyzer.rules import _edits
+from modlens_analyzer.rules._consequences import in_results
 from modlens_analyzer.rules._instances import is_own, origins
 from modlens_analyzer.rules._wording import block_title, by_name
+from modlens_analyzer.rules.data_flow._currents import used_too_early
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
 
@@ -32,8 +36,11 @@ runs a block for every segment before it starts the next block, so a value left 
 is the last segment's by the time it is read. A test with one segment looks right. THREADSAFE hides
 the translator's notice and changes nothing.
 
-Two uses are sound and are not reported: scratch, where the variable is always computed just before
-it is used, and values that are the same everywhere, such as a temperature factor.""",
+This is a hint if the value reaches no result, or comes from the starting voltage or a starting
+concentration, which are usually the same everywhere.
+
+Two uses are correct and are not reported: scratch, where the variable is always computed just
+before it is used, and values that are the same everywhere, such as a temperature factor.""",
     _EXAMPLE.format(keyword="GLOBAL"),
     _EXAMPLE.format(keyword="RANGE"),
 )
@@ -57,12 +64,22 @@ def check(analysis: Analysis) -> Iterator[Finding]:
         carried = [
             each for each in reader.inherited if each in flow.writes and _is_shared(flow, each)
         ]
+        if carried and reader is flow.breakpoint:  # used-before-computed names the cause
+            carried = [each for each in carried if each not in used_too_early(flow)]
         found = {symbol: own for symbol in carried if (own := _own_value(flow, symbol))}
         influential = _influential(flow, reader) if found else set()
         for symbol, (write, cause) in found.items():
             if symbol in influential and symbol not in reported:
                 reported.add(symbol)
-                yield _finding(flow.mechanism, symbol, reader.inherited[symbol], write, cause)
+                finding = _finding(flow.mechanism, symbol, reader.inherited[symbol], write, cause)
+                matters = symbol in in_results(flow) and _differs(flow, symbol, cause)
+                yield finding if matters else replace(finding, severity=Severity.HINT)
+
+
+def _differs(flow: Flow, symbol: Symbol, cause: Symbol) -> bool:
+    """All segments usually start from one voltage and one set of concentrations."""
+    starts_alike = cause.name == "v" or cause.ion_role in CONCENTRATIONS
+    return flow.changes_while_running(symbol) or not starts_alike
 
 
 def _influential(flow: Flow, run: Effects) -> set[Symbol]:

@@ -6,6 +6,7 @@ from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Related, Severity
 from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.model import Symbol
+from modlens_analyzer.rules._consequences import hint_unless, in_results
 from modlens_analyzer.rules._edits import changing
 from modlens_analyzer.rules._wording import names
 from modlens_analyzer.rules.data_flow import _tables
@@ -32,8 +33,8 @@ RULE = Rule(
 With a TABLE, a call only looks up the listed variables; the statements run when the table is built.
 Any other variable that they set keeps the value from the table's last voltage, or stays 0. List it.
 
-Scratch that only the block itself reads gives a hint if it is RANGE, since a recording of it would
-be wrong. A GLOBAL that does not depend on the argument, such as a temperature factor, is sound.""",
+A RANGE variable that reaches no result gives a hint, since only a recording of it would be wrong.
+A GLOBAL that does not depend on the argument, such as a temperature factor, is correct.""",
     _EXAMPLE.format(listed="minf"),
     _EXAMPLE.format(listed="minf, mtau"),
 )
@@ -53,9 +54,9 @@ def check(analysis: Analysis) -> Iterator[Finding]:
         edits = [Edit(name.span.after, addition) for name in listed[-1:]]
         yield RULE.finding(
             tabled.table.span,
-            f"`{tabled.name}` also sets {names(omitted)}, which a look-up in this table leaves "
-            f"stale: {f'list {them}' if listed else f'set {them} elsewhere'}",
-            severity=None if any(_is_a_result(flow, tabled, s) for s in omitted) else Severity.HINT,
+            f"`{tabled.name}` also sets {names(omitted)}, which a look-up in this table does not "
+            f"update: {f'list {them}' if listed else f'set {them} elsewhere'}",
+            severity=hint_unless(any(_is_a_result(flow, tabled, each) for each in omitted)),
             fixes=[changing(f"Add {names(omitted)} to the TABLE", *edits)] if edits else [],
             related=[Related(writes[s].node.span, f"`{s.name}` is set here") for s in omitted],
         )
@@ -84,4 +85,5 @@ def _is_read_outside(flow: Flow, tabled: Tabulated, symbol: Symbol) -> bool:
 
 def _is_a_result(flow: Flow, tabled: Tabulated, symbol: Symbol) -> bool:
     """Whether it is more than a step on the way to the listed variables."""
-    return symbol not in tabled.effects.reads or _is_read_outside(flow, tabled, symbol)
+    is_more = symbol not in tabled.effects.reads or _is_read_outside(flow, tabled, symbol)
+    return is_more and symbol in in_results(flow)

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Related, Severity
 from modlens_analyzer.mechanism.flow import Flow
-from modlens_analyzer.mechanism.model import Symbol
+from modlens_analyzer.mechanism.model import Kind, Symbol
+from modlens_analyzer.rules._consequences import hint_unless
 from modlens_analyzer.rules._edits import changing, remove
 from modlens_analyzer.rules._instances import is_own, origins
 from modlens_analyzer.rules._wording import names
@@ -34,7 +35,11 @@ All segments share one table, built from one segment's values. A RANGE parameter
 a STATE or `v` itself (when the argument has another name) is frozen into it, and the values of
 other segments are ignored. DEPEND does not help, except in a file that is not thread safe, where
 it rebuilds the table at each call that needs it. Put the variable into the argument, apply it
-outside the tabulated block, or remove the TABLE.""",
+outside the tabulated block, or remove the TABLE.
+
+Many files list every rate constant in RANGE and give all segments the same value. So a PARAMETER
+with a value of its own is a hint; one that is 0 until a script sets it, such as a shift, is a
+warning.""",
     _EXAMPLE.format(argument="v", depend="DEPEND shift ", inside="(u - shift)"),
     _EXAMPLE.format(argument="v - shift", depend="", inside="u"),
 )
@@ -46,15 +51,28 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     for tabled in _tables.tabulated(flow):
         own = [each for each in _tables.inputs(flow, tabled) if _is_frozen(flow, tabled, each)]
         if own:
+            used = _tables.used_inputs(flow, tabled)
+            varied = [each for each in own if each in used and _is_varied(flow, each)]
+            own.sort(key=lambda each: each not in varied)
             yield RULE.finding(
                 tabled.table.span,
                 f"All segments share this table, so it ignores each one's own {names(own)}",
+                severity=hint_unless(varied),
                 fixes=[changing("Remove the TABLE", remove(tabled.table))],
                 related=[
                     Related(tabled.effects.inherited[each].node.span, f"`{each.name}` is used here")
                     for each in own
                 ],
             )
+
+
+def _is_varied(flow: Flow, symbol: Symbol) -> bool:
+    """A RANGE shift that is 0 by default does nothing until it is set somewhere."""
+    return any(
+        each.kind is not Kind.PARAMETER or flow.varies(each) or each.value == 0
+        for each in origins(flow, [symbol])
+        if is_own(each)
+    )
 
 
 def _is_frozen(flow: Flow, tabled: Tabulated, symbol: Symbol) -> bool:

@@ -1,7 +1,7 @@
 """The voltages at which a quotient with an exponential in it has a denominator of 0."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from modlens_analyzer.mechanism.flow import Effects, Flow, outline
 from modlens_analyzer.mechanism.flow.arithmetic import literal, terms, unwrapped
@@ -26,7 +26,14 @@ _Part = tuple[nodes.Expression, Step]
 class Sweep:
     """A run, evaluated along one variable: v, or the argument of a block."""
 
-    def __init__(self, flow: Flow, run: Effects, variable: Symbol) -> None:
+    def __init__(
+        self,
+        flow: Flow,
+        run: Effects,
+        variable: Symbol,
+        given: Mapping[Symbol, float] | None = None,
+    ) -> None:
+        self._given = given or {}
         self.run = run
         self.variable = variable
         self._flow = flow
@@ -35,7 +42,10 @@ class Sweep:
     def at(self, voltage: float, *, guessing: bool = True) -> Evaluation:
         if (voltage, guessing) not in self._evaluations:
             self._evaluations[voltage, guessing] = Evaluation(
-                self._flow, voltage, {self.variable: voltage}, _GUESS if guessing else math.nan
+                self._flow,
+                voltage,
+                {**self._given, self.variable: voltage},
+                _GUESS if guessing else math.nan,
             )
         return self._evaluations[voltage, guessing]
 
@@ -43,11 +53,11 @@ class Sweep:
         """Each zero of the denominator, and whether no value had to be guessed to find it."""
         denominator = division.right
         for argument, place in self._candidates(division, step):
-            root = self._root(argument, place, guessing=True)
+            root = self.root(argument, place, guessing=True)
             if not math.isfinite(root) or self.at(root).of(denominator, step) != 0:
                 continue
             if self.at(_PROBES[0]).of(denominator, step) != 0:
-                yield root, self._root(argument, place, guessing=False) == root
+                yield root, self.root(argument, place, guessing=False) == root
 
     def table_spacing(self, voltage: float) -> float | None:
         """None if the run has no TABLE; 0 if the table has no point at that voltage."""
@@ -73,7 +83,7 @@ class Sweep:
         value = symbol.value if symbol else literal(bound)
         return math.nan if value is None else value
 
-    def _root(self, argument: nodes.Expression, step: Step, *, guessing: bool) -> float:
+    def root(self, argument: nodes.Expression, step: Step, *, guessing: bool) -> float:
         """Where the argument is 0, if it is linear."""
         first, second = (self.at(v, guessing=guessing).of(argument, step) for v in _PROBES)
         if first == second:

@@ -10,10 +10,10 @@ from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.flow.outline import Operand
 from modlens_analyzer.mechanism.flow.phases import Solved
 from modlens_analyzer.mechanism.flow.trace import Entry
+from modlens_analyzer.rules import _equations
 from modlens_analyzer.rules._edits import use_method
+from modlens_analyzer.rules._equations import Rate
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.solving import _equations
-from modlens_analyzer.rules.solving._equations import Rate
 from modlens_analyzer.syntax import nodes
 
 _EXAMPLE = """\
@@ -37,14 +37,14 @@ RULE = Rule(
 cnexp looks for the state in the text of its equation only. A variable or a FUNCTION that depends
 on the state is taken for a constant, so that part is stepped by forward Euler: it is inaccurate
 when its rate nears 1/dt, and grows without bound above 2/dt. Write the term out in the equation,
-or use derivimplicit. This is a hint if, with the defaults, the hidden time constant is over 25 ms.
+or use derivimplicit. This is a hint if, with the defaults, the hidden time constant is over 1 ms.
 A block with `normrand` is not reported: noise needs an explicit step.""",
     _EXAMPLE.format(rate="-loss"),
     _EXAMPLE.format(rate="-k*x"),
 )
 RULES = (RULE,)
 
-_SLOW_TIME_CONSTANT = 25.0  # ms: a thousand default steps
+_SLOW_TIME_CONSTANT = 1.0  # ms: at the default dt, forward Euler is then within about 1%
 
 
 def check(analysis: Analysis) -> Iterator[Finding]:

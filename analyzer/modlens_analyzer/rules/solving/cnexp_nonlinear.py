@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Related, Severity
 from modlens_analyzer.rules._edits import use_method
+from modlens_analyzer.rules._equations import asking_for_cnexp, derivations
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.solving._equations import asking_for_cnexp, derivations
 from modlens_analyzer.syntax import nodes
 
 _EXAMPLE = """\
@@ -37,7 +37,7 @@ NOT_USED = Rule(
     """\
 When a state stands in a denominator or in a function's argument in its own equation, NEURON's
 translator solves the whole block with derivimplicit and says so only while building. The results
-are sound, but the block's other states lose cnexp's exact step. Name the method that is used.""",
+are correct, but the block's other states lose cnexp's exact step. Name the method that is used.""",
     _EXAMPLE.format(method="cnexp", rate="k*exp(-x)"),
     _EXAMPLE.format(method="derivimplicit", rate="k*exp(-x)"),
 )

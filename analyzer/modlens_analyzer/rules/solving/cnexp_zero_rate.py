@@ -8,11 +8,12 @@ from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.flow.arithmetic import literal, unwrapped
 from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.model import Kind, Symbol
+from modlens_analyzer.rules import _equations
+from modlens_analyzer.rules._consequences import hint_unless, is_placeholder
 from modlens_analyzer.rules._edits import use_method
+from modlens_analyzer.rules._equations import Rate
 from modlens_analyzer.rules._wording import by_name, declared, names
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.solving import _equations
-from modlens_analyzer.rules.solving._equations import Rate
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.memo import per_block
 
@@ -28,12 +29,13 @@ DERIVATIVE states {{ x' = source - k*x }}
 RULE = Rule(
     "cnexp-zero-rate",
     Severity.WARNING,
-    "The state's coefficient is 0 under METHOD cnexp",
+    "A rate of 0 makes a state NaN under METHOD cnexp",
     """\
 For `x' = a + b*x`, cnexp steps towards the steady state `-a/b`. When `b` is 0 the state becomes
 NaN at the first step, and all that depends on it follows. This is reported when `b` is 0 at rest
 with the defaults written in the file. Give the rate a value, or use derivimplicit, which allows
-it to be 0.""",
+it to be 0. This is a hint in a file that leaves other values, such as its conductance, at 0 for a
+script to set.""",
     _EXAMPLE.format(method="cnexp"),
     _EXAMPLE.format(method="derivimplicit"),
 )
@@ -54,6 +56,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
                 rate.equation.span,
                 f"With {cause}, the coefficient of `{rate.state.name}` is 0. cnexp divides by it, "
                 f"so `{rate.state.name}` becomes NaN: give it a value, or use derivimplicit",
+                severity=hint_unless(not any(is_placeholder(flow, each) for each in causes)),
                 fixes=[use_method(solved.statement, "derivimplicit")],
                 related=[place for symbol in causes for place in declared(symbol)],
             )

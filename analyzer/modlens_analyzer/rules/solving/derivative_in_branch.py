@@ -8,10 +8,10 @@ from modlens_analyzer.mechanism.flow import Access, Flow
 from modlens_analyzer.mechanism.flow.conditions import covers
 from modlens_analyzer.mechanism.flow.phases import Solved
 from modlens_analyzer.mechanism.model import Symbol
+from modlens_analyzer.rules import _equations
 from modlens_analyzer.rules._edits import changing, declare_local, unused_name
 from modlens_analyzer.rules._instances import origins
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.solving import _equations
 from modlens_analyzer.syntax import nodes
 
 _EXAMPLE = """\

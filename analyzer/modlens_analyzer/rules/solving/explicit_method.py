@@ -9,10 +9,10 @@ from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.flow.phases import Solved
 from modlens_analyzer.neuron.defaults import DT, V_INIT
+from modlens_analyzer.rules import _equations
 from modlens_analyzer.rules._edits import use_method
+from modlens_analyzer.rules._equations import Rate
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.solving import _equations
-from modlens_analyzer.rules.solving._equations import Rate
 
 _EXAMPLE = """\
 NEURON {{ SUFFIX fast }}

@@ -7,6 +7,7 @@ from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Fix, Severity
 from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.flow.arithmetic import literal
+from modlens_analyzer.mechanism.flow.conditions import spelling
 from modlens_analyzer.mechanism.flow.trace import Step
 from modlens_analyzer.mechanism.model import Symbol
 from modlens_analyzer.mechanism.translation import variable_step_blocks
@@ -16,16 +17,15 @@ from modlens_analyzer.syntax import nodes
 
 RULE = Rule(
     "pulse-without-event",
-    Severity.WARNING,
-    "A pulse is made by comparing t, with no event to mark it",
+    Severity.HINT,
+    "CVODE can jump over a pulse that is made by comparing t",
     """\
 While the cell rests, CVODE takes steps of many milliseconds, and a pulse that falls between two of
 them never happens. Switch the pulse with events from `net_send`, or announce each edge with
-`at_time`. With a fixed step the comparison is sound.
+`at_time`. With a fixed step the comparison is correct.
 
-A single switch, which the solver cannot jump over, is a hint; so is a BREAKPOINT in which
-`at_time` has been commented out. Times set during the run are not reported, nor is a
-mechanism that cannot run under CVODE.""",
+A single switch, which the solver cannot jump over, is not reported. Nor are times set during the
+run, or a mechanism that cannot run under CVODE.""",
     """\
 NEURON { POINT_PROCESS Pulse  ELECTRODE_CURRENT i }
 ASSIGNED { i (nanoamp) }
@@ -56,15 +56,12 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     if not tests:
         return
     first, step = next(iter(tests.items()))
-    if len(tests) == 1 and not _is_two_sided(first, step):
-        message = "CVODE is not told of this switch in time, and has to hunt for it"
-        yield RULE.finding(first.span, message, severity=Severity.HINT)
+    if len({_edge(test) for test in tests}) == 1 and not _is_two_sided(first, step):
         return
     is_deliberate = any(_SWITCHED_OFF.search(block.text) for block in flow.breakpoint.blocks)
     yield RULE.finding(
         first.span,
         "With CVODE, a long step can jump over this pulse: mark its edges with net_send or at_time",
-        severity=Severity.HINT if is_deliberate else None,
         fixes=[] if is_deliberate else _announce(flow, tests),
     )
 
@@ -105,6 +102,11 @@ def _tests_of_time(flow: Flow, time: Symbol) -> Iterator[tuple[nodes.Binary, Ste
 def _is_timed_in_advance(flow: Flow, others: frozenset[Symbol]) -> bool:
     """Not a test of a state or the voltage, nor of a time that an event or a trigger has set."""
     return not any(map(flow.varies, others))
+
+
+def _edge(test: nodes.Binary) -> frozenset[str]:
+    """The same for `t > 300`, `t <= 300` and `300 < t`."""
+    return frozenset(map(spelling, (test.left, test.right)))
 
 
 def _is_two_sided(test: nodes.Binary, step: Step) -> bool:

@@ -1,5 +1,6 @@
 """A kinetic scheme with nothing in any of its states."""
 
+import math
 from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
@@ -8,10 +9,11 @@ from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.flow.arithmetic import literal
 from modlens_analyzer.mechanism.model import Symbol
 from modlens_analyzer.rules import _edits
+from modlens_analyzer.rules._consequences import hint_unless
+from modlens_analyzer.rules._starts import has_start_value
 from modlens_analyzer.rules._wording import names
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.solving._schemes import connected_states, states_in
-from modlens_analyzer.rules.solving._starts import has_start_value
+from modlens_analyzer.rules.solving._schemes import connected_states, resting_shares, states_in
 from modlens_analyzer.syntax import nodes
 
 _EXAMPLE = """\
@@ -31,14 +33,17 @@ RULE = Rule(
     """\
 Reactions only move what is there. If every state starts at 0, the scheme stays empty and the
 channel never opens; `SOLVE ... STEADYSTATE` finds that same empty state unless a CONSERVE gives
-the total. With a CONSERVE and no start, the first step puts the whole total in one state, far
-from rest, which gives a hint. Give the total with CONSERVE, and start from the steady state.""",
+the total. With a CONSERVE and no start, the first step puts the whole total in the last state
+of the sum. That is a hint only if this state holds over 90% at rest anyway. Give the total with
+CONSERVE, and start from the steady state.""",
     _EXAMPLE.format(initial="", conserve=""),
     _EXAMPLE.format(
         initial="INITIAL { SOLVE scheme STEADYSTATE sparse }\n", conserve="\n    CONSERVE C + O = 1"
     ),
 )
 RULES = (RULE,)
+
+_NEAR_REST = 0.9
 
 
 def check(analysis: Analysis) -> Iterator[Finding]:
@@ -56,7 +61,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
         }
         for group in connected_states(flow.mechanism, block):
             has_total = not conserved.isdisjoint(group)
-            if has_total and any(map(flow.initial.changes, group)):
+            if has_total and any(each in flow.initial.advances for each in group):
                 continue
             if not any(_is_filled(flow, state, block) for state in group):
                 yield (_far_from_rest if has_total else _empty)(flow, block, group)
@@ -101,12 +106,19 @@ def _empty(flow: Flow, block: nodes.CodeBlock, group: list[Symbol]) -> Finding:
 
 
 def _far_from_rest(flow: Flow, block: nodes.CodeBlock, group: list[Symbol]) -> Finding:
+    """NEURON replaces the equation of CONSERVE's last state, so that one gets the total."""
     assert group[0].definition and block.name
+    summed = (states_in(flow.mechanism, each.terms) for each in block.find(nodes.Conserve))
+    last = next(states[-1] for states in summed if not set(states).isdisjoint(group))
+    share = resting_shares(flow, group).get(last, math.nan)
+    at_rest = (
+        f", which holds {share:.0%} of it at rest" if share >= 0 else " instead of starting at rest"
+    )
     return RULE.finding(
         group[0].definition.span,
-        f"INITIAL gives {names(group)} no values, so the first step puts CONSERVE's whole total "
-        "in one state instead of starting at rest",
-        severity=Severity.HINT,
+        f"{names(group)} start at 0, so the first step puts CONSERVE's whole total in "
+        f"`{last.name}`{at_rest}",
+        severity=hint_unless(not share > _NEAR_REST),
         fixes=_add_to_initial(flow, f"SOLVE {block.name.id} STEADYSTATE sparse"),
     )
 

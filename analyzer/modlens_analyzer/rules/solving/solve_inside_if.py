@@ -6,7 +6,9 @@ from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Related, Severity
 from modlens_analyzer.mechanism.flow import Flow, Site
 from modlens_analyzer.mechanism.flow.arithmetic import literal, unwrapped
+from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.model import Kind
+from modlens_analyzer.rules._consequences import hint_unless, steps_at
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
 
@@ -26,7 +28,8 @@ RULE = Rule(
     """\
 NEURON lifts every SOLVE out of BREAKPOINT and runs it at each step, whatever stood around it. With
 a SOLVE in each branch, all of them run. Move the test into the block that is solved. A test that
-only skips the work while the conductance is 0 gives a hint.""",
+only skips the work while the conductance is 0 gives a hint. So does one that holds with the
+defaults, such as `cai >= 0`.""",
     _EXAMPLE.format(solve="if (on > 0) { SOLVE states METHOD cnexp }", equation="x' = -k*x"),
     _EXAMPLE.format(
         solve="SOLVE states METHOD cnexp", equation="if (on > 0) { x' = -k*x } else { x' = 0 }"
@@ -43,9 +46,22 @@ def check(analysis: Analysis) -> Iterator[Finding]:
                 solved.statement.span,
                 f"NEURON ignores the `if` and solves `{solved.statement.target.id}` at every step: "
                 "move the test into that block",
-                severity=Severity.HINT if _only_saves_time(flow, solved.site) else None,
+                severity=hint_unless(_matters(flow, solved.site)),
                 related=[Related(solved.site.guards[-1].condition.span, "the ignored test")],
             )
+
+
+def _matters(flow: Flow, site: Site) -> bool:
+    return not (_only_saves_time(flow, site) or _holds_anyway(flow, site))
+
+
+def _holds_anyway(flow: Flow, site: Site) -> bool:
+    """Whether the tests hold with the defaults, and neither time nor voltage decides them."""
+    step = next(steps_at(flow, site))
+    inputs = {each.name for test, _ in step.conditions for each in test.influences}
+    at_rest = Evaluation(flow, given=dict.fromkeys(flow.mechanism.states, 1e-3))
+    is_alone = len(flow.solved) == 1
+    return is_alone and inputs.isdisjoint(("v", "t")) and bool(at_rest.reaches(step))
 
 
 def _only_saves_time(flow: Flow, site: Site) -> bool:

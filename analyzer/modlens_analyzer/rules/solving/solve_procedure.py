@@ -21,7 +21,7 @@ RULE = Rule(
     Severity.HINT,
     "BREAKPOINT SOLVEs a PROCEDURE, so the model cannot use CVODE",
     """\
-A PROCEDURE that steps its states by hand is sound with a fixed step. NEURON cannot see its
+A PROCEDURE that steps its states by hand is correct with a fixed step. NEURON cannot see its
 equations, so it stops with "cannot be used with CVODE" for any model that has the mechanism, and
 leaves its gating out of impedances. Write a DERIVATIVE block; cnexp makes the same exponential
 step. For a PROCEDURE that only watches, `METHOD after_cvode` is enough.""",

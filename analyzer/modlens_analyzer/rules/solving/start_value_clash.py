@@ -8,9 +8,9 @@ from modlens_analyzer.mechanism.flow import Flow, outline
 from modlens_analyzer.mechanism.flow.arithmetic import terms
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.rules._edits import rename
+from modlens_analyzer.rules._starts import starts_from_x0
 from modlens_analyzer.rules._wording import declared
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.solving._starts import starts_from_x0
 from modlens_analyzer.syntax import nodes
 
 _EXAMPLE = """\

@@ -10,11 +10,15 @@ from modlens_analyzer.mechanism.flow.arithmetic import unwrapped
 from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.flow.trace import Value
 from modlens_analyzer.mechanism.model import IonRole, Symbol
-from modlens_analyzer.rules import _edits
+from modlens_analyzer.rules import _edits, _equations
+from modlens_analyzer.rules._consequences import amount, hint_unless, in_results
+from modlens_analyzer.rules._equations import Rate
+from modlens_analyzer.rules._starts import (
+    has_start_value,
+    starts_from_x0,
+    wrong_start_shows,
+)
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.solving import _equations
-from modlens_analyzer.rules.solving._equations import Rate
-from modlens_analyzer.rules.solving._starts import has_start_value, starts_from_x0
 from modlens_analyzer.syntax import nodes
 
 _EXAMPLE = """\
@@ -35,6 +39,7 @@ RULE = Rule(
     """\
 A STATE that INITIAL leaves alone starts at 0, not at its resting value, and every run opens with a
 transient as long as its time constant. Start it in INITIAL; if 0 is meant, say so there.
+This is a hint if the state reaches no result, settles within 0.5 ms, or rests near 0 anyway.
 
 Not reported: a concentration, which starts at its ion's value; a state `x` with a PARAMETER `x0`
 or a START; one that rests at 0, as a synapse does before its first event; and a running total.""",
@@ -60,14 +65,21 @@ def check(analysis: Analysis) -> Iterator[Finding]:
         assert state.definition
         rate = rates.get(state)
         if rate and _is_stuck(flow, rate):
-            outcome = "and its equation keeps it there"
+            outcome, matters = "and its equation keeps it there", state in in_results(flow)
         elif _moves_at_once(flow, state, rate, at_rest):
-            outcome = "instead of its resting value"
+            rest = _equations.rest_of(flow, state, at_rest)
+            outcome, matters = (
+                "instead of its resting value",
+                wrong_start_shows(flow, state, 0, rest),
+            )
+            if math.isfinite(rest.level):
+                outcome += f", {amount(rest.level)} (time constant {amount(rest.tau)} ms)"
         else:
             continue
         yield RULE.finding(
             state.definition.span,
             f"INITIAL gives `{state.name}` no value, so it starts at 0 {outcome}",
+            severity=hint_unless(matters),
             fixes=_start_at_rest(flow, rate) if rate else [],
             related=[Related(rate.equation.span, "its equation")] if rate else [],
         )

@@ -4,38 +4,42 @@ from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Fix, Related, Severity
-from modlens_analyzer.mechanism.flow import Flow, Site, outline
+from modlens_analyzer.mechanism.flow import Effects, Flow, Site, outline
 from modlens_analyzer.mechanism.flow.conditions import spelling
 from modlens_analyzer.mechanism.flow.phases import Solved
 from modlens_analyzer.mechanism.flow.trace import Step
 from modlens_analyzer.mechanism.model import Symbol
 from modlens_analyzer.rules import _edits
+from modlens_analyzer.rules._consequences import hint_unless
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
 
 _EXAMPLE = """\
-NEURON {{ SUFFIX follower }}
-UNITS {{ (mV) = (millivolt) }}
-ASSIGNED {{ v (mV)  target }}
+NEURON {{ SUFFIX decay  RANGE change }}
+ASSIGNED {{ old  change }}
 STATE {{ x }}
-INITIAL {{ target = v/1 (mV)  x = target }}
+INITIAL {{ x = 1  old = x }}
 BREAKPOINT {{
     {above}SOLVE states METHOD cnexp
+    change = x - old
 }}
-DERIVATIVE states {{ {inside}x' = (target - x)/1 (ms) }}
+DERIVATIVE states {{ {inside}x' = -x/1 (ms) }}
 """
 
 RULE = Rule(
     "statement-before-solve",
     Severity.WARNING,
-    "A statement above SOLVE prepares a value that the solved block gets a step late",
+    "A statement stands above SOLVE, but NEURON does not run the two in that order",
     """\
 NEURON lifts SOLVE out of BREAKPOINT, so its place there means nothing. If the mechanism writes no
 current, SOLVE runs first and the other statements after it. If it does, they run before `v` and
 `t` are advanced, and SOLVE afterwards. Either way the solved block gets an old value. Move the
-statement into the solved block. Statements whose order makes no difference are not reported.""",
-    _EXAMPLE.format(above="target = v/1 (mV)\n    ", inside=""),
-    _EXAMPLE.format(above="", inside="target = v/1 (mV)  "),
+statement into the solved block. Statements whose order makes no difference are not reported.
+
+A lag of one step is as small as the other errors of a fixed step, so it is a hint. It is a warning
+where the old value is compared with the new one, as in `t - stamp` or `x - old`.""",
+    _EXAMPLE.format(above="old = x\n    ", inside=""),
+    _EXAMPLE.format(above="", inside="old = x  "),
 )
 RULES = (RULE,)
 
@@ -52,12 +56,20 @@ def check(analysis: Analysis) -> Iterator[Finding]:
                     _outermost(step).statement.span,
                     f"SOLVE does not run right after this, so `{solved.statement.target.id}` gets "
                     f"the `{symbol.name}` of the step before: move this into that block",
+                    severity=hint_unless(_meets_its_source(flow, symbol)),
                     fixes=_move(flow, solved, _outermost(step), symbol),
                     related=[Related(read.node.span, f"`{symbol.name}` is used here")],
                 )
                 break
         else:
             yield from _reads_too_late(flow, solved)
+
+
+def _meets_its_source(flow: Flow, symbol: Symbol) -> bool:
+    """Whether a solved statement subtracts the late copy from what it was copied from."""
+    value = flow.trace(flow.breakpoint).final.get(symbol)
+    sources = [each for each in value.sources if flow.varies(each)] if value else []
+    return len(sources) == 1 and _is_compared(flow, symbol, sources[0], flow.solving)
 
 
 def _outermost(step: Step) -> Site:
@@ -90,7 +102,8 @@ def _reads_too_late(flow: Flow, solved: Solved) -> Iterator[Finding]:
     for symbol, assignments in flow.trace(flow.breakpoint).assignments.items():
         step, value = assignments[0]
         states = [each for each in value.sources if changes(each)]
-        if len(states) == 1 and _is_above(step, solved) and _is_compared(flow, symbol, states[0]):
+        is_saved = len(states) == 1 and _is_above(step, solved)
+        if is_saved and _is_compared(flow, symbol, states[0], flow.breakpoint):
             yield RULE.finding(
                 _outermost(step).statement.span,
                 f"SOLVE does not run between this and the statements below it, so `{symbol.name}` "
@@ -100,14 +113,14 @@ def _reads_too_late(flow: Flow, solved: Solved) -> Iterator[Finding]:
             return
 
 
-def _is_compared(flow: Flow, copy: Symbol, state: Symbol) -> bool:
-    pair = {copy.name, state.name}
+def _is_compared(flow: Flow, copy: Symbol, original: Symbol, run: Effects) -> bool:
+    pair = {copy.name, original.name}
     return any(
         isinstance(node, nodes.Binary)
         and node.operator != "*"
         and {node.left.text, node.right.text} == pair
         for read in flow.reads.get(copy, ())
-        if read.site.block in flow.breakpoint.roots
+        if read.site.block in run.blocks
         for node in read.site.statement.walk()
     )
 

@@ -2,6 +2,21 @@
 
 from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.model import Kind, Symbol
+from modlens_analyzer.rules._consequences import decided_by, in_results
+from modlens_analyzer.rules._equations import Rest
+
+#: A gate with a shorter time constant (ms) is at rest before anything else has moved.
+_AT_ONCE = 0.5
+_NEAR_REST = 0.01
+_NOTHING = 1e-9  # in mM, too
+
+
+def wrong_start_shows(flow: Flow, state: Symbol, start: float, rest: Rest) -> bool:
+    """Whether starting there instead of at rest changes the results. In doubt, it does."""
+    if state not in in_results(flow) or rest.tau < _AT_ONCE:
+        return False
+    is_gate = any(each.name == "v" for each in decided_by(flow, [state])) and not state.ion
+    return not abs(start - rest.level) < (_NEAR_REST if is_gate else _NOTHING)
 
 
 def starts_from_x0(flow: Flow, state: Symbol) -> bool:

@@ -1,0 +1,167 @@
+"""Whether a mistake reaches the results, and by how much. Ask only once there is a finding."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator
+from weakref import WeakKeyDictionary
+
+from modlens_analyzer.findings import Severity
+from modlens_analyzer.mechanism.flow import Flow, Site
+from modlens_analyzer.mechanism.flow.evaluation import Evaluation
+from modlens_analyzer.mechanism.flow.outline import target_of
+from modlens_analyzer.mechanism.flow.trace import Step
+from modlens_analyzer.mechanism.model import Kind, Symbol
+from modlens_analyzer.syntax import nodes
+
+#: A relative change smaller than this does not show in a plot.
+VISIBLE = 0.02
+
+_SOLVED_TOGETHER = (
+    nodes.Reaction
+    | nodes.Equation
+    | nodes.Conserve
+    | nodes.Compartment
+    | nodes.LongitudinalDiffusion
+)
+_SCALE = re.compile(r"[gp]\w*(bar|max)|g\w{0,3}$|tau|amp|dur", re.IGNORECASE)
+_inputs: WeakKeyDictionary[Flow, dict[Symbol | None, set[Symbol]]] = WeakKeyDictionary()
+
+
+def hint_unless(matters: object) -> Severity | None:
+    """For `Rule.finding`, where None stands for the rule's own severity."""
+    return None if matters else Severity.HINT
+
+
+def amount(number: float) -> str:
+    """Two digits, which is all that a size needs: 0.034, 29, 230,000."""
+    rounded = float(f"{number:.2g}") + 0.0
+    return f"{rounded:,.0f}" if 100 <= abs(rounded) < 1e7 else f"{rounded:g}"
+
+
+def ratio(actual: float, meant: float, more: str = "higher", less: str = "lower") -> str:
+    """`29 times lower` or `12% higher`. Both numbers are positive."""
+    factor = max(actual / meant, meant / actual)
+    size = f"{amount(factor)} times" if factor >= 2 else f"{abs(actual / meant - 1):.0%}"
+    return f"{size} {more if actual > meant else less}"
+
+
+def differ(first: float, second: float) -> bool:
+    """Whether two numbers are known, and visibly apart."""
+    return abs(first - second) > VISIBLE * max(abs(first), abs(second))
+
+
+def decided_by(flow: Flow, symbols: Iterable[Symbol]) -> set[Symbol]:
+    """These variables, and all that enters them through any number of blocks and steps."""
+    inputs = _inputs_of(flow)
+    found = set(symbols)
+    pending = list(found)
+    while pending:
+        fresh = inputs.get(pending.pop(), set()) - found
+        found |= fresh
+        pending += fresh
+    return found
+
+
+def in_results(flow: Flow) -> set[Symbol]:
+    """The variables that decide the currents, the ions and the events, with the file's defaults.
+
+    A mechanism that has no current and writes no ion is there for what scripts can read from it.
+    """
+    mechanism = flow.mechanism
+    outputs = {*flow.currents, *(s for ion in mechanism.ions.values() for s in ion.writes.values())}
+    is_for_reading = not outputs
+    for symbol in mechanism.symbols.values():
+        is_computed = symbol in flow.writes or symbol in flow.advances
+        is_public = bool(symbol.listed) or symbol.kind is Kind.STATE
+        if (
+            symbol.name in flow.unread_names
+            or (is_computed and (symbol.is_pointer or symbol.is_neurons))
+            or (is_for_reading and is_computed and is_public)
+        ):
+            outputs.add(symbol)
+    return decided_by(flow, outputs | _inputs_of(flow).get(None, set()))
+
+
+def _inputs_of(flow: Flow) -> dict[Symbol | None, set[Symbol]]:
+    """What each variable is computed from. Under None is what steers events and loops."""
+    if flow not in _inputs:
+        bindings = flow.mechanism.bindings
+        inputs: dict[Symbol | None, set[Symbol]] = {
+            bindings.get(each.block.name): {each}  # a FUNCTION stands for its result
+            for each in flow.writes
+            if each.kind is Kind.RESULT and each.block and each.block.name
+        }
+        for run in flow.runs:
+            for step in flow.trace(run).steps:
+                targets = [] if is_switched_off(flow, step) else _targets(flow, step)
+                used = _used_by(flow, step) if targets else ()
+                for target in targets:
+                    inputs.setdefault(target, set()).update(used)
+        _inputs[flow] = inputs
+    return _inputs[flow]
+
+
+def _used_by(flow: Flow, step: Step) -> set[Symbol]:
+    tests = (test.step for test, _ in step.conditions)
+    used = (each.name for place in (step, *tests) for each in place.site.operands)
+    return set(filter(None, map(flow.mechanism.bindings.get, used)))
+
+
+def _targets(flow: Flow, step: Step) -> list[Symbol | None]:
+    """A call sets the PROCEDURE's arguments."""
+    statement, bindings = step.site.statement, flow.mechanism.bindings
+    if target := target_of(statement):
+        symbol = bindings.get(target.name)
+        return [symbol] if symbol else []
+    if isinstance(statement, nodes.Call) and (callee := flow.mechanism.block_named(statement.name)):
+        return [bindings[each.name] for each in callee.arguments if each.name in bindings]
+    if isinstance(statement, _SOLVED_TOGETHER):
+        return list(flow.effects[step.site.block].advances)
+    is_event = isinstance(statement, nodes.Call) and statement.name.id.startswith("net_")
+    steers = isinstance(statement, nodes.Watch | nodes.While | nodes.FromLoop)
+    return [None] if is_event or steers else []
+
+
+def steps_at(flow: Flow, site: Site) -> Iterator[Step]:
+    """Each time that a simulation comes to the statement."""
+    for run in flow.runs:
+        if site.block in run.blocks:
+            yield from (step for step in flow.trace(run).steps if step.site is site)
+
+
+def never_runs(flow: Flow, step: Step) -> bool:
+    """Under `if (0)`."""
+    return _is_barred(flow, step, by_parameters=False)
+
+
+def is_switched_off(flow: Flow, step: Step) -> bool:
+    """Whether it runs only after a script has changed a switch. `gbar > 0` is no switch."""
+    return _is_barred(flow, step, by_parameters=True)
+
+
+def _is_barred(flow: Flow, step: Step, *, by_parameters: bool) -> bool:
+    fixed = (Kind.DEFINE, Kind.CONSTANT, *([Kind.PARAMETER] if by_parameters else []))
+    for test, holds in step.conditions:
+        if all(
+            each.kind in fixed and not (flow.varies(each) or _is_idle_scale(flow, each))
+            for each in test.influences
+        ):
+            truth = Evaluation(flow).number(test)
+            if not math.isnan(truth) and bool(truth) != holds:
+                return True
+    return False
+
+
+def is_placeholder(flow: Flow, parameter: Symbol) -> bool:
+    """Whether its default of 0 is one of several, in a file that leaves its values to a script."""
+    return any(
+        other is not parameter and _is_idle_scale(flow, other)
+        for other in flow.mechanism.of_kind(Kind.PARAMETER)
+    )
+
+
+def _is_idle_scale(flow: Flow, symbol: Symbol) -> bool:
+    """A conductance or a time constant of 0, unlike a shift or a reversal potential of 0."""
+    is_scale = bool(_SCALE.match(symbol.name))
+    is_own = not (symbol.ion or symbol.is_neurons or symbol in flow.writes)
+    return is_scale and is_own and not symbol.value and symbol in flow.reads
