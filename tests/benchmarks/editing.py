@@ -56,7 +56,7 @@ _FIRST_LINE = {
 
 
 def many_gates(lines):
-    """A sound channel that is all equations. Real files this long are mostly VERBATIM."""
+    """A correct channel that is all equations. Real files this long are mostly VERBATIM."""
     gates = range(lines // (_GATE.count("\n") + 12))
     text = "UNITS { (mV) = (millivolt) (mA) = (milliamp) (S) = (siemens) }\n"
     for block, line in _LINES_OF_EACH_GATE.items():

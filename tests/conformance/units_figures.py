@@ -95,7 +95,7 @@ def fixes(paths, say):
         for path, copy in copies.items():
             passes = oracles.modlunit(copy).accepted
             counts["passed" if before[path].accepted else "refused"] += 1
-            counts["mended"] += passes and not before[path].accepted
+            counts["corrected"] += passes and not before[path].accepted
             faults = ["broken"] if before[path].accepted and not passes else []
             faults += _faults_of_fixing(path, copy)
             counts.update(faults)
@@ -150,17 +150,17 @@ def _trials(factor):
     if not passes(damaged):
         findings = analyse(Source(damaged, original.path), UNIT_RULES).findings
         is_factor = len(findings) == 1 and "-factor" in findings[0].code and findings[0].fixes
-        mended = is_factor and apply_edits(damaged, findings[0].fixes[0].edits)
-        if not (mended and passes(mended)):
+        corrected = is_factor and apply_edits(damaged, findings[0].fixes[0].edits)
+        if not (corrected and passes(corrected)):
             yield "factor", "not restored"
-        elif _values(mended, original.path) == _values(original.text, original.path):
+        elif _values(corrected, original.path) == _values(original.text, original.path):
             yield "factor", "restored"
         else:
             yield "factor", "put elsewhere"
     damaged = apply_edits(original.text, [without_parentheses(factor)])
     if not passes(damaged):
-        mended = fix_source(Source(damaged, original.path), UNIT_RULES).analysis.source.text
-        is_same = "".join(mended.split()) == "".join(original.text.split())
+        corrected = fix_source(Source(damaged, original.path), UNIT_RULES).analysis.source.text
+        is_same = "".join(corrected.split()) == "".join(original.text.split())
         yield "parentheses", "restored" if is_same else "not restored"
 
 

@@ -43,7 +43,7 @@ test("go.mod and an AMPL model are left alone", async () => {
   assert.deepEqual(code.processes(/modlens server/), []);
 });
 
-test("a missing factor is underlined, mended by its quick fix, and previewed", async () => {
+test("a missing factor is underlined, fixed by its quick fix, and previewed", async () => {
   assert.equal(modlunitPasses(FAULTY), false);
   await code.open(FAULTY);
   await code.select(FAULTY, "g*(v - ek)", 1);

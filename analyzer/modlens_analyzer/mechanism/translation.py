@@ -33,16 +33,11 @@ def method_used(mechanism: Mechanism, solve: nodes.Solve) -> str | None:
     return method
 
 
-def stepped_procedures(mechanism: Mechanism) -> list[nodes.CodeBlock]:
-    """The PROCEDUREs that run once in each fixed step, with `METHOD after_cvode` or without."""
-    solved = (mechanism.block_named(solve.target) for solve in step_solves(mechanism))
-    return [block for block in solved if block and block.keyword == "PROCEDURE"]
-
-
 def needs_small_steps(mechanism: Mechanism) -> bool:
     """Whether a step longer than NEURON's default could make it unstable or wrong.
 
-    That is so unless each SOLVE names an implicit or exact method. A PROCEDURE takes none.
+    That is so unless each SOLVE names an implicit or exact method. A PROCEDURE takes none,
+    and runs once in each fixed step even with `METHOD after_cvode`.
     """
     doubtful = (None, *EXPLICIT_METHODS, *CVODE_METHODS)
     return any(method_of(solve) in doubtful for solve in step_solves(mechanism))

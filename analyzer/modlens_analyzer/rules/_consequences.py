@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from weakref import WeakKeyDictionary
 
 from modlens_analyzer.findings import Severity
-from modlens_analyzer.mechanism.flow import Flow, Site
+from modlens_analyzer.mechanism.flow import Flow, StatementSite
 from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.flow.outline import target_of
 from modlens_analyzer.mechanism.flow.trace import Step
@@ -122,7 +122,7 @@ def _targets(flow: Flow, step: Step) -> list[Symbol | None]:
     return [None] if is_event or steers else []
 
 
-def steps_at(flow: Flow, site: Site) -> Iterator[Step]:
+def steps_at(flow: Flow, site: StatementSite) -> Iterator[Step]:
     """Each time that a simulation comes to the statement."""
     for run in flow.runs:
         if site.block in run.blocks:

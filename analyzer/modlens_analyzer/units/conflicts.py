@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from modlens_analyzer.syntax.nodes import Node
+from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units.elimination import LinearSystem
 from modlens_analyzer.units.inference import Solution, sources
 from modlens_analyzer.units.terms import (
@@ -104,7 +104,7 @@ class _Context:
     def __init__(self, equations: list[UnitEquation], conflicts: set[UnitEquation]) -> None:
         disputed = {equation.defines for equation in conflicts}
         self._definitions: dict[UnitQuantity, Powers] = {}
-        self._sums: dict[Node, list[UnitEquation]] = defaultdict(list)
+        self._sums: dict[nodes.Node, list[UnitEquation]] = defaultdict(list)
         for equation in equations:
             name = equation.defines
             if name and name not in disputed and name not in equation.term.powers:

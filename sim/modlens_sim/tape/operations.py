@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 if TYPE_CHECKING:
-    from modlens_analyzer.syntax.nodes import Node
+    from modlens_analyzer.syntax import nodes
     from modlens_analyzer.syntax.source import Span
 
 #: The lanes in the widest vector register. Rows of memory are aligned and padded to it.
@@ -140,7 +140,7 @@ class Action(IntEnum):
 class Site(NamedTuple):
     """Where an operation came from, what it helps to compute, and what its FAULT or EMIT says."""
 
-    node: Node | None = None
+    node: nodes.Node | None = None
     mechanism: str | None = None
     variable: str | None = None
     message: str = ""

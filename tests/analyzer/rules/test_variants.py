@@ -1,4 +1,4 @@
-"""Each mistake, however it is written, and never its sound twin."""
+"""Each mistake, however it is written, and never its correct twin."""
 
 import re
 import subprocess

@@ -20,7 +20,7 @@ BEYOND_MODLUNIT = {
     "miss_table_bounds": "hidden-unit-mismatch",
     "miss_unitsoff_unclosed": "unclosed-unitsoff",
 }
-SOUND = [
+CORRECT = [
     "fabs_of_voltage", "hill_exponent", "paren_number_quantity", "pow_call", "power_half",
     "power_negative", "power_parenthesised", "printf_with_units", "sqrt_of_area",
 ]  # fmt: skip
@@ -53,8 +53,8 @@ def test_wrong_code_that_modlunit_passes_draws_one_warning(name, code):
     assert [(each.code, each.severity) for each in found] == [(code, "warning")]
 
 
-@pytest.mark.parametrize("name", SOUND)
-def test_sound_code_that_modlunit_refuses_draws_one_hint(name):
+@pytest.mark.parametrize("name", CORRECT)
+def test_correct_code_that_modlunit_refuses_draws_one_hint(name):
     (finding,) = findings(f"modlunit/{name}")
     assert (finding.code[:5], finding.severity) == ("unit-", "hint")
 
@@ -100,10 +100,10 @@ def test_the_verdict_on_packaged_files_is_modlunits(packaged):
 
 
 @pytest.mark.oracle
-def test_safe_fixes_mend_packaged_files_and_harm_none(packaged):
+def test_safe_fixes_correct_packaged_files_and_harm_none(packaged):
     counts = units_figures.fixes(packaged, print)
-    assert counts["mended"] > 0
-    assert set(counts) == {"passed", "refused", "mended"}
+    assert counts["corrected"] > 0
+    assert set(counts) == {"passed", "refused", "corrected"}
 
 
 @pytest.mark.oracle

@@ -1,4 +1,4 @@
-"""A file is previewed as it is typed, so any slip must give traces or a `SimulationError`."""
+"""A file is previewed as it is typed, so any mistake must give traces or a `SimulationError`."""
 
 import random
 import re

@@ -5,7 +5,7 @@ and what it comes to (`evaluation.Evaluation`) are worked out only when a rule a
 """
 
 from modlens_analyzer.mechanism.flow.effects import Effects
-from modlens_analyzer.mechanism.flow.outline import Access, Guard, Site, Use, outline
+from modlens_analyzer.mechanism.flow.outline import Access, Guard, StatementSite, Use, outline
 from modlens_analyzer.mechanism.flow.phases import Flow, analyse_flow
 
 __all__ = [
@@ -13,7 +13,7 @@ __all__ = [
     "Effects",
     "Flow",
     "Guard",
-    "Site",
+    "StatementSite",
     "Use",
     "analyse_flow",
     "outline",

@@ -32,7 +32,7 @@ class Guard(NamedTuple):
 
 
 @dataclass(slots=True, eq=False)
-class Site:
+class StatementSite:
     """A statement, with the branches and loops around it. An `if` stands for its condition."""
 
     block: nodes.CodeBlock
@@ -50,13 +50,13 @@ class Access:
     use: Use
     name: nodes.Name
     node: nodes.Variable | nodes.Call | nodes.Solve
-    site: Site
+    site: StatementSite
 
 
 @dataclass(slots=True)
 class Outline:
     #: In the order of the text.
-    sites: dict[nodes.Statement, Site] = field(default_factory=dict)
+    sites: dict[nodes.Statement, StatementSite] = field(default_factory=dict)
     accesses: list[Access] = field(default_factory=list)
     #: The accesses that have an index.
     elements: list[Access] = field(default_factory=list)
@@ -180,14 +180,14 @@ class _Outliner:
 
     def _site(
         self, statement: nodes.Statement, guards: tuple[Guard, ...], loops: tuple[Loop, ...]
-    ) -> Site:
-        site = self.outline.sites[statement] = Site(self.block, statement, guards, loops)
+    ) -> StatementSite:
+        site = self.outline.sites[statement] = StatementSite(self.block, statement, guards, loops)
         reading = Use.ADVANCE if isinstance(statement, nodes.Equation) else Use.READ
         for expression in expressions(statement):
             self._expression(expression, reading, site)
         return site
 
-    def _expression(self, expression: nodes.Expression, reading: Use, site: Site) -> None:
+    def _expression(self, expression: nodes.Expression, reading: Use, site: StatementSite) -> None:
         # Taking the last child first, and reversing, puts each operand after those inside it.
         found: list[Operand] = []
         pending = [expression]
@@ -216,7 +216,7 @@ class _Outliner:
             site.operands.append(operand)
             self._add(reading if type(operand) is nodes.Variable else Use.CALL, operand, site)
 
-    def _add(self, use: Use, node: Operand, site: Site) -> None:
+    def _add(self, use: Use, node: Operand, site: StatementSite) -> None:
         access = Access(use, node.name, node, site)
         self.outline.accesses.append(access)
         if isinstance(node, nodes.Call):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from modlens_analyzer.mechanism import translation
 from modlens_analyzer.mechanism.flow.blind_spots import find_blind_spots
 from modlens_analyzer.mechanism.flow.effects import Effects, Survey, in_turn
-from modlens_analyzer.mechanism.flow.outline import Site, outline
+from modlens_analyzer.mechanism.flow.outline import StatementSite, outline
 from modlens_analyzer.mechanism.flow.trace import SymbolicRun
 from modlens_analyzer.mechanism.model import Mechanism, Symbol
 from modlens_analyzer.syntax import nodes
@@ -23,7 +23,7 @@ class Solved(NamedTuple):
 
     statement: nodes.Solve
     block: nodes.CodeBlock
-    site: Site
+    site: StatementSite
 
     @property
     def method(self) -> str | None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import TypeAlias, assert_never
 
 from modlens_analyzer.mechanism.flow.effects import Effects
-from modlens_analyzer.mechanism.flow.outline import Operand, Site, outline, target_of
+from modlens_analyzer.mechanism.flow.outline import Operand, StatementSite, outline, target_of
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
 from modlens_analyzer.syntax import nodes
 
@@ -56,7 +56,7 @@ Conditions: TypeAlias = tuple[tuple[Computed, bool], ...]
 class Step:
     """One execution of a statement."""
 
-    site: Site
+    site: StatementSite
     #: The branches taken to get here, in the callers too.
     conditions: Conditions
     #: The statements whose calls led here, outermost first.

@@ -25,7 +25,7 @@ _IS_SET = {
 _Branches = tuple[bool | None, ...]
 
 
-class Code(NamedTuple):
+class CCode(NamedTuple):
     """`text` is a VERBATIM's code with comments, directives and doubtful branches blanked out."""
 
     verbatim: nodes.Verbatim
@@ -37,16 +37,16 @@ class Code(NamedTuple):
         return Span(self.verbatim.source, offset + start, offset + end)
 
 
-def compiled_code(mechanism: Mechanism) -> Iterator[Code]:
+def compiled_code(mechanism: Mechanism) -> Iterator[CCode]:
     branches: _Branches = ()
     for item in mechanism.items if mechanism.is_whole else ():
         if isinstance(item, nodes.Verbatim):
             text, branches = _preprocess(item.code, branches)
-            yield Code(item, None, text)
+            yield CCode(item, None, text)
         elif isinstance(item, nodes.CodeBlock):
             for verbatim in item.find(nodes.Verbatim):
                 text, branches = _preprocess(verbatim.code, branches)
-                yield Code(verbatim, item, text)
+                yield CCode(verbatim, item, text)
 
 
 @lru_cache(maxsize=512)

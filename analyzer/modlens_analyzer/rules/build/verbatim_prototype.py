@@ -9,7 +9,7 @@ from typing import NamedTuple
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Fix, Severity
 from modlens_analyzer.mechanism.model import Mechanism
-from modlens_analyzer.rules.build._verbatim import Code, compiled_code
+from modlens_analyzer.rules.build._verbatim import CCode, compiled_code
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
 
@@ -119,7 +119,7 @@ def _uses(text: str) -> dict[str, list[_Use]]:
     return found
 
 
-def _is_called_wrongly(prototype: _Prototype, onwards: list[Code], above: list[Code]) -> bool:
+def _is_called_wrongly(prototype: _Prototype, onwards: list[CCode], above: list[CCode]) -> bool:
     code, name = onwards[0], prototype.name
     start, end = prototype.statement[1], prototype.scope_end
     here = _uses(code.text).get(name, [])
@@ -137,13 +137,13 @@ def _is_called_wrongly(prototype: _Prototype, onwards: list[Code], above: list[C
     return not (earlier or name.startswith(_NEURONS)) and any(not use.is_call for use in later)
 
 
-def _reaches_past_its_verbatim(code: Code) -> bool:
+def _reaches_past_its_verbatim(code: CCode) -> bool:
     """Inside an NMODL `if` or loop, a declaration ends with those braces."""
     return code.block is None or code.verbatim in code.block.body.statements
 
 
 def _is_called_from_nmodl(
-    mechanism: Mechanism, prototype: _Prototype, code: Code, pieces: list[Code]
+    mechanism: Mechanism, prototype: _Prototype, code: CCode, pieces: list[CCode]
 ) -> bool:
     """Whether this is all that declares a function which NMODL statements pass arguments to."""
     name = prototype.name
@@ -160,7 +160,7 @@ def _is_called_from_nmodl(
     return any(call.name.id == name and call.arguments for call in calls)
 
 
-def _finding(code: Code, prototype: _Prototype) -> Finding:
+def _finding(code: CCode, prototype: _Prototype) -> Finding:
     is_neurons = prototype.name.startswith(_NEURONS)
     is_alone = "," not in code.text[slice(*prototype.statement)]
     remedy = "remove it, since NEURON declares it" if is_neurons else "give its argument types"
@@ -172,5 +172,5 @@ def _finding(code: Code, prototype: _Prototype) -> Finding:
     )
 
 
-def _removal(code: Code, statement: tuple[int, int]) -> Fix:
+def _removal(code: CCode, statement: tuple[int, int]) -> Fix:
     return Fix("Remove the declaration", True, (Edit(code.span(*statement), ""),))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Fix, Related, Severity
-from modlens_analyzer.mechanism.flow import Flow, Site, outline
+from modlens_analyzer.mechanism.flow import Flow, StatementSite, outline
 from modlens_analyzer.mechanism.flow.outline import target_of
 from modlens_analyzer.mechanism.flow.trace import Entry, Step
 from modlens_analyzer.mechanism.model import Symbol
@@ -103,16 +103,16 @@ def _move_up(flow: Flow, symbol: Symbol, read: Step, write: Step) -> list[Fix]:
     return [_edits.changing(f"Compute `{symbol.name}` first", *edits)]
 
 
-def _callees(flow: Flow, site: Site) -> list[nodes.CodeBlock]:
+def _callees(flow: Flow, site: StatementSite) -> list[nodes.CodeBlock]:
     return list(filter(None, (flow.mechanism.block_named(each.name) for each in site.operands)))
 
 
-def _reads(flow: Flow, site: Site) -> set[Symbol | None]:
+def _reads(flow: Flow, site: StatementSite) -> set[Symbol | None]:
     own = {flow.mechanism.bindings.get(each.name) for each in site.operands}
     return own.union(*(flow.effects[block].inherited for block in _callees(flow, site)))
 
 
-def _writes(flow: Flow, site: Site) -> set[Symbol | None]:
+def _writes(flow: Flow, site: StatementSite) -> set[Symbol | None]:
     target = target_of(site.statement)
     own = {flow.mechanism.bindings.get(target.name)} if target else set()
     return own.union(*(flow.effects[block].writes for block in _callees(flow, site)))

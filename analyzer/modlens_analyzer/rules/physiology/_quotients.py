@@ -9,7 +9,7 @@ from modlens_analyzer.mechanism.flow import Access, Flow, outline
 from modlens_analyzer.mechanism.flow.arithmetic import literal, unwrapped
 from modlens_analyzer.mechanism.flow.outline import target_of
 from modlens_analyzer.mechanism.flow.trace import Step, Value
-from modlens_analyzer.rules.physiology._zeros import ODD_FUNCTIONS, Sweep
+from modlens_analyzer.rules.physiology._zeros import ODD_FUNCTIONS, Scan
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.memo import per_block
 
@@ -22,7 +22,7 @@ _NEARBY = 4  # how many assignments further down a guard may be
 class Singularity(NamedTuple):
     division: nodes.Binary
     step: Step
-    sweep: Sweep
+    sweep: Scan
     voltage: float
     #: Whether the voltage follows from the file's defaults, with nothing guessed.
     is_known: bool
@@ -48,7 +48,7 @@ def singularities(flow: Flow, suspects: set[nodes.CodeBlock]) -> Iterator[Singul
             yield from (each for each in along(flow, sweep) if abs(each.voltage) <= _WIDEST_VOLTAGE)
 
 
-def along(flow: Flow, sweep: Sweep) -> Iterator[Singularity]:
+def along(flow: Flow, sweep: Scan) -> Iterator[Singularity]:
     for step in flow.trace(sweep.run).steps:
         if step.site.divisions and not _is_looked_up(step):
             for division in (each for each in step.site.divisions if not literal(each.right)):
@@ -137,7 +137,7 @@ def _is_difference(node: nodes.Binary, calls: set[nodes.Node], variables: set[st
     )
 
 
-def _sweeps(flow: Flow) -> Iterator[Sweep]:
+def _sweeps(flow: Flow) -> Iterator[Scan]:
     """A tabulated block is swept along its argument, as is one that nothing calls yet."""
     mechanism = flow.mechanism
     for block, effects in flow.effects.items():
@@ -145,11 +145,10 @@ def _sweeps(flow: Flow) -> Iterator[Sweep]:
             argument = mechanism.bindings[block.arguments[0].name]
             is_called = mechanism.bindings[block.name] in flow.calls
             if outline(block).table or (not is_called and argument.name.lower().startswith("v")):
-                yield Sweep(flow, effects, argument)
+                yield Scan(flow, effects, argument)
     if v := mechanism.symbols.get("v"):
         yield from (
-            Sweep(flow, run, v)
-            for run in (flow.solving, flow.breakpoint, flow.initial, flow.events)
+            Scan(flow, run, v) for run in (flow.solving, flow.breakpoint, flow.initial, flow.events)
         )
 
 

@@ -23,7 +23,7 @@ _PROBES = (-64.25, -32.25)
 _Part = tuple[nodes.Expression, Step]
 
 
-class Sweep:
+class Scan:
     """A run, evaluated along one variable: v, or the argument of a block."""
 
     def __init__(

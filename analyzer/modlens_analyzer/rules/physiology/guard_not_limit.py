@@ -13,7 +13,7 @@ from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.rules._consequences import hint_unless
 from modlens_analyzer.rules.physiology import _quotients
 from modlens_analyzer.rules.physiology._quotients import WIDEST_GUARD, Singularity
-from modlens_analyzer.rules.physiology._zeros import Sweep
+from modlens_analyzer.rules.physiology._zeros import Scan
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.memo import remembered
@@ -96,7 +96,7 @@ def _may_jump(flow: Flow, block: nodes.CodeBlock) -> bool:
 def _fits_for_any_arguments(flow: Flow, block: nodes.CodeBlock) -> bool:
     arguments = [s for s in flow.mechanism.block_symbols[block] if s.kind is Kind.ARGUMENT]
     given = {symbol: 7.3 + 2.9 * place for place, symbol in enumerate(arguments)}
-    sweeps = (Sweep(flow, flow.effects[block], each, given) for each in arguments)
+    sweeps = (Scan(flow, flow.effects[block], each, given) for each in arguments)
     jumps = [j for sweep in sweeps for s in _quotients.along(flow, sweep) for j in _jumps(flow, s)]
     return bool(jumps) and all(math.isclose(j.given, j.limit, rel_tol=1e-4) for j in jumps)
 

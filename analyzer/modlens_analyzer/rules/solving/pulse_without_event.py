@@ -10,7 +10,7 @@ from modlens_analyzer.mechanism.flow.arithmetic import literal
 from modlens_analyzer.mechanism.flow.conditions import spelling
 from modlens_analyzer.mechanism.flow.trace import Step
 from modlens_analyzer.mechanism.model import Symbol
-from modlens_analyzer.mechanism.translation import variable_step_blocks
+from modlens_analyzer.mechanism.translation import supports_cvode
 from modlens_analyzer.rules import _edits
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
@@ -71,7 +71,7 @@ def _may_miss_times(flow: Flow) -> bool:
         return False
     if "at_time" in flow.unread_names or _only_records(flow):
         return False
-    return variable_step_blocks(flow.mechanism) is not None
+    return supports_cvode(flow.mechanism)
 
 
 def _only_records(flow: Flow) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Related, Severity
-from modlens_analyzer.mechanism.flow import Flow, Site
+from modlens_analyzer.mechanism.flow import Flow, StatementSite
 from modlens_analyzer.mechanism.flow.arithmetic import literal, unwrapped
 from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.model import Kind
@@ -51,11 +51,11 @@ def check(analysis: Analysis) -> Iterator[Finding]:
             )
 
 
-def _matters(flow: Flow, site: Site) -> bool:
+def _matters(flow: Flow, site: StatementSite) -> bool:
     return not (_only_saves_time(flow, site) or _holds_anyway(flow, site))
 
 
-def _holds_anyway(flow: Flow, site: Site) -> bool:
+def _holds_anyway(flow: Flow, site: StatementSite) -> bool:
     """Whether the tests hold with the defaults, and neither time nor voltage decides them."""
     step = next(steps_at(flow, site))
     inputs = {each.name for test, _ in step.conditions for each in test.influences}
@@ -64,7 +64,7 @@ def _holds_anyway(flow: Flow, site: Site) -> bool:
     return is_alone and inputs.isdisjoint(("v", "t")) and bool(at_rest.reaches(step))
 
 
-def _only_saves_time(flow: Flow, site: Site) -> bool:
+def _only_saves_time(flow: Flow, site: StatementSite) -> bool:
     """Whether each test is of a conductance against 0, at which no current shows the states."""
     final = flow.trace(flow.breakpoint).final
     factors = {

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Fix, Related, Severity
-from modlens_analyzer.mechanism.flow import Effects, Flow, Site, outline
+from modlens_analyzer.mechanism.flow import Effects, Flow, StatementSite, outline
 from modlens_analyzer.mechanism.flow.conditions import spelling
 from modlens_analyzer.mechanism.flow.phases import Solved
 from modlens_analyzer.mechanism.flow.trace import Step
@@ -72,7 +72,7 @@ def _meets_its_source(flow: Flow, symbol: Symbol) -> bool:
     return len(sources) == 1 and _is_compared(flow, symbol, sources[0], flow.solving)
 
 
-def _outermost(step: Step) -> Site:
+def _outermost(step: Step) -> StatementSite:
     return (*step.callers, step)[0].site
 
 
@@ -125,7 +125,7 @@ def _is_compared(flow: Flow, copy: Symbol, original: Symbol, run: Effects) -> bo
     )
 
 
-def _move(flow: Flow, solved: Solved, site: Site, symbol: Symbol) -> list[Fix]:
+def _move(flow: Flow, solved: Solved, site: StatementSite, symbol: Symbol) -> list[Fix]:
     """Only a statement that stands alone and that the rest of BREAKPOINT does not need."""
     sites = outline(site.block).sites
     needs_it = any(read.site.block in flow.breakpoint.roots for read in flow.reads[symbol])
