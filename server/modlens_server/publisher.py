@@ -97,7 +97,7 @@ class Publisher:
             findings = self._findings(document, current.depends)
         except Exception as error:
             logger.exception("cannot check %s", document.uri)
-            findings = [_notice(document, f"A fault in ModLens stopped the checks: {error!r}")]
+            findings = [_notice(document, f"A bug in ModLens stopped the checks: {error!r}")]
         current.diagnostics = [diagnostic_of(self._server, each) for each in findings]
         last, self._published[document] = self._published.get(document), current
         if not last or (last.version, last.diagnostics) != (current.version, current.diagnostics):

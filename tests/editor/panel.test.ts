@@ -31,6 +31,14 @@ async function exported(choice: string, name: string): Promise<Buffer> {
   return readFileSync(code.pathOf(name));
 }
 
+/** One line for each piece of text. */
+async function wordsOfExportedSvg(name: string): Promise<string> {
+  await exported("SVG", name);
+  const script =
+    "import sys, xml.etree.ElementTree as x; print(*x.parse(sys.argv[1]).getroot().itertext(), sep='\\n')";
+  return python(script, code.pathOf(name));
+}
+
 code.serveTests({
   files: {
     [KDR]: example(KDR),
@@ -138,13 +146,41 @@ test("a variable is plotted from the editor", async () => {
 test("the preview exports as PNG, SVG, CSV and a NEURON script", async () => {
   await panel.tab("Voltage clamp");
   const png = await exported("PNG", "out.png");
-  assert.deepEqual([png.toString("latin1", 1, 4), png.readUInt32BE(16)], ["PNG", 1800]);
-  await exported("SVG", "out.svg");
-  const words =
-    "import sys, xml.etree.ElementTree as x; print(*x.parse(sys.argv[1]).getroot().itertext())";
-  assert.match(python(words, code.pathOf("out.svg")), /t \(ms\)/);
+  assert.deepEqual([png.toString("latin1", 1, 4), png.readUInt32BE(16)], ["PNG", 1920]);
+  assert.match(await wordsOfExportedSvg("out.svg"), /^t \(ms\)$/m);
   assert.match((await exported("CSV", "out.csv")).toString(), /^t \(ms\),.*kdr\.ik.*\n0/);
   assert.match((await exported("NEURON", "out.py")).toString(), /from neuron import/);
+});
+
+test("an exported picture has the pinned traces, plots, sweep and zoom that are in view", async () => {
+  const plain = await wordsOfExportedSvg("plain.svg");
+  await panel.button("Pin").click();
+  await panel.redraws(() => typeOver("-35", "-10"));
+  await panel.tab("Variables");
+  const gate = panel.frame.getByRole("checkbox", { name: "n", exact: true });
+  await panel.redraws(() => gate.uncheck());
+  await panel.redraws(() => panel.frame.locator(".sweeps button").last().click());
+  const plots = panel.frame.getByRole("group", { name: /^Plots of ik/ });
+  await panel.redraws(() => plots.press("+"));
+  const viewed = await wordsOfExportedSvg("viewed.svg");
+  const has = (words: string) =>
+    [/^pinned$/m, /^kdr: .*, only \d+ mV$/m, /^n$/m].map((each) => each.test(words));
+  assert.deepEqual(
+    [has(plain), has(viewed)],
+    [
+      [false, false, true],
+      [true, true, false],
+    ],
+  );
+  const lastTime = (words: string) => Number(/(\d+)\s+t \(ms\)/.exec(words)?.[1]);
+  assert.ok(lastTime(viewed) <= lastTime(plain) / 2);
+  assert.match(readFileSync(code.pathOf("viewed.svg"), "utf8"), /stroke-dasharray/);
+
+  await panel.button("Reset zoom").click();
+  await panel.button("show all").click();
+  await gate.check();
+  await panel.button("Pin").click();
+  await panel.redraws(revert);
 });
 
 test("accuracy is checked against adaptive steps", async () => {

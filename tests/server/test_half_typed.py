@@ -74,7 +74,7 @@ def faults(wire, uri, text, offset, chance):
         error = wire.answer(wire.send(method, {"textDocument": {"uri": uri}, **params})).get(
             "error"
         )
-        if error and (error["code"] != REFUSED or "A fault in ModLens" in error["message"]):
+        if error and (error["code"] != REFUSED or "A bug in ModLens" in error["message"]):
             yield method, params, error
 
 

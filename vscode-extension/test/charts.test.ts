@@ -1,11 +1,10 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { draftOf } from "../src/preview/draft";
-import { unpack } from "../src/preview/unpack";
+import { pack, unpack } from "../src/preview/packing";
 import type { Preview } from "../src/shared/preview";
 import { xScale, yScale, zoomed } from "../webview/model/axes";
 import { type Chart, stackedCharts, type View } from "../webview/model/charts";
-import { figureSvg } from "../webview/model/figure";
 import { formatNumber, formatUnit } from "../webview/model/format";
 import { preview } from "./samples";
 
@@ -21,14 +20,16 @@ function chartOf(result: Preview, view: Partial<View> = {}): Chart {
   return chart;
 }
 
-function svgOf(chart: Chart, title = ""): string {
-  return figureSvg({ title, stack: [chart], curves: [], zoom: undefined, sweeps: [title, title] });
-}
-
 test("packed values are decoded at any depth, and keep NaN", () => {
   const values = Buffer.from(Float32Array.of(1.5, NaN).buffer).toString("base64");
   const { curves, title } = unpack({ title: "values", curves: [{ lines: [{ values }] }] });
   assert.deepEqual([title, curves[0]?.lines[0]?.values], ["values", Float32Array.of(1.5, NaN)]);
+});
+
+test("packing is undone by unpacking, for a slice of a buffer too", () => {
+  const whole = preview([[1.5, NaN, 3]]);
+  const sliced = { ...whole, x: { ...whole.x, values: whole.x.values.subarray(1) } };
+  assert.deepEqual(unpack(JSON.parse(JSON.stringify(pack(sliced)))), sliced);
 });
 
 test("a draft keeps each trace's ends and extremes, and a short run needs none", () => {
@@ -89,21 +90,6 @@ test("flat, infinite and missing values still get a usable axis", () => {
 test("zooming keeps its centre, and ends at the whole", () => {
   assert.deepEqual(zoomed([0, 128], [0, 128], false, 32, 0.5), [16, 80]);
   assert.equal(zoomed([10, 60], [0, 100], false, 20, 4), undefined);
-});
-
-test("text from the file stays text in a figure", () => {
-  const title = '<script a="1">&\u0001';
-  const svg = svgOf({ ...chartOf(preview([[0, 1]])), title, unit: title }, title);
-  assert.ok(svg.includes("&#60;script") && !svg.includes("<script") && !svg.includes("\u0001"));
-});
-
-test("a figure is thinned, but keeps a spike of one sample and breaks at NaN", () => {
-  const values = new Array<number>(50_000).fill(0).with(20_000, 1).with(40_000, NaN);
-  const path = /d="([^"]*)"[^>]*linejoin/.exec(svgOf(chartOf(preview([values]))))?.[1] ?? "";
-  const heights = [...path.matchAll(/,([\d.]+)/g)].map((match) => Number(match[1]));
-  assert.ok(heights.length < 5000);
-  assert.equal(heights.filter((height) => height < 20).length, 1);
-  assert.equal(path.match(/M/g)?.length, 2);
 });
 
 test("numbers and units are printed as in a paper", () => {

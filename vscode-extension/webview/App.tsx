@@ -8,9 +8,7 @@ import { host } from "./host";
 import { Banner, Progress } from "./Messages";
 import type { Range } from "./model/axes";
 import { curveCharts, stackedCharts, type View } from "./model/charts";
-import { formatLabel } from "./model/format";
 import type { State } from "./model/state";
-import { pictureOf } from "./picture";
 import { Results } from "./plots/Results";
 import { useTheme } from "./theme";
 import { Toolbar } from "./Toolbar";
@@ -50,14 +48,11 @@ export function App({ state, change }: PageProps) {
     return { view, stack: stackedCharts(view), curves: curveCharts(view) };
   }, [preview, pinned, saved, settings.shown, sweep]);
 
-  const exportAs = async (format: ExportFormat) => {
-    if (!preview || !charts) return;
-    const labels = preview.sweeps.map(({ label }) => formatLabel(label));
-    const only = sweep === undefined ? undefined : labels[sweep];
-    const title = only ? `${preview.title}, ${only}` : preview.title;
-    const figure = { ...charts, title, zoom, sweeps: only ? [] : labels };
+  const exportAs = (format: ExportFormat) => {
+    if (!preview) return;
     const isPicture = format === "png" || format === "svg";
-    const picture = isPicture ? await pictureOf(figure, format) : undefined;
+    const { shown } = settings;
+    const picture = isPicture ? { preview, pinned, saved, shown, sweep, zoom } : undefined;
     host.postMessage({ type: "export", format, protocol: preview.protocol, picture });
   };
 
@@ -70,7 +65,7 @@ export function App({ state, change }: PageProps) {
           zoomed={zoomed}
           onPin={() => setPinned(pinned ? undefined : preview)}
           onResetZoom={() => setZoom(undefined)}
-          onExport={(format) => void exportAs(format)}
+          onExport={exportAs}
         />
         <Tabs
           label="Protocol"

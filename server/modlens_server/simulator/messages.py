@@ -31,6 +31,19 @@ class Job:
 
 
 @dataclass(frozen=True)
+class Drawing:
+    """The fields of `modlens/picture`. A preview that was not given is empty."""
+
+    format: str
+    preview: dict[str, Any]
+    pinned: dict[str, Any]
+    saved: dict[str, Any]
+    shown: dict[str, bool]
+    sweep: int | None
+    zoom: tuple[float, float] | None
+
+
+@dataclass(frozen=True)
 class Abandon:
     """Stop the job sent last, if it still runs."""
 
@@ -47,7 +60,7 @@ class ProgressReport:
 
 @dataclass(frozen=True)
 class Compiling:
-    """Numba has begun or ended a compilation, during which a long silence is normal."""
+    """A compilation or a drawing has begun or ended, during which a long silence is normal."""
 
     active: bool
 
@@ -66,7 +79,8 @@ class Refused:
     line: int | None = None
 
 
-Order = Job | Abandon
+Work = Job | Drawing
+Order = Work | Abandon
 Answer = Finished | Refused
 Report = Ready | ProgressReport | Compiling | Answer
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from modlens_server.simulator import messages
-from modlens_server.simulator.messages import Answer, Job, Refused
+from modlens_server.simulator.messages import Answer, Refused, Work
 from modlens_server.simulator.process import WORKER, WorkerGone, WorkerProcess
 
 State = Literal["starting", "ready", "stopped"]
@@ -29,7 +29,7 @@ class Timeouts:
 
 @dataclass(eq=False)
 class _Run:
-    job: Job
+    job: Work
     on_progress: Callable[[float], None]
     outcome: asyncio.Future[Answer]
     has_begun: bool = False
@@ -61,7 +61,7 @@ class Supervisor:
         if not self._is_closed and (self._keeper is None or self._keeper.done()):
             self._keeper = asyncio.create_task(self._keep_a_worker())
 
-    async def run(self, job: Job, on_progress: Callable[[float], None]) -> Answer:
+    async def run(self, job: Work, on_progress: Callable[[float], None]) -> Answer:
         run = _Run(job, on_progress, asyncio.get_running_loop().create_future())
         self._queue.append(run)
         self.start()

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from typing import BinaryIO
 
 from modlens_server.simulator import messages
-from modlens_server.simulator.messages import LENGTH, Job, Report, frame
+from modlens_server.simulator.messages import LENGTH, Answer, Drawing, Report, Work, frame
 from modlens_server.streams import claim_standard_streams
 
 _SECONDS_BETWEEN_REPORTS = 0.1
@@ -25,7 +25,7 @@ class _Abandoned(BaseException):
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C in a terminal is for the server
     incoming, outgoing = claim_standard_streams()
-    jobs: queue.SimpleQueue[tuple[Job, threading.Event]] = queue.SimpleQueue()
+    jobs: queue.SimpleQueue[tuple[Work, threading.Event]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(os.fdopen(incoming, "rb"), jobs), daemon=True).start()
 
     writing = threading.Lock()  # Numba may compile on another thread
@@ -49,22 +49,36 @@ def main() -> None:
         job, abandoned = jobs.get()
         report(messages.ProgressReport(0.0))
         try:
-            report(runner.run(job, _progress_callback(abandoned, report)))
+            if isinstance(job, Drawing):
+                report(_draw(job, report))
+            else:
+                report(runner.run(job, _progress_callback(abandoned, report)))
         except _Abandoned:
             report(messages.Refused("The run was abandoned."))
         except MemoryError:
             report(messages.Refused("There is not enough memory for this run."))
         except Exception as error:
             traceback.print_exc()
-            report(messages.Refused(f"A fault in ModLens stopped this run: {error!r}"))
+            report(messages.Refused(f"A bug in ModLens stopped this run: {error!r}"))
 
 
-def _listen(orders: BinaryIO, jobs: "queue.SimpleQueue[tuple[Job, threading.Event]]") -> None:
+def _draw(drawing: Drawing, report: Callable[[Report], None]) -> Answer:
+    """Matplotlib reports no progress, and on its first use lists every font of the machine."""
+    report(messages.Compiling(True))
+    try:
+        from modlens_server.simulator.drawing import draw
+
+        return draw(drawing)
+    finally:
+        report(messages.Compiling(False))
+
+
+def _listen(orders: BinaryIO, jobs: "queue.SimpleQueue[tuple[Work, threading.Event]]") -> None:
     abandoned = threading.Event()
     try:
         while len(header := orders.read(LENGTH.size)) == LENGTH.size:
             order = pickle.loads(orders.read(*LENGTH.unpack(header)))
-            if isinstance(order, Job):
+            if isinstance(order, Work):
                 abandoned = threading.Event()
                 jobs.put((order, abandoned))
             else:

@@ -4,7 +4,7 @@ import * as vscode from "vscode";
 import type { LanguageClient } from "vscode-languageclient/node";
 import type { ExportFormat, FromPage, Place } from "../shared/messages";
 import { sliderValue, withCell } from "../shared/settings";
-import { fetchExport, fetchParameters } from "./requests";
+import { fetchExport, fetchParameters, fetchPicture } from "./requests";
 import type { Session } from "./session";
 
 const FILE_TYPES: Record<ExportFormat, string> = {
@@ -65,7 +65,12 @@ export async function exportPreview(
     defaultUri: folder && vscode.Uri.joinPath(folder, name),
     filters: { [FILE_TYPES[format]]: [format] },
   });
-  const content = target && (picture ?? (await exportText(running(client), session, format)));
+  if (!target) return;
+  const content = await exporting((token) =>
+    picture
+      ? fetchPicture(running(client), picture, format, token)
+      : fetchExport(running(client), session.request(), format, token),
+  );
   if (!content) return;
   await vscode.workspace.fs.writeFile(target, content);
   vscode.window.setStatusBarMessage(`Exported ${path.posix.basename(target.path)}`, 5000);
@@ -76,12 +81,13 @@ export function running(client: LanguageClient | undefined): LanguageClient {
   return client;
 }
 
-function exportText(client: LanguageClient, session: Session, format: ExportFormat) {
+/** Undefined if the user cancels it. */
+function exporting(fetch: (token: vscode.CancellationToken) => Promise<Uint8Array>) {
   const location = vscode.ProgressLocation.Notification;
   const options = { title: "Exporting", location, cancellable: true };
   return vscode.window.withProgress(options, async (_progress, token) => {
     try {
-      return new TextEncoder().encode(await fetchExport(client, session.request(), format, token));
+      return await fetch(token);
     } catch (error) {
       if (token.isCancellationRequested) return undefined;
       throw error;

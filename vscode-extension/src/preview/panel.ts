@@ -152,7 +152,6 @@ function pageOf(webview: vscode.Webview, files: vscode.Uri): string {
     `script-src 'nonce-${nonce}'`,
     `style-src ${webview.cspSource}`,
     `font-src ${webview.cspSource}`,
-    "img-src blob:",
     "base-uri 'none'",
     "form-action 'none'",
   ].join("; ");

@@ -2,9 +2,9 @@ import { randomUUID } from "node:crypto";
 import * as vscode from "vscode";
 import { type LanguageClient, ResponseError, WorkDoneProgress } from "vscode-languageclient/node";
 import { messageOf } from "../shared/errors";
-import type { Failure } from "../shared/messages";
+import type { Failure, Picture } from "../shared/messages";
 import type { Parameter, Preview } from "../shared/preview";
-import { unpack } from "./unpack";
+import { pack, unpack } from "./packing";
 
 export interface PreviewRequest {
   textDocument: { uri: string };
@@ -44,9 +44,21 @@ export async function fetchExport(
   request: PreviewRequest,
   format: string,
   token: vscode.CancellationToken,
-): Promise<string> {
+): Promise<Uint8Array> {
   const params = { ...request, format };
-  return (await client.sendRequest<{ text: string }>("modlens/export", params, token)).text;
+  const { text } = await client.sendRequest<{ text: string }>("modlens/export", params, token);
+  return new TextEncoder().encode(text);
+}
+
+export async function fetchPicture(
+  client: LanguageClient,
+  picture: Picture,
+  format: string,
+  token: vscode.CancellationToken,
+): Promise<Uint8Array> {
+  const params = pack({ ...picture, format });
+  const { data } = await client.sendRequest<{ data: string }>("modlens/picture", params, token);
+  return Buffer.from(data, "base64");
 }
 
 export function failureOf(error: unknown): Failure {

@@ -27,6 +27,16 @@ export type ToPage =
 
 export type ExportFormat = "png" | "svg" | "csv" | "py";
 
+/** What the page shows, under the names that `modlens/picture` takes. */
+export interface Picture {
+  preview: Preview;
+  pinned?: Preview;
+  saved?: Preview;
+  shown: Record<string, boolean>;
+  sweep?: number;
+  zoom?: [low: number, high: number];
+}
+
 export type FromPage =
   | { type: "ready" | "cancel" | "checkAccuracy" | "chooseMorphology" }
   | { type: "remedy"; remedy: NonNullable<Failure["remedy"]> }
@@ -34,4 +44,4 @@ export type FromPage =
   | { type: "zoom"; zoomed: boolean }
   | { type: "write"; names: string[] }
   | { type: "reveal"; place: Place }
-  | { type: "export"; format: ExportFormat; protocol: string; picture?: Uint8Array };
+  | { type: "export"; format: ExportFormat; protocol: string; picture?: Picture };

@@ -1,4 +1,4 @@
-/** Ranges and ticks, the same on the page and in an exported figure. */
+/** Ranges and ticks. */
 import { scaleLinear, scaleLog } from "d3-scale";
 import { type Chart, nearestIndex } from "./charts";
 import { formatNumber } from "./format";

@@ -1,4 +1,4 @@
-/** Turns previews into charts: what the page draws, and what it exports. */
+/** Turns previews into the charts that the page draws. */
 import {
   type Axis,
   type Curve,

@@ -14,6 +14,7 @@ import numpy as np
 from modlens_sim.preview.data import PreviewData
 from modlens_sim.preview.outcome import Array, Axis, Curve, Outcome, Trace, listed
 from modlens_sim.preview.output.csv_format import qualified_name
+from modlens_sim.preview.output.summary import conditions
 from modlens_sim.preview.protocols.protocol import Protocol
 from modlens_sim.preview.protocols.registry import suitable
 from modlens_sim.preview.setup.cell import COMPANIONS
@@ -38,6 +39,7 @@ def to_json(preview: PreviewData, packed: bool = False, arrays: bool = False) ->
         "notes": outcome.notes,
         "format": FORMAT,
         "title": preview.title,
+        "conditions": conditions(preview),
         "sweeps": [{"label": each.label, "value": each.value} for each in outcome.sweeps],
         "sweep_axis": {"name": outcome.sweep_name, "unit": outcome.sweep_unit},
         "derived": _series(outcome.derived, encode),

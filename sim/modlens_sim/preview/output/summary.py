@@ -57,13 +57,16 @@ def conditions(preview: PreviewData) -> str:
 
 
 def remarks(preview: PreviewData) -> list[str]:
+    return remarks_on(preview.outcome, preview.accuracy.message if preview.accuracy else None)
+
+
+def remarks_on(outcome: Outcome, accuracy: str | None) -> list[str]:
     """Problems, notes and the accuracy check's verdict."""
-    outcome = preview.outcome
     told = {problem.message for problem in outcome.problems}
     lines = [f"problem: {_told_problem(problem)}" for problem in outcome.problems]
     lines += (f"note: {note}" for note in outcome.notes if note not in told)
-    if preview.accuracy:
-        lines.append(f"accuracy: {preview.accuracy.message}")
+    if accuracy:
+        lines.append(f"accuracy: {accuracy}")
     return [printable(line) for line in lines]
 
 

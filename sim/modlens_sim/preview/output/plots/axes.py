@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -14,12 +15,18 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from matplotlib.typing import ColorType
 
 from modlens_sim.preview.outcome import Array, Axis, Curve, Outcome, Plot
+from modlens_sim.preview.output.plots.view import Overlay
 from modlens_sim.preview.output.summary import printable
 
 INK = "#222222"
 FAINT = "#6b6b6b"
 #: Okabe and Ito's colours, which most colour-blind readers can tell apart.
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#8c6d31")
+_BEHIND = {"alpha": 0.7, "linewidth": 1.2, "marker": "", "label": "_behind"}
+OVERLAY_STYLES: dict[Overlay, dict[str, Any]] = {
+    "pinned": {**_BEHIND, "linestyle": (0, (4, 3))},
+    "saved": {**_BEHIND, "linestyle": (0, (1, 2))},
+}
 
 #: Matplotlib's ticks overflow on values near the largest float.
 _LARGEST_DRAWN = 1e100
@@ -55,26 +62,12 @@ def sweep_colours(count: int) -> list[ColorType]:
     return [tuple(each) for each in colormaps["viridis"](np.linspace(0.02, 0.88, count))]
 
 
-def draw_plot(axes: Axes, outcome: Outcome, plot: Plot) -> None:
-    colours = sweep_colours(len(outcome.sweeps))
-    marker = "o" if len(outcome.x.values) < _MOST_MARKERS and outcome.x.name != "t" else ""
-    for index, trace in enumerate(plot.traces):
-        is_repeated = len(trace.values) > 1 and bool((trace.values == trace.values[0]).all())
-        if len(trace.values) > 1 and not is_repeated:
-            for row, colour in zip(trace.values, colours, strict=True):
-                axes.plot(
-                    outcome.x.values, _drawable(row), color=colour, linewidth=1.4, marker=marker
-                )
-        else:
-            axes.plot(
-                outcome.x.values,
-                _drawable(trace.values[0]),
-                color=INK if plot.command or is_repeated else PALETTE[index % len(PALETTE)],
-                linestyle=("-", "--", ":")[index // len(PALETTE) % 3],
-                linewidth=1.4 if plot.command else 2,
-                marker=marker,
-                label=printable(trace.name),
-            )
+def draw_plot(axes: Axes, outcome: Outcome, plot: Plot, behind: Mapping[Overlay, Outcome]) -> None:
+    for kind, other in behind.items():
+        for same in other.plots:
+            if (same.title, same.unit) == (plot.title, plot.unit) and not plot.command:
+                _draw_traces(axes, other, same, OVERLAY_STYLES[kind])
+    _draw_traces(axes, outcome, plot, {})
     if 1 < len(plot.traces) <= _MOST_IN_A_ROW and len(outcome.sweeps) == 1:
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=_MOST_IN_A_ROW, borderaxespad=0)
     elif 1 < len(plot.traces) <= _MOST_IN_A_LEGEND and len(outcome.sweeps) == 1:
@@ -92,6 +85,28 @@ def draw_plot(axes: Axes, outcome: Outcome, plot: Plot) -> None:
     axes.set_ylabel("\n".join([*name, *([f"({typeset(plot.unit)})"] if plot.unit else [])]))
 
 
+def _draw_traces(axes: Axes, outcome: Outcome, plot: Plot, overrides: Mapping[str, Any]) -> None:
+    x, colours = outcome.x.values, sweep_colours(len(outcome.sweeps))
+    marker = "o" if len(x) < _MOST_MARKERS and outcome.x.name != "t" else ""
+
+    def line(y: Array, **style: Any) -> None:
+        axes.plot(x, _drawable(y), **{"marker": marker, **style, **overrides})
+
+    for index, trace in enumerate(plot.traces):
+        is_repeated = len(trace.values) > 1 and bool((trace.values == trace.values[0]).all())
+        if len(trace.values) > 1 and not is_repeated:
+            for row, colour in zip(trace.values, colours, strict=True):
+                line(row, color=colour, linewidth=1.4)
+        else:
+            line(
+                trace.values[0],
+                color=INK if plot.command or is_repeated else PALETTE[index % len(PALETTE)],
+                linestyle=("-", "--", ":")[index // len(PALETTE) % 3],
+                linewidth=1.4 if plot.command else 2,
+                label=printable(trace.name),
+            )
+
+
 def draw_x_axis(axes: Axes, x: Axis) -> None:
     axes.set_xlabel(labelled(x.name, x.unit))
     if x.log:
@@ -99,18 +114,24 @@ def draw_x_axis(axes: Axes, x: Axis) -> None:
         _log_ticks(axes.xaxis, 7)
 
 
-def draw_curve(axes: Axes, outcome: Outcome, curve: Curve) -> None:
+def draw_curve(
+    axes: Axes, outcome: Outcome, curve: Curve, behind: Mapping[Overlay, Outcome]
+) -> None:
     x = curve.x.values
-    by_value = dict(
-        zip((s.value for s in outcome.sweeps), sweep_colours(len(outcome.sweeps)), strict=True)
-    )
     is_by_sweep = len(curve.lines) == 1 and curve.x.name == outcome.sweep_name
+    for kind, other in behind.items():
+        for same in other.curves:
+            if (same.title, same.unit) == (curve.title, curve.unit):
+                for index, y in enumerate(map(_drawable, same.lines.values())):
+                    known = np.isfinite(y)
+                    colour = FAINT if is_by_sweep else PALETTE[index % len(PALETTE)]
+                    axes.plot(same.x.values[known], y[known], color=colour, **OVERLAY_STYLES[kind])
     for index, (name, values) in enumerate(curve.lines.items()):
         y = _drawable(values)
         known = np.isfinite(y)
         if is_by_sweep:
             axes.plot(x[known], y[known], color=FAINT, linewidth=1.4)
-            axes.scatter(x[known], y[known], c=[by_value[each] for each in x[known]], zorder=3)
+            axes.scatter(x[known], y[known], c=_colours_at(x[known], outcome), zorder=3)
         else:
             marker = "o" if len(x) < _MOST_MARKERS else ""
             colour = PALETTE[index % len(PALETTE)]
@@ -132,6 +153,13 @@ def draw_curve(axes: Axes, outcome: Outcome, curve: Curve) -> None:
     axes.locator_params(nbins=5)
     _plain_ticks(axes)
     draw_x_axis(axes, curve.x)
+
+
+def _colours_at(levels: Array, outcome: Outcome) -> list[ColorType]:
+    """Those of the nearest sweeps, since a packed preview has rounded the levels."""
+    colours = sweep_colours(len(outcome.sweeps))
+    values = np.array([each.value for each in outcome.sweeps], dtype=float)
+    return [colours[int(np.abs(values - level).argmin())] for level in levels]
 
 
 def draw_raster(axes: Axes, outcome: Outcome) -> None:

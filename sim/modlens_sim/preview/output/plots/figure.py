@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import textwrap
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import matplotlib
@@ -14,14 +14,24 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
+from matplotlib.lines import Line2D
 
-from modlens_sim.preview.outcome import Outcome, Plot
+from modlens_sim.errors import SimulationError
+from modlens_sim.preview.outcome import Outcome
 from modlens_sim.preview.output.plots import axes as draw
 from modlens_sim.preview.output.plots.cell import draw_cell
-from modlens_sim.preview.output.summary import conditions, printable, remarks, told_measure
+from modlens_sim.preview.output.plots.view import Overlay, View
+from modlens_sim.preview.output.summary import (
+    conditions,
+    printable,
+    remarks,
+    remarks_on,
+    told_measure,
+)
 
 if TYPE_CHECKING:
     from modlens_sim.preview.data import CellPicture, PreviewData
+    from modlens_sim.preview.output.json_reader import StoredPreview
 
 _STYLE: dict[Any, Any] = {
     "font.size": 13,
@@ -61,30 +71,50 @@ def preview_figure(preview: PreviewData) -> Figure:
     )
 
 
+def stored_figure(preview: StoredPreview, view: View) -> Figure:
+    outcome, title = preview.outcome, preview.title
+    if view.sweep is not None:
+        if view.sweep >= len(outcome.sweeps):
+            raise SimulationError(f"there is no sweep {view.sweep}: they count from 0")
+        if len(outcome.sweeps) > 1:
+            title += f", only {outcome.sweeps[view.sweep].label}"
+    footnotes = remarks_on(outcome, preview.accuracy)
+    return outcome_figure(outcome, title, preview.conditions, footnotes, preview.cell, view)
+
+
 def outcome_figure(
     outcome: Outcome,
     title: str = "",
     subtitle: str = "",
     footnotes: Sequence[str] = (),
     cell: CellPicture | None = None,
+    view: View | None = None,
 ) -> Figure:
     """The shown plots stacked on the left; curves and the cell on the right."""
-    plots = [plot for plot in outcome.plots if plot.shown]
+    view = view or View()
+    visible = view.visible(outcome)
+    has_stack = bool(visible.plots) or any(train.times for train in visible.spikes)
+    has_side = bool(outcome.curves or cell)
+    if not (has_stack or has_side) or not len(visible.x.values):
+        raise SimulationError("there is nothing to draw: no plot is in view")
     with matplotlib.rc_context(_STYLE):
-        figure = Figure((_WIDTH, max(_HEIGHT, 1.3 * len(plots))), facecolor="white")
+        figure = Figure((_WIDTH, max(_HEIGHT, 1.3 * len(visible.plots))), facecolor="white")
         top = _head(figure, title, subtitle, outcome)
         bottom = _foot(figure, footnotes)
         figure.set_layout_engine("constrained", rect=(0.01, bottom, 0.98, top - bottom), w_pad=0.1)
-        beside = len(outcome.curves) + bool(cell)
-        grid = figure.add_gridspec(1, 2 if beside else 1, width_ratios=(2.1, 1) if beside else None)
-        _stack(figure, grid[0], outcome, plots)
-        if beside:
-            _side(figure, grid[1], outcome, cell)
+        widths = [2.1] * has_stack + [1] * has_side
+        grid = figure.add_gridspec(1, len(widths), width_ratios=widths)
+        if has_stack:
+            _stack(figure, grid[0], visible, view.behind(outcome), view.limits(outcome))
+        if has_side:
+            _side(figure, grid[-1], outcome, cell, view.overlays)
+        if view.overlays:
+            _overlay_key(figure, view.overlays)
     return figure
 
 
 def image_bytes(figure: Figure, form: str) -> bytes:
-    """The same figure gives the same bytes."""
+    """With no date or version in them, so that a picture changes only with what it shows."""
     stream = io.BytesIO()
     metadata = {"Date": None, "Creator": None} if form == "svg" else {"Software": None}
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
@@ -124,7 +154,23 @@ def _foot(figure: Figure, footnotes: Sequence[str]) -> float:
     return (0.12 + len(lines) * _LINE) / height
 
 
-def _stack(figure: Figure, area: SubplotSpec, outcome: Outcome, plots: Sequence[Plot]) -> None:
+def _overlay_key(figure: Figure, kinds: Iterable[Overlay]) -> None:
+    lines = [
+        Line2D([], [], color=draw.INK, **{**draw.OVERLAY_STYLES[kind], "label": kind})
+        for kind in kinds
+    ]
+    key = figure.legend(handles=lines, loc="upper right", borderaxespad=1, handlelength=2.5)
+    key.set_in_layout(False)
+
+
+def _stack(
+    figure: Figure,
+    area: SubplotSpec,
+    outcome: Outcome,
+    behind: Mapping[Overlay, Outcome],
+    limits: tuple[float, float],
+) -> None:
+    plots = outcome.plots
     has_raster = any(train.times for train in outcome.spikes)
     if has_raster and not any(trace.varies for plot in plots for trace in plot.traces):
         plots = []
@@ -138,10 +184,10 @@ def _stack(figure: Figure, area: SubplotSpec, outcome: Outcome, plots: Sequence[
     if has_raster:
         draw.draw_raster(rows[0], outcome)
     for axes, plot in zip(rows[has_raster:], plots, strict=True):
-        draw.draw_plot(axes, outcome, plot)
+        draw.draw_plot(axes, outcome, plot, behind)
     draw.draw_x_axis(rows[-1], outcome.x)
-    if outcome.x.values.min() < outcome.x.values.max():
-        rows[-1].set_xlim(outcome.x.values.min(), outcome.x.values.max())
+    if limits[0] < limits[1]:
+        rows[-1].set_xlim(*limits)
     figure.align_ylabels(rows)
     if len(outcome.sweeps) > 1:
         _key(figure, rows, outcome)
@@ -167,7 +213,13 @@ def _key(figure: Figure, rows: list[Axes], outcome: Outcome) -> None:
     key.ax.spines[:].set_visible(False)
 
 
-def _side(figure: Figure, area: SubplotSpec, outcome: Outcome, cell: CellPicture | None) -> None:
+def _side(
+    figure: Figure,
+    area: SubplotSpec,
+    outcome: Outcome,
+    cell: CellPicture | None,
+    behind: Mapping[Overlay, Outcome],
+) -> None:
     count = len(outcome.curves) + bool(cell)
     # A lone curve would be drawn too tall.
     grid = (
@@ -180,5 +232,5 @@ def _side(figure: Figure, area: SubplotSpec, outcome: Outcome, cell: CellPicture
         draw_cell(figure.add_subplot(places.pop(0)), cell.outline, cell.marks)
     rows = [figure.add_subplot(place) for place in places]
     for axes, curve in zip(rows, outcome.curves, strict=True):
-        draw.draw_curve(axes, outcome, curve)
+        draw.draw_curve(axes, outcome, curve, behind)
     figure.align_ylabels(rows)

@@ -14,3 +14,13 @@ function decode(node: unknown, key?: string): unknown {
   if (typeof node !== "object" || node === null) return node;
   return Object.fromEntries(Object.entries(node).map(([name, item]) => [name, decode(item, name)]));
 }
+
+/** Turns the numbers of each preview within back into base64. */
+export function pack(node: unknown): unknown {
+  if (node instanceof Float32Array) {
+    return Buffer.from(node.buffer, node.byteOffset, node.byteLength).toString("base64");
+  }
+  if (Array.isArray(node)) return node.map(pack);
+  if (typeof node !== "object" || node === null) return node;
+  return Object.fromEntries(Object.entries(node).map(([name, item]) => [name, pack(item)]));
+}
