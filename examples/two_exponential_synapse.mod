@@ -1,7 +1,7 @@
 TITLE Synapse with exponential rise and decay
 
 COMMENT
-The conductance is the difference of two exponentials, scaled so that a lone event
+The conductance is the difference of two exponentials, scaled so that a single event
 peaks at its weight. rise must be shorter than decay.
 ENDCOMMENT
 

@@ -44,7 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except Exception as error:
         if os.environ.get("MODLENS_DEBUG"):
             raise
-        return _fail(f"a fault in ModLens: {error!r}. MODLENS_DEBUG=1 shows where")
+        return _fail(f"a bug in ModLens: {error!r}. MODLENS_DEBUG=1 shows where")
     return status
 
 

@@ -150,7 +150,7 @@ def test_many_files_give_the_same_findings_on_several_cores(tmp_path):
     assert (json.loads(together.stdout), together.stderr) == (apart, "")
 
 
-def test_a_foreign_file_is_skipped_with_a_word(check, tmp_path):
+def test_a_foreign_file_is_skipped_with_a_message(check, tmp_path):
     (tmp_path / "go.mod").write_text("module example.org/x\n\ngo 1.22\n")
     (tmp_path / "._k.mod").write_bytes(b"\x00\x05\x16\x07\x00\x02\x00\x00Mac OS X")
     status, out, err = check(".", "--format=json")

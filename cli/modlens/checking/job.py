@@ -49,7 +49,7 @@ class CheckJob:
         except Exception as error:  # one file must not cost the findings of all the others
             if os.environ.get("MODLENS_DEBUG"):
                 raise
-            outcome.failure = f"{given.name}: a fault in ModLens: {error!r}"
+            outcome.failure = f"{given.name}: a bug in ModLens: {error!r}"
         return outcome
 
     def _run(self, given: Input, source: Source, outcome: FileOutcome) -> list[Finding]:
@@ -61,7 +61,7 @@ class CheckJob:
             ignore=(*given.settings.ignore, *self.ignore),
         )
         if foreign := foreign_format(source):
-            # nrnivmodl passes over hidden files, and stumbles on any other.
+            # nrnivmodl skips hidden files, and fails on any other.
             is_hidden = given.from_folder and given.path and given.path.name.startswith(".")
             if foreign == MACOS_METADATA and not is_hidden:
                 return [each for each in [metadata_finding(source)] if settings.enables(each.code)]

@@ -29,7 +29,7 @@ def run(args: argparse.Namespace) -> int:
         try:
             changed += _format(given, writes=writes, shows_diff=args.diff)
         except BrokenPipeError:
-            raise  # the reader has gone, which is no fault of this file
+            raise  # the reader has gone; nothing is wrong with this file
         except OSError as error:
             tell(f"{error.filename or given.name}: {error.strerror}")
             failed += 1
