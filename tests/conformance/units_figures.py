@@ -1,6 +1,6 @@
 """Measure the unit checker on any folders of .mod files, which are never written to.
 
-python -m tests.conformance.units_figures {verdicts,fixes,factors,warnings} FOLDER...
+python -m tests.conformance.units_figures {verdicts,fixes,factors,causes} FOLDER...
 """
 
 import argparse
@@ -12,7 +12,6 @@ from collections import Counter
 from pathlib import Path
 
 from modlens_analyzer.checking import analyse
-from modlens_analyzer.findings import Severity
 from modlens_analyzer.fixing import apply_edits, fix_source
 from modlens_analyzer.mechanism.load import load_file, load_text
 from modlens_analyzer.syntax import nodes
@@ -21,6 +20,14 @@ from modlens_analyzer.syntax.source import Source
 from modlens_analyzer.units.edits import without_factor, without_parentheses
 from tests.conformance import oracles
 from tests.conformance.units import UNIT_RULES, can_read, disagreement, unit_findings
+
+CONFLICTS = (
+    "unit-mismatch",
+    "unit-missing-factor",
+    "unit-neuron-variable",
+    "unit-wrong-declaration",
+    "unit-wrong-factor",
+)
 
 
 def judged(paths):
@@ -207,11 +214,11 @@ def _value(node):
     return 1 + random.Random(node.text).random()
 
 
-def warnings(paths, say, count=50, seed=3):
-    """Draw unit warnings at random, for someone to read."""
+def causes(paths, say, count=50, seed=3):
+    """Draw conflicts of units at random, whatever their severity, for someone to read."""
     found = [(path, each) for path in judged(paths) for each in unit_findings(path)]
     counts = Counter(f"{each.severity} {each.code}" for _, each in found)
-    pool = [(path, each) for path, each in found if each.severity is Severity.WARNING]
+    pool = [(path, each) for path, each in found if each.code in CONFLICTS]
     for path, finding in random.Random(seed).sample(pool, min(count, len(pool))):
         span = finding.span
         say(f"{path}:{span.line}: {finding.code}: {finding.message}")
@@ -221,7 +228,7 @@ def warnings(paths, say, count=50, seed=3):
 
 
 def main():
-    figures = {each.__name__: each for each in (verdicts, fixes, factors, warnings)}
+    figures = {each.__name__: each for each in (verdicts, fixes, factors, causes)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("figure", choices=figures)
     parser.add_argument("folders", nargs="+", type=Path)
