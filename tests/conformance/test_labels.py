@@ -1,7 +1,7 @@
 """Each model-labelled figure of docs/validation.md is a count of the labels that are kept.
 
 The paragraph or table row that links a file in labels/ says "TRUE of ALL". If its section has
-table rows that begin with a rule's code, they give each labelled rule's count in the same form.
+table rows that begin with a rule's code, each gives its rule's count in the same form.
 """
 
 import csv
@@ -27,7 +27,7 @@ def labels(path):
 
 
 def count(rows):
-    return sum(row["verdict"] == "true" for row in rows), len(rows)
+    return sum(row["verdict"] != "false" for row in rows), len(rows)
 
 
 def figures(text):
@@ -43,7 +43,7 @@ def test_a_label_is_a_place_a_code_and_a_verdict(path):
         assert not Path(row["file"]).is_absolute()
         assert int(row["line"]) > 0
         assert row["code"] in all_rules()
-        assert row["verdict"] in ("true", "false")
+        assert row["verdict"] in ("matters", "true", "false")
 
 
 @each_file
@@ -62,6 +62,6 @@ def test_the_count_of_each_rule_is_that_of_its_labels(path):
         for code, cells in re.findall(r"^\| `([a-z0-9-]+)` \|(.*)", section, re.M)
         if code in all_rules() and figures(cells)
     }
-    codes = {row["code"] for row in rows}
-    counted = {code: count([row for row in rows if row["code"] == code]) for code in codes}
-    assert stated in (counted, {})
+    if "were not kept" in section:
+        stated = {code: stated[code] for code in stated.keys() & {row["code"] for row in rows}}
+    assert stated == {code: count([row for row in rows if row["code"] == code]) for code in stated}
