@@ -24,6 +24,7 @@ _SOLVED_TOGETHER = (
     | nodes.LongitudinalDiffusion
 )
 _SCALE = re.compile(r"[gp]\w*(bar|max)|g\w{0,3}$|tau|amp|dur", re.IGNORECASE)
+_results: WeakKeyDictionary[Flow, set[Symbol]] = WeakKeyDictionary()
 _inputs: WeakKeyDictionary[Flow, dict[Symbol | None, set[Symbol]]] = WeakKeyDictionary()
 
 
@@ -63,10 +64,14 @@ def decided_by(flow: Flow, symbols: Iterable[Symbol]) -> set[Symbol]:
 
 
 def in_results(flow: Flow) -> set[Symbol]:
-    """The variables that decide the currents, the ions and the events, with the file's defaults.
+    """The variables that decide the currents, the ions and the events, with the file's defaults."""
+    if flow not in _results:
+        _results[flow] = decided_by(flow, _outputs(flow) | _inputs_of(flow).get(None, set()))
+    return _results[flow]
 
-    A mechanism that has no current and writes no ion is there for what scripts can read from it.
-    """
+
+def _outputs(flow: Flow) -> set[Symbol]:
+    """A mechanism that has no current and writes no ion is there for scripts to read from."""
     mechanism = flow.mechanism
     outputs = {*flow.currents, *(s for ion in mechanism.ions.values() for s in ion.writes.values())}
     is_for_reading = not outputs
@@ -79,7 +84,7 @@ def in_results(flow: Flow) -> set[Symbol]:
             or (is_for_reading and is_computed and is_public)
         ):
             outputs.add(symbol)
-    return decided_by(flow, outputs | _inputs_of(flow).get(None, set()))
+    return outputs
 
 
 def _inputs_of(flow: Flow) -> dict[Symbol | None, set[Symbol]]:
@@ -120,6 +125,13 @@ def _targets(flow: Flow, step: Step) -> list[Symbol | None]:
     is_event = isinstance(statement, nodes.Call) and statement.name.id.startswith("net_")
     steers = isinstance(statement, nodes.Watch | nodes.While | nodes.FromLoop)
     return [None] if is_event or steers else []
+
+
+def reaches_results(flow: Flow, step: Step) -> bool:
+    """Whether what the statement does, with the file's defaults, decides a result."""
+    targets = _targets(flow, step)
+    is_used = not targets or None in targets or not in_results(flow).isdisjoint(targets)
+    return is_used and not is_switched_off(flow, step)
 
 
 def steps_at(flow: Flow, site: StatementSite) -> Iterator[Step]:

@@ -7,10 +7,13 @@ from modlens_analyzer.findings import Finding, Severity
 from modlens_analyzer.mechanism.flow import Flow, outline
 from modlens_analyzer.mechanism.flow.arithmetic import unwrapped
 from modlens_analyzer.mechanism.flow.evaluation import Evaluation
-from modlens_analyzer.mechanism.flow.outline import target_of
 from modlens_analyzer.mechanism.flow.trace import Step
 from modlens_analyzer.mechanism.model import Kind, Symbol
-from modlens_analyzer.rules._consequences import hint_unless, in_results, is_placeholder
+from modlens_analyzer.rules._consequences import (
+    hint_unless,
+    is_placeholder,
+    reaches_results,
+)
 from modlens_analyzer.rules._wording import declared
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
@@ -58,7 +61,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     for symbol in zeros if flow.knows_declarations else ():
         if found := _first_division(flow, symbol):
             divisor, step = found
-            is_used = _reaches_results(flow, step)
+            is_used = reaches_results(flow, step)
             yield RULE.finding(
                 divisor.span,
                 f"This divides by 0, because `{symbol.name}` is 0 unless a script sets it",
@@ -130,8 +133,3 @@ def _is_reached(flow: Flow, step: Step, symbol: Symbol, defaults: Evaluation) ->
     reached = defaults.reaches(step)
     is_tested = any(symbol in test.influences for test, _ in step.conditions)
     return bool(reached) or (reached is None and not is_tested)
-
-
-def _reaches_results(flow: Flow, step: Step) -> bool:
-    target = target_of(step.site.statement)
-    return target is None or flow.mechanism.bindings.get(target.name) in in_results(flow)

@@ -9,7 +9,14 @@ from modlens_analyzer.mechanism.flow import Access, Flow
 from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.model import IonRole, Kind, Symbol
 from modlens_analyzer.rules import _edits
-from modlens_analyzer.rules._consequences import amount, differ, hint_unless, in_results
+from modlens_analyzer.rules._consequences import (
+    amount,
+    differ,
+    hint_unless,
+    in_results,
+    is_switched_off,
+    steps_at,
+)
 from modlens_analyzer.rules._equations import rest_of
 from modlens_analyzer.rules._starts import wrong_start_shows
 from modlens_analyzer.rules._wording import names
@@ -56,11 +63,12 @@ def check(analysis: Analysis) -> Iterator[Finding]:
         read = flow.initial.inherited[symbol]
         write = next(run.writes[symbol] for run in flow.runs if symbol in run.writes)
         shown = [each for each in spoilt if _shows(flow, stale, each)]
+        is_run = not all(is_switched_off(flow, step) for step in steps_at(flow, read.site))
         yield RULE.finding(
             read.node.span,
             f"INITIAL uses `{symbol.name}` before computing it, so {names(shown or spoilt)} will "
             f"start from what the previous run left{_first_run(flow, stale, (shown or spoilt)[0])}",
-            severity=hint_unless(shown),
+            severity=hint_unless(shown and is_run),
             fixes=_compute_first(flow, symbol, read),
             related=[Related(write.node.span, f"`{symbol.name}` is computed here")],
         )

@@ -9,7 +9,7 @@ from modlens_analyzer.mechanism.flow import Access, Effects, Flow
 from modlens_analyzer.mechanism.model import Kind, Mechanism, MechanismKind, Symbol
 from modlens_analyzer.neuron.ions import CONCENTRATIONS
 from modlens_analyzer.rules import _edits
-from modlens_analyzer.rules._consequences import in_results
+from modlens_analyzer.rules._consequences import reaches_results
 from modlens_analyzer.rules._instances import is_own, origins
 from modlens_analyzer.rules._wording import block_title, by_name
 from modlens_analyzer.rules.data_flow._currents import used_too_early
@@ -72,8 +72,17 @@ def check(analysis: Analysis) -> Iterator[Finding]:
             if symbol in influential and symbol not in reported:
                 reported.add(symbol)
                 finding = _finding(flow.mechanism, symbol, reader.inherited[symbol], write, cause)
-                matters = symbol in in_results(flow) and _differs(flow, symbol, cause)
+                matters = _is_used(flow, reader, symbol) and _differs(flow, symbol, cause)
                 yield finding if matters else replace(finding, severity=Severity.HINT)
+
+
+def _is_used(flow: Flow, reader: Effects, symbol: Symbol) -> bool:
+    return any(
+        reaches_results(flow, step)
+        for step in flow.trace(reader).steps
+        for operand, value in step.operands.items()
+        if operand.name.id == symbol.name and symbol in value.influences
+    )
 
 
 def _differs(flow: Flow, symbol: Symbol, cause: Symbol) -> bool:

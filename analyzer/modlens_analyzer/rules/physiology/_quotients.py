@@ -15,6 +15,8 @@ from modlens_analyzer.syntax.memo import per_block
 
 #: In mV on each side. A branch that reaches further is a formula of its own.
 WIDEST_GUARD = 2.0
+#: The usual resting and holding potentials.
+_START_VOLTAGES = (-100, -90, -85, -80, -75, -70, -65, -60, -50, -40)
 _WIDEST_VOLTAGE = 150.0
 _NEARBY = 4  # how many assignments further down a guard may be
 
@@ -35,7 +37,7 @@ class Singularity(NamedTuple):
     @property
     def is_start_voltage(self) -> bool:
         """Whether runs often start exactly there. A clamp or a spike only passes close by."""
-        return self.is_known and -100 <= self.voltage <= -40 and self.voltage % 5 == 0
+        return self.is_known and self.voltage in _START_VOLTAGES
 
 
 def singularities(flow: Flow, suspects: set[nodes.CodeBlock]) -> Iterator[Singularity]:

@@ -38,8 +38,8 @@ RULE = Rule(
 same value. With a factor or a sign left out, the rate jumps at one voltage. A run that starts there
 starts from the wrong state.
 
-This is a warning on a point of a TABLE, at the voltages where runs often start (-100 to -40 mV in
-steps of 5), and if the branch covers over 0.1 mV. Elsewhere it is a hint.""",
+This is a warning on a point of a TABLE, at the voltages where runs often start (as for
+rate-zero-over-zero), and if the branch covers over 0.1 mV. Elsewhere it is a hint.""",
     _EXAMPLE.format(limit="1"),
     _EXAMPLE.format(limit="3"),
 )

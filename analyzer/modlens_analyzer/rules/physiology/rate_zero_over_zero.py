@@ -42,8 +42,8 @@ on one side and is negative on the other. Most often two numbers that should be 
 
 The voltage is worked out through variables and calls, from the file's defaults, and any guard is
 tried at it. A 0/0 is a warning on a point of a TABLE, and at the voltages where runs often start:
--100 to -40 mV in steps of 5. A rate with no limit is a warning from -100 to 60 mV. The rest are
-hints.""",
+every 10 mV from -100 to -40, and -85, -75 and -65. A rate with no limit is a warning from -100 to
+60 mV. The rest are hints.""",
     _EXAMPLE.format(rate="alpha = x/(1 - exp(-x))"),
     _EXAMPLE.format(rate="if (fabs(x) < 1e-6) { alpha = 1 } else { alpha = x/(1 - exp(-x)) }"),
 )

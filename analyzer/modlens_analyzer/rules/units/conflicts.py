@@ -8,6 +8,7 @@ from modlens_analyzer.findings import Finding, Fix, Related, Severity
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.rules.units import _conflict_fixes as fixes
 from modlens_analyzer.rules.units._common import declarations, example, listed, quoted
+from modlens_analyzer.rules.units._conflict_severity import changes_results
 from modlens_analyzer.rules.units._conflict_wording import (
     disagreement,
     in_units,
@@ -31,7 +32,9 @@ MISSING_FACTOR = Rule(
     "A conversion factor is missing, as between mV and volt",
     "NEURON never converts units. If the declarations are right, the result is wrong by the "
     "factor: write it as a single number in parentheses, such as `(0.001)`. If the results are "
-    "right, a declaration is wrong, and the other fixes change that instead.",
+    "right, a declaration is wrong, and the other fixes change that instead. This is "
+    "information where the file shows that the arithmetic is right, as when a number already "
+    "holds the factor.",
     wrong=example(_OHMS_LAW.format("i*r"), units=""),
     right=example(_OHMS_LAW.format("(0.001)*i*r"), units=""),
 )
@@ -49,7 +52,8 @@ MISMATCH = Rule(
     Severity.WARNING,
     "A term is the wrong kind of quantity, such as a voltage where a time is needed",
     "No conversion factor can correct this. Either a part of the expression is missing, or a "
-    "declaration is wrong.",
+    "declaration is wrong. This is a warning if every declaration in it can be believed, as for "
+    "NEURON's variables, gates and names such as `gbar` or `tau`. Otherwise it is information.",
     wrong=example(_OHMS_LAW.format("i"), units=""),
     right=example(_OHMS_LAW.format("(0.001)*i*r"), units=""),
 )
@@ -59,7 +63,7 @@ _SLOPE = (
 )
 WRONG_DECLARATION = Rule(
     "unit-wrong-declaration",
-    Severity.WARNING,
+    Severity.INFORMATION,
     "A name is declared in one unit and used in another",
     "Several statements agree on units that differ from the declared ones. The results may be "
     "right, but anyone who sets or reads the value in its declared units gets it wrong.",
@@ -92,8 +96,13 @@ def check(analysis: Analysis) -> Iterator[Finding]:
         if fixes.named_factor(report, cause):
             continue  # the arithmetic is right
         finding = _explain(report, cause)
-        is_hidden = not report.modlunit_refuses or all(each.is_soft for each in cause.equations)
-        yield replace(finding, code=HIDDEN.code) if is_hidden else finding
+        if not report.modlunit_refuses or all(each.is_soft for each in cause.equations):
+            yield replace(finding, code=HIDDEN.code)
+        elif cause.factor and _is_about_moles(cause.factor):
+            yield replace(finding, severity=Severity.INFORMATION)
+        else:
+            is_serious = changes_results(analysis.flow, report, cause)
+            yield finding if is_serious else replace(finding, severity=Severity.INFORMATION)
     for entry in report.unconvertible:
         yield _unconvertible(report, entry)
     yield from _connections(report)

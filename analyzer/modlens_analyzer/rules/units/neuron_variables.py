@@ -1,6 +1,7 @@
 """NEURON's own variables, declared in units that they do not have."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Fix, Related, Severity
@@ -21,7 +22,7 @@ WRONG = Rule(
     "A declaration converts nothing. NEURON keeps v and reversal potentials in mV, t and dt in "
     "ms, celsius in degC, diam in um, area in um2, concentrations in mM, and currents in mA/cm2, "
     "or in nA in a point process. Code that assumes other units is wrong by the ratio between the "
-    "two.",
+    "two. Units of another kind, such as mV for `cai`, are only a wrong label: information.",
     wrong=example("ASSIGNED { v (volt) }"),
     right=example("ASSIGNED { v (mV) }"),
 )
@@ -57,11 +58,23 @@ def check(analysis: Analysis) -> Iterator[Finding]:
             continue
         rule = WRONG if each.checked else UNNOTICED
         if culprit := _misdefinition(report, each, unit):
-            if culprit not in explained:
-                explained.add(culprit)
-                yield _misdefined(report, rule, each, culprit)
+            if culprit in explained:
+                continue
+            explained.add(culprit)
+            finding = _misdefined(report, rule, each, culprit)
         else:
-            yield _misdeclared(report, rule, each, each.written, unit)
+            finding = _misdeclared(report, rule, each, each.written, unit)
+        yield (
+            finding
+            if _may_be_meant(each, unit)
+            else replace(finding, severity=Severity.INFORMATION)
+        )
+
+
+def _may_be_meant(each: Requirement, unit: Unit) -> bool:
+    """Formulas may count on `cai` in uM. Nobody means it to be in mV, or 6e23 times too large."""
+    wanted = everyday_unit(each.text)
+    return unit.dimension == wanted.dimension and 1e-13 < unit.over(wanted).scale < 1e13
 
 
 def _misdeclared(
