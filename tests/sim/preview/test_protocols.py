@@ -153,3 +153,14 @@ def test_an_artificial_cell_fires_when_its_equation_says():
 def test_a_plain_run_of_an_ode():
     data = preview("oscillator_runge")
     assert trace(data, "z") == pytest.approx(np.cos(x_of(data)), abs=1e-5)
+
+
+@pytest.mark.parametrize(("state", "fixed"), [("ko", "ki"), ("ki", "ko")])
+def test_a_pulse_is_summed_up_by_the_concentration_that_is_a_state(state, fixed):
+    data = preview(
+        f"NEURON {{ SUFFIX pool USEION k READ ik WRITE ko, ki }} ASSIGNED {{ ik {fixed} }}"
+        f" STATE {{ {state} }} BREAKPOINT {{ SOLVE d METHOD cnexp }}"
+        f" DERIVATIVE d {{ {state}' = ik }}",
+        protocol="pulse",
+    )
+    assert [each["title"] for each in data["curves"]] == [f"Peak change in {state}"]

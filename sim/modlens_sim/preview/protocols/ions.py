@@ -115,7 +115,11 @@ def _pulse(bench: Bench) -> Outcome:
     current = _target(bench, "READs an ion's current")
     course, x = _step(bench, current, 0.0)
     window = course.during(options.delay, np.inf)
-    names = sorted(bench.subject.written(*CONCENTRATIONS), key=lambda n: n[:-1] != current.name[1:])
+    states = {each.name for part in bench.subject.parts for each in part.mechanism.states}
+    names = sorted(
+        bench.subject.written(*CONCENTRATIONS),
+        key=lambda name: (name[:-1] != current.name[1:], name not in states, name),
+    )
     written = [course.recorded[bench.catalogue.shared[name]] for name in names]
     for trace in written[:1]:
         change = peaks(trace.values[:, window] - trace.values[:, window.start - 1, None])
