@@ -17,7 +17,7 @@ END_AREA = 100.0
 
 
 @dataclass(slots=True)
-class Node:
+class CableNode:
     place: Place
     parent: int
     #: To the parent, in uS.
@@ -47,7 +47,7 @@ class Geometry:
     """
 
     def __init__(self, sections: Sequence[SectionData], kept_ends: Iterable[Place] | None) -> None:
-        self.nodes: list[Node] = []
+        self.nodes: list[CableNode] = []
         self.sections = {section.name: section for section in sections}
         self.segments: dict[str, range] = {}
         self._ends: dict[Place, int] = {}
@@ -98,7 +98,7 @@ class Geometry:
             place = Place(section.name, (index + 0.5) / section.nseg)
             conductance = 1 / (resistance + segment.left) if parent >= 0 else 0.0
             shape = (segment.area, segment.diameter, segment.length, section.cm)
-            self.nodes.append(Node(place, parent, conductance, *shape))
+            self.nodes.append(CableNode(place, parent, conductance, *shape))
             parent, resistance = len(self.nodes) - 1, segment.right
         self.segments[section.name] = range(first, len(self.nodes))
         if kept is None or Place(section.name, 1) in kept:
@@ -106,7 +106,7 @@ class Geometry:
 
     def _add_end(self, place: Place, parent: int, conductance: float) -> int:
         self._ends[place] = len(self.nodes)
-        self.nodes.append(Node(place, parent, conductance))
+        self.nodes.append(CableNode(place, parent, conductance))
         return self._ends[place]
 
 
