@@ -1,0 +1,45 @@
+"""All that a mechanism's equations do. Each part is worked out when first asked for."""
+
+from functools import cached_property
+
+from modlens_analyzer.behaviour.currents import Current, find_currents
+from modlens_analyzer.behaviour.equations import Equations
+from modlens_analyzer.behaviour.formula import Formula
+from modlens_analyzer.behaviour.gates import Gate, find_gates, instant_gates
+from modlens_analyzer.behaviour.pools import Pool, find_pools
+from modlens_analyzer.behaviour.schemes import Scheme, find_schemes
+from modlens_analyzer.behaviour.synapses import Synapse, find_synapse
+from modlens_analyzer.mechanism.flow import Flow
+
+
+class Behaviour:
+    def __init__(self, flow: Flow) -> None:
+        self.equations = Equations(flow)
+
+    @cached_property
+    def gates(self) -> dict[str, Gate]:
+        """By the name of their STATE. A mechanism without a current has none."""
+        found = find_gates(self.equations) if self.equations.flow.currents else ()
+        return {gate.name: gate for gate in found}
+
+    @cached_property
+    def currents(self) -> list[Current]:
+        return list(find_currents(self.equations))
+
+    @cached_property
+    def pools(self) -> list[Pool]:
+        return list(find_pools(self.equations))
+
+    @cached_property
+    def schemes(self) -> list[Scheme]:
+        return list(find_schemes(self.equations))
+
+    @cached_property
+    def synapse(self) -> Synapse | None:
+        has_events = self.equations.flow.events.roots
+        return find_synapse(self.equations, self.currents) if has_events else None
+
+    def gates_of(self, path: Formula) -> list[Gate]:
+        """The gates in one term of a current, those without a STATE too."""
+        named = [self.gates[name] for name in sorted(path.inputs) if name in self.gates]
+        return [*named, *instant_gates(self.equations, path)]

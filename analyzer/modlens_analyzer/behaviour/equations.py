@@ -1,0 +1,161 @@
+"""A mechanism's equations as formulas: where each variable starts, and how it changes."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+from modlens_analyzer.behaviour.conditions import USUAL, Conditions, Numbers
+from modlens_analyzer.behaviour.formula import (
+    INPUT,
+    NEGATIVE,
+    UNKNOWN,
+    ZERO,
+    Formula,
+    combine,
+    named_input,
+    number,
+    rewritten,
+)
+from modlens_analyzer.behaviour.inputs import Inputs
+from modlens_analyzer.behaviour.interpreter import GROUP, Interpreter, Key, ReactionKey, TableKey
+from modlens_analyzer.mechanism.flow import Effects, Flow
+from modlens_analyzer.mechanism.model import Kind, Symbol
+
+#: The first argument of NET_RECEIVE. No variable can have this name.
+WEIGHT = named_input("the weight", 1e-3, False)
+
+
+class Equations:
+    def __init__(self, flow: Flow) -> None:
+        self.flow, self.mechanism = flow, flow.mechanism
+        self.inputs = Inputs(flow)
+        #: What INITIAL leaves in each variable.
+        self.starts = self._run(Interpreter(self.mechanism, self._before_initial), flow.initial)
+        #: The rate of change of each STATE that has an equation, or that a PROCEDURE steps.
+        self.derivatives: dict[str, Formula] = {}
+        step = Interpreter(self.mechanism, self._before_step)
+        if not flow.breakpoint.writes.keys().isdisjoint(flow.solving.inherited):
+            self._run(step, flow.breakpoint)
+        self._run(step, flow.solving)
+        self._take_derivatives(step.values)
+        #: What a step leaves in each variable, as a formula of the STATEs.
+        self.values = self._run(step, flow.breakpoint)
+
+    def symbol(self, key: str) -> Symbol | None:
+        return self.mechanism.symbols.get(key.partition("[")[0])
+
+    def start_of(self, key: str) -> Formula:
+        symbol = self.symbol(key)
+        if symbol in self.flow.initial.advances or not self.flow.initial.is_known:
+            return UNKNOWN  # a SOLVE in INITIAL finds it
+        return self.starts.get(key) or self._before_initial(key)
+
+    def at_rest(self, formula: Formula, *others: str) -> dict[str, Numbers]:
+        """The start of each variable in the formula that has no usual value, but for `others`."""
+        starts: dict[str, Numbers] = {}
+        for key in formula.inputs:
+            if key in self._changing and key not in others:
+                value = USUAL.number(self.start_of(key))
+                if not math.isnan(value):
+                    starts[key] = value
+        return starts
+
+    def resting(self, formula: Formula, *others: str) -> Conditions:
+        return USUAL.given(self.at_rest(formula, *others))
+
+    @cached_property
+    def _changing(self) -> set[str]:
+        keys = {*self.derivatives, *self.species, *(k for k in self.starts if isinstance(k, str))}
+        return {key for key in keys if not self.inputs.of(key).is_fixed} - {"v", "celsius"}
+
+    @cached_property
+    def reactions(self) -> dict[ReactionKey, Formula]:
+        """Empty if a reaction cannot be followed, since the rest would give a wrong picture."""
+        found = {key: value for key, value in self.values.items() if type(key) is ReactionKey}
+        named = (name for key in found for name, _ in (*key.left, *key.right))
+        is_whole = UNKNOWN.name not in (*self.values, *named)
+        return found if is_whole and all(each.operator == GROUP for each in found.values()) else {}
+
+    @cached_property
+    def species(self) -> dict[str, list[tuple[int, Formula]]]:
+        """For each STATE in a reaction, the fluxes that change it, and by how much."""
+        changes: dict[str, list[tuple[int, Formula]]] = {}
+        for key, reaction in self.reactions.items():
+            gain = 1 if key.node.arrow == "<<" else -1
+            for sign, side in ((gain, key.left), (1, key.right)):
+                for name, count in side:
+                    changes.setdefault(name, []).append((sign * count, reaction.operands[2]))
+        return changes
+
+    def net_flux(self, key: str) -> Formula:
+        """A reacting STATE's rate of change, times the volume of its COMPARTMENT."""
+        total = ZERO
+        for count, flux in self.species[key]:
+            part = flux if abs(count) == 1 else combine("*", (number(abs(count)), flux))
+            total = combine("+", (total, part if count > 0 else combine(NEGATIVE, (part,))))
+        return total
+
+    @cached_property
+    def tables(self) -> list[Formula]:
+        found = (value for key, value in self.values.items() if type(key) is TableKey)
+        return [each for each in found if each.operator == GROUP]
+
+    @cached_property
+    def event(self) -> dict[str, Formula]:
+        """What an event from outside leaves in each variable that it assigns."""
+        receiver = Interpreter(self.mechanism, self._before_step)
+        for block in self.flow.events.roots[:1]:
+            receiver.run(block, (ZERO, WEIGHT))  # `flag` comes first
+        return {key: value for key, value in receiver.values.items() if isinstance(key, str)}
+
+    @staticmethod
+    def _run(interpreter: Interpreter, run: Effects) -> dict[Key, Formula]:
+        for block in run.roots:
+            interpreter.run(block)
+        return interpreter.values
+
+    def _before_initial(self, key: str) -> Formula:
+        symbol = self.symbol(key)
+        if symbol and symbol.kind is Kind.STATE and not symbol.ion:
+            start = self.mechanism.symbols.get(f"{symbol.name}0")
+            return named_input(f"{key} at first", (start and start.value) or symbol.value or 0, True)
+        return self.inputs.of(key)
+
+    def _before_step(self, key: str) -> Formula:
+        start, symbol = self.starts.get(key), self.symbol(key)
+        if start is None or symbol is None or symbol.kind is Kind.STATE or self.flow.varies(symbol):
+            return self.inputs.of(key)
+        return _frozen(start) if "v" in start.inputs else start
+
+    def _take_derivatives(self, values: dict[Key, Formula]) -> None:
+        for key, value in list(values.items()):
+            if not isinstance(key, str):
+                continue
+            if key.endswith("'"):
+                self.derivatives[key[:-1]] = value
+            elif key in value.inputs and f"{key}'" not in values and key != "v":
+                values[key] = own = self.inputs.of(key)
+                if "dt" in value.inputs:
+                    self.derivatives[key] = _per_step(value, own, self.inputs.of("dt"))
+
+
+def _frozen(start: Formula) -> Formula:
+    """What INITIAL computed from v keeps the value that it had at rest."""
+
+    def at_rest(part: Formula) -> Formula:
+        return number(part.number) if part.operator is INPUT and part.name == "v" else part
+
+    known = start.bare.known
+    if _frozen not in known:
+        known[_frozen] = rewritten(start, at_rest)
+    frozen: Formula = known[_frozen]
+    return frozen
+
+
+def _per_step(after: Formula, before: Formula, dt: Formula) -> Formula:
+    known = after.bare.known
+    if _per_step not in known:
+        known[_per_step] = combine("/", (combine("-", (after, before)), dt))
+    change: Formula = known[_per_step]
+    return change

@@ -1,0 +1,145 @@
+"""A value as a formula of the mechanism's inputs, with every call and assignment written out.
+
+Each part remembers the text that it came from, so that a rule can point at one term.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from typing import Any
+
+from modlens_analyzer.syntax import nodes
+
+#: The operators beside NMODL's own and the names of its functions.
+NUMBER, INPUT, NEGATIVE, CHOICE = "number", "input", "negative", "if"
+#: These hand on their one operand: parentheses, an assignment, and the use of a name or FUNCTION.
+BRACKETS, ASSIGNED, USE = "()", "=", "use"
+
+_NOTHING: frozenset[str] = frozenset()
+
+
+class Formula:
+    __slots__ = (
+        *("core", "inputs", "is_fixed", "known", "name"),
+        *("node", "number", "operands", "operator"),
+    )
+
+    operator: str
+    operands: tuple[Formula, ...]
+    #: None for an input, and for a part that no text stands for.
+    node: nodes.Node | None
+    #: The names of the inputs that it depends on, PARAMETERs included.
+    inputs: frozenset[str]
+    #: Whether numbers and PARAMETERs alone decide it.
+    is_fixed: bool
+    #: The operand that does the work, past any parentheses and names. None if it is this one.
+    core: Formula | None
+    #: Of an input, an assignment or a use.
+    name: str
+    #: Of a number, or the usual value of an input. NaN if the file does not say.
+    number: float
+    #: What has been worked out for it so far.
+    known: dict[Any, Any]
+
+    @property
+    def bare(self) -> Formula:
+        return self.core or self
+
+    def parts(self, depending_on: frozenset[str] | None = None) -> Iterator[Formula]:
+        """This formula and all inside it, each once, outermost first."""
+        seen, pending = {self}, [self]
+        for part in pending:
+            yield part
+            for each in part.operands:
+                if each not in seen and not (depending_on and depending_on.isdisjoint(each.inputs)):
+                    seen.add(each)
+                    pending.append(each)
+
+    def __repr__(self) -> str:
+        return f"Formula({self.operator}, {self.node.text if self.node else self.name!r})"
+
+
+def combine(operator: str, operands: tuple[Formula, ...], node: nodes.Node | None = None) -> Formula:
+    made = Formula()
+    inputs, is_fixed = _NOTHING, True
+    for each in operands:
+        if each.inputs and each.inputs is not inputs:
+            inputs = inputs | each.inputs if inputs else each.inputs
+        is_fixed = is_fixed and each.is_fixed
+    made.operator, made.operands, made.node = operator, operands, node
+    made.inputs, made.is_fixed, made.core, made.name, made.known = inputs, is_fixed, None, "", {}
+    return made
+
+
+def wrap(operator: str, inner: Formula, node: nodes.Node | None, name: str = "") -> Formula:
+    made = Formula()
+    made.operator, made.operands, made.node, made.name = operator, (inner,), node, name
+    made.inputs, made.is_fixed, made.core = inner.inputs, inner.is_fixed, inner.core or inner
+    return made
+
+
+def number(value: float, node: nodes.Node | None = None) -> Formula:
+    made = combine(NUMBER, (), node)
+    made.number = value
+    return made
+
+
+@lru_cache(maxsize=4096)
+def named_input(name: str, usual: float | None, is_fixed: bool) -> Formula:
+    """One object for equal arguments, so that what was worked out outlives a key press."""
+    made = combine(INPUT, ())
+    made.name, made.inputs, made.is_fixed = name, frozenset((name,)), is_fixed
+    made.number = math.nan if usual is None else usual
+    return made
+
+
+#: A value that C code, a random draw or text with an error decides.
+UNKNOWN = named_input("?", None, False)
+ZERO, ONE = number(0.0), number(1.0)
+
+
+def rewritten(
+    formula: Formula,
+    change: Callable[[Formula], Formula],
+    done: dict[Formula, Formula] | None = None,
+) -> Formula:
+    """With `change` applied to every part, innermost first. What stays the same is shared."""
+    done = {} if done is None else done
+    if formula not in done:
+        operands = tuple([rewritten(each, change, done) for each in formula.operands])
+        done[formula] = change(with_operands(formula, operands))
+    return done[formula]
+
+
+def with_operands(formula: Formula, operands: tuple[Formula, ...]) -> Formula:
+    if operands == formula.operands:
+        return formula
+    if formula.core:
+        return wrap(formula.operator, operands[0], formula.node, formula.name)
+    return combine(formula.operator, operands, formula.node)
+
+
+def factors(formula: Formula, power: int = 1) -> Iterator[tuple[Formula, int]]:
+    """The factors of a product, through names: with 1 above the line, and -1 below it."""
+    bare = formula.bare
+    if bare.operator in ("*", "/"):
+        yield from factors(bare.operands[0], power)
+        yield from factors(bare.operands[1], power if bare.operator == "*" else -power)
+    elif bare.operator == NEGATIVE:
+        yield from factors(bare.operands[0], power)
+    else:
+        yield formula, power
+
+
+def terms(formula: Formula, sign: int = 1) -> Iterator[tuple[Formula, int]]:
+    """The terms of a sum, through names, each with its sign."""
+    bare = formula.bare
+    if bare.operator in ("+", "-"):
+        yield from terms(bare.operands[0], sign)
+        yield from terms(bare.operands[1], sign if bare.operator == "+" else -sign)
+    elif bare.operator == NEGATIVE:
+        yield from terms(bare.operands[0], -sign)
+    else:
+        yield formula, sign
