@@ -11,6 +11,7 @@ from modlens_analyzer.settings import Settings
 from modlens_analyzer.syntax.source import Source
 
 if TYPE_CHECKING:
+    from modlens_analyzer.behaviour.description import Behaviour
     from modlens_analyzer.mechanism.flow import Flow
     from modlens_analyzer.units.checker import UnitReport
 
@@ -30,6 +31,12 @@ class Analysis:
         from modlens_analyzer.units.constants import known_constant_values
 
         return analyse_flow(self.mechanism, known_constant_values)
+
+    @cached_property
+    def behaviour(self) -> Behaviour:
+        from modlens_analyzer.behaviour.description import Behaviour
+
+        return Behaviour(self.flow)
 
     @cached_property
     def units(self) -> UnitReport:

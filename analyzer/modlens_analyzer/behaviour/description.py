@@ -39,6 +39,45 @@ class Behaviour:
         has_events = self.equations.flow.events.roots
         return find_synapse(self.equations, self.currents) if has_events else None
 
+    @cached_property
+    def reaching_currents(self) -> set[str]:
+        """The inputs that a current or a written ion variable depends on, through any STATEs."""
+        equations = self.equations
+        written = (
+            each for ion in equations.mechanism.ions.values() for each in ion.writes.values()
+        )
+        ends = [each.name for each in (*equations.flow.currents, *written)]
+        found, pending = set(ends), list(ends)
+        while pending:
+            name = pending.pop()
+            formulas = [equations.values.get(name), equations.derivatives.get(name)]
+            formulas += (flux for _, flux in equations.species.get(name, ()))
+            new = set[str]().union(*(each.inputs for each in formulas if each)) - found
+            found |= new
+            pending += new
+        return found
+
+    @cached_property
+    def channel_gates(self) -> list[Gate]:
+        """The gates that are factors of a current, those without a STATE too."""
+        found = (self.gates_of(path) for current in self.currents for path in current.paths)
+        return list({gate.name: gate for gates in found for gate in gates}.values())
+
+    @cached_property
+    def unused(self) -> dict[str, Formula]:
+        """The variables that a step computes, and that nothing in a step reads."""
+        equations = self.equations
+        flow = equations.flow
+        if not (flow.is_complete and flow.knows_declarations):
+            return {}
+        read = {each.name for run in flow.passes for each in run.reads} | flow.unread_names
+        written = (each.name for each in flow.solving.writes if not each.ion)
+        return {
+            name: equations.values[name]
+            for name in written
+            if name not in read and name in equations.values
+        }
+
     def gates_of(self, path: Formula) -> list[Gate]:
         """The gates in one term of a current, those without a STATE too."""
         named = [self.gates[name] for name in sorted(path.inputs) if name in self.gates]

@@ -119,7 +119,9 @@ class Equations:
         symbol = self.symbol(key)
         if symbol and symbol.kind is Kind.STATE and not symbol.ion:
             start = self.mechanism.symbols.get(f"{symbol.name}0")
-            return named_input(f"{key} at first", (start and start.value) or symbol.value or 0, True)
+            return named_input(
+                f"{key} at first", (start and start.value) or symbol.value or 0, True
+            )
         return self.inputs.of(key)
 
     def _before_step(self, key: str) -> Formula:

@@ -61,7 +61,9 @@ class Formula:
         return f"Formula({self.operator}, {self.node.text if self.node else self.name!r})"
 
 
-def combine(operator: str, operands: tuple[Formula, ...], node: nodes.Node | None = None) -> Formula:
+def combine(
+    operator: str, operands: tuple[Formula, ...], node: nodes.Node | None = None
+) -> Formula:
     made = Formula()
     inputs, is_fixed = _NOTHING, True
     for each in operands:

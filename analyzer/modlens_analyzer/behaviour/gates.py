@@ -15,15 +15,18 @@ from modlens_analyzer.behaviour.curves import VOLTAGES, Curve
 from modlens_analyzer.behaviour.equations import Equations
 from modlens_analyzer.behaviour.formula import (
     ASSIGNED,
+    BRACKETS,
     ONE,
     UNKNOWN,
     USE,
     Formula,
     combine,
     factors,
+    wrap,
 )
 from modlens_analyzer.behaviour.inputs import species_of
 from modlens_analyzer.neuron.ions import CONCENTRATIONS, IonRole, ion_defaults
+from modlens_analyzer.syntax.nodes import Node
 
 # In mM and mV: where a gate that needs both calcium and depolarisation is part open.
 _RAISED_CALCIUM = 0.003
@@ -125,6 +128,15 @@ class Gate:
             for at in (0, curves.REST, 15, -1)
         )
 
+    @cached_property
+    def nodes(self) -> frozenset[Node | None]:
+        """All the text that it is computed from."""
+        return frozenset(part.node for each in self.formulas for part in each.parts())
+
+    @cached_property
+    def names_used(self) -> frozenset[str]:
+        return frozenset(part.name for part in self.derivative.parts())
+
     def holder_of(self, curve: Curve) -> Formula | None:
         """The outermost assignment whose value is this curve along the voltage."""
         conditions = self.by_voltage.conditions
@@ -166,16 +178,17 @@ def instant_gates(equations: Equations, current: Formula) -> Iterator[Gate]:
     for factor, power in factors(current):
         if factor.bare.operator in ("^", "pow"):
             factor = factor.bare.operands[0]
-        if power < 0 or factor.is_fixed or not factor.bare.operands:
+        if factor.is_fixed or not factor.bare.operands:
             continue
-        name = factor.name if factor.operator is USE else "the factor"
+        name = factor.name if factor.operator is USE and power > 0 else "the factor"
         own = equations.inputs.of(f"{name} now")
         known = factor.bare.known
         if name not in known:
-            known[name] = combine("-", (factor, own), factor.node)
+            steady = factor if power > 0 else combine("/", (ONE, factor))
+            known[name] = combine("-", (wrap(BRACKETS, steady, None), own))
         for gate in _gate(equations, own.name, known[name], UNKNOWN, is_instant=True):
-            steady = gate.by_voltage.steady
-            is_fraction = curves.is_known(steady) and min(steady) >= 0 and max(steady) <= 1.001
+            found = gate.by_voltage.steady
+            is_fraction = curves.is_known(found) and min(found) >= 0 and max(found) <= 1.001
             if not gate.partners and (is_fraction or "inf" in name.lower()):
                 yield gate
 

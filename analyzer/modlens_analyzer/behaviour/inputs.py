@@ -1,14 +1,12 @@
 """What a variable is before any statement assigns it, and its usual value."""
 
 import re
-from functools import cached_property
 
 from modlens_analyzer.behaviour.formula import UNKNOWN, Formula, named_input
 from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.model import Ion, Kind, Symbol
 from modlens_analyzer.neuron.defaults import V_INIT
 from modlens_analyzer.neuron.ions import KNOWN_IONS, IonRole, ion_defaults
-from modlens_analyzer.units.constants import constant_values
 
 #: In degC. Formulas fitted to mammals can be absurd at NEURON's 6.3, while cold ones only speed up.
 WARM = 35.0
@@ -52,11 +50,7 @@ class Inputs:
             return named_input(key, None, False)
         value = symbol.value
         if value is None and symbol.kind is Kind.UNIT_CONSTANT:
-            value = self._unit_constants.get(key)
+            value = self._flow.unit_constants.get(key)
         elif value is None and _SHIFT.search(key):
             value = 0.0
         return named_input(key, value, True)
-
-    @cached_property
-    def _unit_constants(self) -> dict[str, float]:
-        return constant_values(self._flow.mechanism)

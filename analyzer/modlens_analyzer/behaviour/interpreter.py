@@ -207,7 +207,10 @@ class Interpreter:
             if taken := statement.body if truth else statement.otherwise:
                 self._statement(taken)
             return
-        if_true, if_false = self._tentatively(statement.body), self._tentatively(statement.otherwise)
+        if_true, if_false = (
+            self._tentatively(statement.body),
+            self._tentatively(statement.otherwise),
+        )
         for key in if_true | if_false:
             kept = self.get(key)
             both = if_true.get(key, kept), if_false.get(key, kept)
@@ -248,7 +251,9 @@ class Interpreter:
         fluxes = [forward, backward]
         for side, species in enumerate(() if reaction.arrow == "<<" else (left, right)):
             for key, count in species:
-                amount = self.get(key) if count == 1 else combine("^", (self.get(key), number(count)))
+                amount = (
+                    self.get(key) if count == 1 else combine("^", (self.get(key), number(count)))
+                )
                 fluxes[side] = combine("*", (fluxes[side], amount))
         self._set("f_flux", fluxes[0])
         self._set("b_flux", fluxes[1])

@@ -89,5 +89,14 @@ def _pool(equations: Equations, ion: Ion, key: str, current: str) -> Iterator[Po
     conditions = USUAL.given(dict.fromkeys(others, usual) | equations.at_rest(derivative, key))
     is_inside = sides[0] is IonRole.INSIDE
     yield Pool(
-        key, derivative, start, species, valence, current, is_inside, conditions, usual, bool(others)
+        key,
+        derivative,
+        start,
+        species,
+        valence,
+        current,
+        is_inside,
+        conditions,
+        usual,
+        bool(others),
     )

@@ -109,7 +109,9 @@ def find_schemes(equations: Equations) -> Iterator[Scheme]:
             forward, backward, _ = reaction.operands
             is_constant = (forward.inputs | backward.inputs).isdisjoint(equations.species)
             if key.right and is_constant:
-                transition = Transition(key.node, key.left[0][0], key.right[0][0], forward, backward)
+                transition = Transition(
+                    key.node, key.left[0][0], key.right[0][0], forward, backward
+                )
         joined = [group for group in groups if group[0] & names]
         groups = [group for group in groups if not group[0] & names]
         members = [each for group in joined for each in group[1]]

@@ -60,7 +60,9 @@ class Synapse:
             rate, first = self.decay_rate(state), self.conditions.number(state.after_event)
             if rate > 0 and state.derivative.inputs & names == {state.name}:
                 last = self.conditions.where(state.name, 0.0).number(state.derivative) / rate
-                found[state.name] = tuple(last + (first - last) * math.exp(-rate * t) for t in TIMES)
+                found[state.name] = tuple(
+                    last + (first - last) * math.exp(-rate * t) for t in TIMES
+                )
         return found
 
     def conductance(self, current: Current, changing: frozenset[str]) -> Curve | None:

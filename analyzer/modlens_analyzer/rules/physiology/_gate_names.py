@@ -1,0 +1,52 @@
+"""What the names in a gate's equation say that the author meant."""
+
+import re
+from collections.abc import Iterator
+from itertools import permutations
+
+from modlens_analyzer.behaviour.formula import USE, Formula
+from modlens_analyzer.behaviour.gates import Gate
+from modlens_analyzer.syntax import nodes
+
+TAU_NAME = re.compile("tau", re.IGNORECASE)
+
+_ACTIVATION = re.compile(r"[mn](\d|_\w+)?|a?act\w*")
+_INACTIVATION = re.compile(r"h(\d|[fs]|_\w+)?|inact\w*")
+_MOST_NAMES = 10
+
+
+def label(gate: Gate) -> str:
+    name = gate.name.removesuffix(" now")
+    return name if " " in name else f"`{name}`"
+
+
+def expected_direction(gate: Gate) -> int:
+    """1 if it is named like a gate that opens with depolarisation, -1 for the reverse, or 0."""
+    name = re.sub(r"_?inf.*| now", "", gate.name.lower())
+    return 1 if _ACTIVATION.fullmatch(name) else -1 if _INACTIVATION.fullmatch(name) else 0
+
+
+def uses_in(formula: Formula) -> Iterator[Formula]:
+    """Each place where a variable that is not a PARAMETER is read."""
+    for part in formula.parts():
+        if part.operator is USE and isinstance(part.node, nodes.Variable) and not part.is_fixed:
+            yield part
+
+
+def swaps_within(gate: Gate) -> tuple[tuple[Formula, Formula], ...]:
+    """Each computed variable in the place of another of the same block, as beta for alpha."""
+    uses = [
+        each
+        for each in uses_in(gate.derivative)
+        if each.bare.operands and "[" not in each.name and each.inputs != {"celsius"}
+    ][:_MOST_NAMES]
+    pairs = {
+        (use, meant.name): (use, meant)
+        for use, meant in permutations(uses, 2)
+        if use.node
+        and meant.node
+        and use.node.anchor is meant.node.anchor
+        and use.name != meant.name
+        and use not in meant.parts()
+    }
+    return tuple(pairs.values())

@@ -1,0 +1,241 @@
+"""A channel as a whole: whether anything opens it, and whether each gate takes part."""
+
+import re
+from collections.abc import Callable, Iterator
+
+from modlens_analyzer.analysis import Analysis
+from modlens_analyzer.behaviour import curves
+from modlens_analyzer.behaviour.currents import Current
+from modlens_analyzer.behaviour.description import Behaviour
+from modlens_analyzer.behaviour.formula import Formula
+from modlens_analyzer.behaviour.gates import Gate
+from modlens_analyzer.findings import Severity
+from modlens_analyzer.mechanism.model import Mechanism, MechanismKind
+from modlens_analyzer.rules.physiology import _gate_rules
+from modlens_analyzer.rules.physiology._corrections import Search, find_correction
+from modlens_analyzer.rules.physiology._examples import CHANNEL, SYNAPSE, spoilt
+from modlens_analyzer.rules.physiology._faults import Fault, figure, millivolts, place_of, reports
+from modlens_analyzer.rules.physiology._gate_faults import (
+    SIGNS,
+    can_be_judged,
+    fault_of,
+    oddness_after,
+)
+from modlens_analyzer.rules.physiology._gate_names import expected_direction, label, swaps_within
+from modlens_analyzer.rules.physiology._rows import Change
+from modlens_analyzer.rules.rule import Rule
+from modlens_analyzer.syntax import nodes
+
+NEVER_OPENS = Rule(
+    "channel-never-opens",
+    Severity.WARNING,
+    "Neither depolarisation nor calcium opens a channel",
+    """\
+Every gate of this sodium, calcium or potassium channel closes as the voltage rises; or calcium closes
+a potassium channel; or the gate that should open it stays shut. The usual causes are a sign in the
+steady state, `beta/(alpha + beta)`, and a Hill term that is upside down.
+
+Channels that open on hyperpolarisation, such as Kir and Ih, are not reported. They are known by
+their names, or by a single gate that opens below rest.""",
+    *spoilt(CHANNEL, "exp(-(v + 37)/7)", "exp((v + 37)/7)"),
+)
+NOT_IN_CURRENT = Rule(
+    "gate-not-in-current",
+    Severity.WARNING,
+    "A gate is solved, and no current depends on it",
+    """\
+The gate's equation is solved at every step, but its value reaches no current, so the channel behaves
+as if it had no such gate. Multiply the conductance by it, or remove it.""",
+    *spoilt(CHANNEL, "m^3*h*", "m^3*"),
+)
+_BLOCKED = SYNAPSE.replace("g = d - r", "g = (d - r)/(1 + mg*exp(-v/16 (mV))/3.6)").replace(
+    "e = 0 (mV)", "e = 0 (mV)  mg = 1"
+)
+BLOCK_REVERSED = Rule(
+    "magnesium-block-reversed",
+    Severity.HINT,
+    "A magnesium block deepens with depolarisation",
+    """\
+Depolarisation drives magnesium out of an NMDA receptor, so the conductance rises with the voltage.
+Check the sign in the exponential.""",
+    *spoilt(_BLOCKED, "exp(-v", "exp(v"),
+)
+RULES = (NEVER_OPENS, NOT_IN_CURRENT, BLOCK_REVERSED)
+
+_OPENS_WHEN_NEGATIVE = re.compile(
+    r"kir|irk|hcn|inward.{0,3}rect|anomal|hyperpol|funny|(?<![a-z])(i_?[hqf]|h|ar|ik1|k1)(?![a-z])"
+    r"|h.?(current|chan)",
+    re.IGNORECASE,
+)
+_MAGNESIUM = re.compile(r"mg|magnes", re.IGNORECASE)
+
+
+@reports
+def check(analysis: Analysis) -> Iterator[Fault | None]:
+    behaviour = analysis.behaviour
+    for current in behaviour.currents:
+        for path in current.paths:
+            gates = behaviour.gates_of(path)
+            if analysis.mechanism.kind is not MechanismKind.DENSITY:
+                yield from (_block_reversed(gate) for gate in gates if gate.is_instant)
+            if (
+                gates
+                and current.ion in ("na", "ca", "k")
+                and _are_all_known(behaviour, path, gates)
+            ):
+                yield _channel_fault(behaviour, current, gates)
+    yield from _left_out(behaviour)
+
+
+def _are_all_known(behaviour: Behaviour, path: Formula, gates: list[Gate]) -> bool:
+    """Whether the gates alone open it, each in the plain way, and none has a fault of its own."""
+    equations, names = behaviour.equations, {gate.name for gate in gates}
+    for name in path.inputs - names:
+        symbol = equations.symbol(name)
+        is_supplied = symbol and (symbol.is_neurons or symbol.ion) and name != "t"
+        if not is_supplied and not equations.inputs.of(name).is_fixed:
+            return False
+    if any(each.operator == "-" and each.operands[1].inputs & names for each in path.parts(names)):
+        return False
+    faults = (fault_of(gate) for gate in gates)
+    return all(map(can_be_judged, gates)) and not any(each and each.is_warning for each in faults)
+
+
+def _opening(gate: Gate) -> int:
+    """1 if depolarisation opens it, -1 if that closes it."""
+    return curves.direction(gate.by_voltage.steady)
+
+
+def _by_calcium(gate: Gate) -> int:
+    found = gate.by_concentration
+    return curves.direction(found.steady) if found and curves.is_known(found.steady) else 0
+
+
+def _channel_fault(behaviour: Behaviour, current: Current, gates: list[Gate]) -> Fault | None:
+    by_ligand = [gate for gate in gates if gate.ligand]
+    if current.ion == "k" and by_ligand:
+        if all(
+            _by_calcium(gate) < 0 and gate.ligand[1] == "ca" for gate in by_ligand if gate.ligand
+        ):
+            return _closed_by_calcium(by_ligand[0])
+        return None
+    plain = [gate for gate in gates if not gate.ligand]
+    rising = [gate for gate in plain if _opening(gate) > 0]
+    for gate in rising:
+        if max(gate.by_voltage.steady) < 0.02:
+            return _stays_shut(gate)
+    if len(rising) > 1 and len(rising) == len(gates):
+        return _nothing_inactivates(gates)
+    if rising or not plain or any(_opening(gate) == 0 for gate in plain):
+        return None
+    return _closed_by_depolarisation(behaviour.equations.mechanism, current, plain)
+
+
+def _corrected(fault: Fault, gate: Gate, is_right: Callable[[Gate], bool]) -> Fault | None:
+    if fault.rule not in gate.memo:
+        ordinary = oddness_after(gate)
+        changes = SIGNS | {Change.INVERSION}
+        gate.memo[fault.rule] = find_correction(
+            gate,
+            Search(changes, (gate.derivative,), names=swaps_within(gate)),
+            lambda edited: ordinary(edited) if is_right(edited) else None,
+        )
+    return fault.corrected_by(gate.memo[fault.rule])
+
+
+def _place(gate: Gate) -> nodes.Node | None:
+    return place_of(gate.holder_of(gate.by_voltage.steady) or gate.derivative)
+
+
+def _closed_by_depolarisation(
+    mechanism: Mechanism, current: Current, gates: list[Gate]
+) -> Fault | None:
+    gate = max(gates, key=lambda each: (expected_direction(each), _half(each)))
+    if _half(gate) < -62 or is_named_inward_rectifier(mechanism):
+        return None
+    steady = gate.by_voltage.steady
+    return _corrected(
+        Fault(
+            NEVER_OPENS,
+            f"No gate of `{current.name}` opens with depolarisation: {label(gate)} falls from "
+            f"{figure(steady[0])} at -100 mV to {figure(steady[-1])} at +50 mV",
+            _place(gate),
+        ),
+        gate,
+        lambda edited: _opening(edited) > 0,
+    )
+
+
+def _half(gate: Gate) -> float:
+    return gate.by_voltage.half_point or 0.0
+
+
+def is_named_inward_rectifier(mechanism: Mechanism) -> bool:
+    titles = (each.title for each in mechanism.find(nodes.Title))
+    return any(_OPENS_WHEN_NEGATIVE.search(each) for each in (mechanism.name or "", *titles))
+
+
+def _stays_shut(gate: Gate) -> Fault | None:
+    highest = figure(max(gate.by_voltage.steady))
+    message = f"{label(gate)} stays below {highest} up to +50 mV, so the channel stays shut"
+    fault = Fault(NEVER_OPENS, message, _place(gate), needs_correction=True)
+    return _corrected(fault, gate, lambda edited: True)
+
+
+def _closed_by_calcium(gate: Gate) -> Fault | None:
+    assert gate.by_concentration and gate.ligand
+    steady = gate.by_concentration.steady
+    message = (
+        f"Calcium closes this potassium channel: {label(gate)} falls from {figure(steady[0])} to "
+        f"{figure(steady[-1])} as `{gate.ligand.name}` rises"
+    )
+    return _corrected(Fault(NEVER_OPENS, message, _place(gate)), gate, lambda g: _by_calcium(g) > 0)
+
+
+def _nothing_inactivates(gates: list[Gate]) -> Fault | None:
+    gate = next((each for each in gates if expected_direction(each) < 0), None)
+    if gate is None:
+        return None
+    message = (
+        f"{label(gate)} opens with depolarisation (half at {millivolts(_half(gate))}), as the "
+        "other gates do, so nothing inactivates"
+    )
+    fault = Fault(_gate_rules.UNUSUAL, message, _place(gate))
+    return _corrected(fault, gate, lambda edited: _opening(edited) < 0)
+
+
+def _block_reversed(gate: Gate) -> Fault | None:
+    words = (*gate.derivative.inputs, *(each.name for each in gate.derivative.parts()))
+    steady = gate.by_voltage.steady
+    if _opening(gate) >= 0 or curves.span(steady) < 0.3 or not any(map(_MAGNESIUM.search, words)):
+        return None
+    message = (
+        f"This magnesium block deepens with depolarisation: it lets {figure(steady[0])} through "
+        f"at -100 mV and {figure(steady[-1])} at +50 mV"
+    )
+    fault = Fault(BLOCK_REVERSED, message, _place(gate))
+    return _corrected(fault, gate, lambda edited: _opening(edited) > 0)
+
+
+def _left_out(behaviour: Behaviour) -> Iterator[Fault]:
+    equations = behaviour.equations
+    flow = equations.flow
+    if not (flow.is_complete and flow.knows_declarations and behaviour.currents):
+        return
+    for gate in behaviour.gates.values():
+        symbol = equations.symbol(gate.name)
+        if gate.name in behaviour.reaching_currents or gate.name not in equations.derivatives:
+            continue
+        if symbol is None or symbol.name in flow.unread_names or not can_be_judged(gate):
+            continue
+        readers = {each.site.statement for each in flow.reads.get(symbol, ())}
+        if symbol.size is None and readers - {place_of(gate.derivative)}:
+            continue  # a branch that the defaults skip may use it
+        steady = gate.by_voltage.steady
+        if curves.span((gate.by_concentration or gate.by_voltage).steady) > 0.3:
+            yield Fault(
+                NOT_IN_CURRENT,
+                f"`{gate.name}` is solved, and no current depends on it. At "
+                f"{millivolts(curves.VOLTAGES[curves.REST])} it is {figure(steady[curves.REST])}",
+                place_of(gate.derivative),
+            )

@@ -1,0 +1,137 @@
+"""A pool of ions that its current empties, or that does not return to rest."""
+
+import math
+from collections.abc import Iterator
+
+from modlens_analyzer.analysis import Analysis
+from modlens_analyzer.behaviour.formula import NUMBER, Formula, factors, terms
+from modlens_analyzer.behaviour.pools import Pool
+from modlens_analyzer.findings import Severity
+from modlens_analyzer.neuron.constants import FARADAY
+from modlens_analyzer.rules.physiology._corrections import Search, find_correction
+from modlens_analyzer.rules.physiology._examples import POOL, spoilt
+from modlens_analyzer.rules.physiology._faults import Fault, figure, place_of, reports
+from modlens_analyzer.rules.physiology._rows import Change
+from modlens_analyzer.rules.rule import Rule
+
+EMPTIED = Rule(
+    "influx-empties-pool",
+    Severity.WARNING,
+    "Ions that flow into a pool lower its concentration",
+    """\
+An inward current is negative in NEURON. So the inside concentration of a positive ion changes by
+minus the current, and the outside concentration by plus the current.""",
+    *spoilt(POOL, "-(1e4)", "(1e4)"),
+)
+LEAVES_REST = Rule(
+    "pool-leaves-rest",
+    Severity.WARNING,
+    "A concentration moves away from rest although no current flows",
+    """\
+Clearance is `(rest - c)/tau`. With the other sign the concentration grows without bound or turns
+negative. Without the parentheses it settles at `rest*tau`.""",
+    *spoilt(POOL, "(rest - cai)", "(cai - rest)"),
+)
+VALENCE_OMITTED = Rule(
+    "valence-omitted",
+    Severity.HINT,
+    "A calcium current is divided by F and not by 2*F",
+    """\
+A calcium ion carries two charges, so a current of 1 mA brings `1/(2*F)` mmol each second. Without
+the 2, the concentration rises twice as fast.""",
+    *spoilt(POOL, "2*F", "F"),
+)
+RULES = (EMPTIED, LEAVES_REST, VALENCE_OMITTED)
+
+_SIGNS = frozenset({Change.SIGN, Change.MINUS})
+
+
+@reports
+def check(analysis: Analysis) -> Iterator[Fault | None]:
+    for pool in analysis.behaviour.pools:
+        fault = _fault(pool)
+        if fault and fault.search:
+            fault = fault.corrected_by(find_correction(pool, fault.search, _oddness))
+        yield fault or _valence_omitted(pool)
+
+
+def _oddness(pool: Pool) -> float | None:
+    if _fault(pool) or not pool.filling() > 0:
+        return None
+    return 0.0 if pool.is_coupled or _drift(pool) < 0.01 else 0.5
+
+
+def _drift(pool: Pool) -> float:
+    """How far from its start the pool would settle, as a multiple of the start."""
+    at_rest, above = pool.changes((pool.usual, 1.01 * pool.usual))
+    return abs(0.01 * at_rest / (at_rest - above)) if at_rest != above else math.inf
+
+
+def _fault(pool: Pool) -> Fault | None:
+    place = place_of(pool.derivative)
+    if pool.filling() < 0:
+        flows = "an inward" if pool.is_inside == (pool.valence > 0) else "an outward"
+        return Fault(
+            EMPTIED,
+            f"`{pool.name}` falls when ions flow into it: {flows} `{pool.current}` lowers it",
+            place_of(_influx(pool)) or place,
+            Search(_SIGNS, depending_on=frozenset({pool.current})),
+        )
+    if pool.is_coupled:
+        return None
+    empty, at_rest, raised, high = pool.changes(tuple(pool.usual * x for x in (0, 1, 10, 1000)))
+    search = Search(_SIGNS | {Change.BRACKETS}, depending_on=frozenset({pool.name}))
+    if at_rest < raised < high and high > 0:
+        message = f"`{pool.name}` runs away from rest: the higher it is, the faster it rises"
+        return Fault(LEAVES_REST, message, place, search)
+    if empty < 0 and at_rest < 0:
+        message = f"`{pool.name}` keeps falling at 0, so it turns negative when no current flows"
+        return Fault(LEAVES_REST, message, place, search, needs_correction=True)
+    if 0.5 < _drift(pool) < math.inf and _has_lone_rest(pool):
+        settled = pool.usual + at_rest * 9 * pool.usual / (at_rest - raised)
+        message = (
+            f"`{pool.name}` starts at {figure(pool.usual)} mM, and with no current it goes to "
+            f"{figure(settled)} mM"
+        )
+        search = Search(frozenset({Change.BRACKETS}), depending_on=frozenset({pool.name}))
+        return Fault(LEAVES_REST, message, place, search, needs_correction=True)
+    return None
+
+
+def _has_lone_rest(pool: Pool) -> bool:
+    """Whether a concentration is a term of the rate by itself, as in `rest - cai/tau`."""
+    return any(
+        term.is_fixed and not term.bare.operands and 0 < term.bare.number < 1e3 * pool.usual
+        for term, _ in terms(pool.derivative)
+    )
+
+
+def _influx(pool: Pool) -> Formula | None:
+    wanted = frozenset({pool.current})
+    own = (each for each in pool.derivative.parts(wanted) if pool.name not in each.inputs)
+    return next((each for each in own if each.node and not each.core), None)
+
+
+def _valence_omitted(pool: Pool) -> Fault | None:
+    if abs(pool.valence) != 2:
+        return None
+    for part in pool.derivative.parts(frozenset({pool.current})):
+        found = [(pool.conditions.number(each), power, each) for each, power in factors(part)]
+        if any(power < 0 and _leading(value / FARADAY) == 1 for value, power, _ in found):
+            named_two = any(value == 2 or value == 0.5 for value, _, _ in found)
+            numbers = [v**power for v, power, each in found if each.bare.operator is NUMBER and v]
+            rest = math.prod(each for each in numbers if _leading(each * FARADAY) != 1)
+            if named_two or _leading(rest) != 1:
+                return None
+            return Fault(
+                VALENCE_OMITTED,
+                f"`{pool.current}` is divided by F, but each ion carries two charges: "
+                f"`{pool.name}` rises twice as fast as with 2*F",
+                place_of(part),
+            )
+    return None
+
+
+def _leading(value: float) -> float:
+    """The digits of a number without its power of ten, to two places."""
+    return float(f"{abs(value):.1e}".partition("e")[0]) if math.isfinite(value) else math.nan

@@ -1,0 +1,111 @@
+"""A Markov scheme with a negative rate, a loop that gives energy, or nothing that opens it."""
+
+import math
+from collections.abc import Iterator
+
+from modlens_analyzer.analysis import Analysis
+from modlens_analyzer.behaviour.description import Behaviour
+from modlens_analyzer.behaviour.schemes import LEVELS, Scheme
+from modlens_analyzer.findings import Severity
+from modlens_analyzer.rules.physiology import opening
+from modlens_analyzer.rules.physiology._corrections import Search, find_correction
+from modlens_analyzer.rules.physiology._examples import SCHEME, spoilt
+from modlens_analyzer.rules.physiology._faults import Fault, figure, millivolts, place_of, reports
+from modlens_analyzer.rules.physiology._rows import Change
+from modlens_analyzer.rules.rule import Rule
+
+NEGATIVE_RATE = Rule(
+    "negative-rate",
+    Severity.WARNING,
+    "A reaction has a negative rate",
+    """\
+Both rates of `~ c <-> o (a, b)` are positive: the arrows give the directions. With a negative rate
+the states leave 0..1.""",
+    *spoilt(SCHEME, "b = 0.1", "b = -0.1"),
+)
+LOOP = Rule(
+    "loop-not-reversible",
+    Severity.HINT,
+    "The rates round a loop of a scheme differ in the two directions",
+    """\
+A channel uses no energy, so the product of the rates round a loop is the same both ways (microscopic
+reversibility). A fitted scheme may ignore that. In a scheme that was built to keep it, a difference
+shows a mistyped rate.""",
+    *spoilt(SCHEME, "b*koff/kon", "b"),
+)
+RULES = (NEGATIVE_RATE, LOOP)
+
+# Solving a scheme takes time in the cube of this.
+_MOST_STATES = 40
+
+
+@reports
+def check(analysis: Analysis) -> Iterator[Fault | None]:
+    behaviour = analysis.behaviour
+    for scheme in behaviour.schemes if behaviour.equations.flow.currents else ():
+        if any(name in behaviour.gates for name in scheme.states):
+            continue  # two states are judged as a gate
+        fault = _negative_rate(scheme)
+        if fault and fault.search:
+            yield fault.corrected_by(find_correction(scheme, fault.search, _oddness))
+        elif len(scheme.states) <= _MOST_STATES:
+            yield _never_opens(behaviour, scheme) or _loop(scheme)
+
+
+def _oddness(scheme: Scheme) -> float | None:
+    return None if _negative_rate(scheme) else 0.0
+
+
+def _negative_rate(scheme: Scheme) -> Fault | None:
+    for _, source, target, forward, backward in scheme.transitions:
+        for start, end, rate in ((source, target, forward), (target, source, backward)):
+            for v, value in zip(LEVELS, scheme.conditions.curve(rate), strict=True):
+                if value < 0:
+                    at = f" at {millivolts(v)}" * ("v" in rate.inputs)
+                    return Fault(
+                        NEGATIVE_RATE,
+                        f"The rate from `{start}` to `{end}` is negative: {figure(value)} /ms{at}",
+                        place_of(rate),
+                        Search(frozenset({Change.SIGN}), (rate,)),
+                    )
+    return None
+
+
+def _never_opens(behaviour: Behaviour, scheme: Scheme) -> Fault | None:
+    current = next((each for each in behaviour.currents if each.ion in ("na", "ca", "k")), None)
+    conducting = current.formula.inputs.intersection(scheme.states) if current else None
+    driven_by = set[str]().union(*(each.inputs for each in scheme.formulas if not each.is_fixed))
+    if not (current and conducting and "v" in driven_by):
+        return None
+    below = scheme.steady_state(0)
+    if below is None or (first := sum(below[name] for name in conducting)) < 0.5:
+        return None
+    above = scheme.steady_state(-1)
+    if above is None or (last := sum(above[name] for name in conducting)) > first / 2:
+        return None
+    if opening.is_named_inward_rectifier(behaviour.equations.mechanism):
+        return None
+    return Fault(
+        opening.NEVER_OPENS,
+        f"Depolarisation closes `{current.name}`: {first:.0%} of the channels conduct at "
+        f"{millivolts(LEVELS[0])}, and {last:.0%} at {millivolts(LEVELS[-1])}",
+        next(each.node for each in scheme.transitions if conducting & {each.source, each.target}),
+    )
+
+
+def _loop(scheme: Scheme) -> Fault | None:
+    for loop in scheme.loops():
+        excess = 1.0
+        for step, is_forward in loop:
+            forward, backward = (scheme.conditions.curve(each)[2] for each in step[3:])
+            there, back = (forward, backward) if is_forward else (backward, forward)
+            excess *= there / back if there > 0 and back > 0 else math.nan
+        if len(loop) > 2 and excess > 0 and max(excess, 1 / excess) > 2:
+            path = ", ".join(f"`{step.source if way else step.target}`" for step, way in loop)
+            return Fault(
+                LOOP,
+                f"The rates round {path} multiply to {figure(max(excess, 1 / excess))} times more "
+                f"one way than the other, at {millivolts(LEVELS[2])}",
+                max((step.node for step, _ in loop), key=lambda node: node.start),
+            )
+    return None
