@@ -161,7 +161,9 @@ class Subject:
 
     @cached_property
     def opens_with_depolarisation(self):
-        has_ion = any(each.ion and each.ion.name in ("na", "k", "ca") for each in self.flow.currents)
+        has_ion = any(
+            each.ion and each.ion.name in ("na", "k", "ca") for each in self.flow.currents
+        )
         return has_ion and not _INWARD_RECTIFIER.search(self.mechanism.source.text)
 
     @cached_property
@@ -507,7 +509,8 @@ def weight_ignored(subject):
     if not subject.kicks:
         return []
     weight = subject.mechanism.bindings[subject.flow.events.roots[0].arguments[0].name]
-    return [[Edit(each.node.span, "0.001") for each in subject.flow.reads[weight]]]
+    reads = subject.flow.reads.get(weight)
+    return [[Edit(each.node.span, "0.001") for each in reads]] if reads else []
 
 
 @kind

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import repeat
 from typing import TypeAlias
+from zlib import crc32
 
 from modlens_analyzer.behaviour.formula import CHOICE, INPUT, NEGATIVE, NUMBER, Formula
 from modlens_analyzer.neuron.functions import PURE_FUNCTIONS
@@ -128,3 +129,26 @@ def _narrowed(outer: Conditions, given: tuple[tuple[str, Numbers], ...]) -> Cond
 
 #: Every input at its usual value.
 USUAL = Conditions(None, {})
+
+
+def sample(formula: Formula, voltage: float = -31.7) -> float:
+    """Its value at one arbitrary point. Formulas that agree there agree everywhere, near enough."""
+    inputs = (each for each in formula.parts() if each.operator is INPUT)
+    values: dict[str, Numbers] = {
+        each.name: 0.2 + crc32(each.name.encode()) % 1000 / 2000
+        for each in inputs
+        if not (each.is_fixed and abs(each.number) > 0)
+    }
+    given = values | {"v": voltage, "celsius": 29.3, "dt": 0.025}
+    return Conditions(USUAL, given).number(formula)
+
+
+def guesses(formula: Formula, within: Conditions) -> list[Conditions]:
+    """Two sets of positive values for the inputs that have no usual one, in opposite orders.
+
+    A sign that holds under both does not hang on which of two such inputs is the larger.
+    """
+    inputs = (each for each in formula.parts() if each.operator is INPUT)
+    names = sorted(each.name for each in inputs if math.isnan(each.number))
+    orders = (names, names[::-1]) if len(names) > 1 else (names,)
+    return [within.given({name: 0.3 / 4**at for at, name in enumerate(each)}) for each in orders]

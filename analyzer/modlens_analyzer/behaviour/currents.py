@@ -12,7 +12,18 @@ from typing import Any, NamedTuple
 from modlens_analyzer.behaviour.conditions import USUAL, Conditions, Numbers
 from modlens_analyzer.behaviour.curves import Curve
 from modlens_analyzer.behaviour.equations import Equations
-from modlens_analyzer.behaviour.formula import INPUT, Formula, terms
+from modlens_analyzer.behaviour.formula import (
+    CHOICE,
+    INPUT,
+    NEGATIVE,
+    USE,
+    Formula,
+    named_input,
+    rewritten,
+    terms,
+    with_operands,
+    wrap,
+)
 from modlens_analyzer.behaviour.inputs import species_of
 from modlens_analyzer.neuron.ions import IonRole
 
@@ -22,7 +33,8 @@ LEVELS: Curve = (-90.01371, -50.01371, -10.01371, 30.01371)
 PART_OPEN = 0.3
 
 _REVERSAL_NAME = re.compile(
-    r"e|e_?[a-z]{1,5}\d?|.*rev.*|v_?(k|na|ca|cl|l|leak|pas|syn|eq)|e_\w+", re.IGNORECASE
+    r"e|e_?(?!xp|ps|ff|ci$|co$|ta$)[a-z]{1,5}\d?|.*(?<!p)rev.*|v_?(k|na|ca|cl|l|leak|pas|syn|eq)|e_\w+",
+    re.IGNORECASE,
 )
 
 
@@ -47,6 +59,8 @@ class Current:
     reversals: tuple[tuple[str, str | None], ...]
     #: Values for what the file leaves open, such as `gbar = 0`, and for the STATEs.
     conditions: Conditions
+    #: Whether it is computed from another current of the mechanism, as a share or a correction.
+    is_derived: bool
     memo: dict[Any, Any] = field(default_factory=dict, init=False, compare=False)
 
     @property
@@ -83,9 +97,11 @@ def find_currents(equations: Equations) -> Iterator[Current]:
         formula = equations.values.get(symbol.name)
         if formula is None or formula.is_fixed or formula.bare.operator is INPUT:
             continue
-        if _survey not in formula.bare.known:
-            formula.bare.known[_survey] = _survey(formula)
-        beside_v, zeros = formula.bare.known[_survey]
+        question = (_survey, symbol.name)
+        if question not in formula.bare.known:
+            named = _with_reversals_as_inputs(formula)
+            formula.bare.known[question] = named, *_survey(named)
+        formula, beside_v, zeros, names = formula.bare.known[question]
         reversals: list[tuple[str, str | None]] = []
         guesses: dict[str, Numbers] = dict.fromkeys(zeros, PART_OPEN)
         for name in sorted(formula.inputs):
@@ -103,27 +119,70 @@ def find_currents(equations: Equations) -> Iterator[Current]:
             -1 if "ELECTRODE_CURRENT" in symbol.listed else 1,
             tuple(reversals),
             USUAL.given(guesses),
+            any(each.name in names for each in equations.flow.currents if each is not symbol),
         )
         yield formula.bare.known.setdefault(current, current)
 
 
-def _survey(formula: Formula) -> tuple[set[str], set[str]]:
-    """The inputs that are added to v or taken from it, and the factors that are 0 by default."""
-    beside_v, zeros = set(), set()
-    seen, pending = set(), [formula.bare]
+def _with_reversals_as_inputs(formula: Formula) -> Formula:
+    """A reversal potential that the file computes, as by Nernst's equation, is then like any."""
+
+    def as_input(part: Formula) -> Formula:
+        is_computed = part.operator is USE and part.bare.operator is not INPUT
+        if is_computed and "v" not in part.inputs and _REVERSAL_NAME.fullmatch(part.name):
+            value = USUAL.number(part)
+            return wrap(
+                USE,
+                named_input(part.name, value if value == value else 0.0, True),
+                part.node,
+                part.name,
+            )
+        return part
+
+    def in_driving_force(part: Formula) -> Formula:
+        if part.operator in ("+", "-") and "v" in part.inputs:
+            return with_operands(part, tuple(map(as_input, part.operands)))
+        return part
+
+    return rewritten(formula, in_driving_force)
+
+
+def multipliers(formula: Formula) -> frozenset[str]:
+    """The inputs that scale a formula: those in its products and sums, but not beside v."""
+    bare = formula.bare
+    if bare.operator is INPUT:
+        return bare.inputs
+    if multipliers not in bare.known:
+        operands = _scaling(bare)
+        if bare.operator in ("+", "-") and any(each.bare.name == "v" for each in operands):
+            operands = ()
+        bare.known[multipliers] = frozenset[str]().union(*map(multipliers, operands))
+    found: frozenset[str] = bare.known[multipliers]
+    return found
+
+
+def _scaling(part: Formula) -> tuple[Formula, ...]:
+    if part.operator in ("+", "-", "*", NEGATIVE):
+        return part.operands
+    if part.operator is CHOICE:
+        return part.operands[1:]
+    return part.operands[:1] if part.operator in ("/", "^", "pow") else ()
+
+
+def _survey(formula: Formula) -> tuple[set[str], set[str], set[str]]:
+    """The inputs that are added to v or taken from it, the factors that are 0, and all names."""
+    beside_v, zeros, names = set(), set(), set()
+    seen, pending = set(), list(formula.operands)
     while pending:
         part = pending.pop()
         if part in seen:
             continue
         seen.add(part)
-        operands = [each.bare for each in part.operands]
+        names.add(part.name)
+        leaves = [each.bare for each in part.operands if each.bare.operator is INPUT]
         if part.operator in ("+", "-") and "v" in part.inputs:
-            beside_v |= {each.name for each in operands if each.operator is INPUT}
+            beside_v |= {each.name for each in leaves}
         elif part.operator in ("*", "/"):
-            leaves = (each for each in operands if each.operator is INPUT and each.is_fixed)
-            zeros |= {each.name for each in leaves if each.number == 0}
-        if part.operator in ("+", "-", "*", "negative", "if", "^"):
-            pending += operands
-        elif part.operator == "/":
-            pending.append(operands[0])
-    return beside_v, zeros
+            zeros |= {each.name for each in leaves if each.is_fixed and each.number == 0}
+        pending += part.operands if part.core else _scaling(part)
+    return beside_v, zeros, names

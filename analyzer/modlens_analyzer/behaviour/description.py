@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from modlens_analyzer.behaviour.currents import Current, find_currents
+from modlens_analyzer.behaviour.currents import Current, find_currents, multipliers
 from modlens_analyzer.behaviour.equations import Equations
 from modlens_analyzer.behaviour.formula import Formula
 from modlens_analyzer.behaviour.gates import Gate, find_gates, instant_gates
@@ -19,7 +19,7 @@ class Behaviour:
     @cached_property
     def gates(self) -> dict[str, Gate]:
         """By the name of their STATE. A mechanism without a current has none."""
-        found = find_gates(self.equations) if self.equations.flow.currents else ()
+        found = find_gates(self.equations, self.schemes) if self.equations.flow.currents else ()
         return {gate.name: gate for gate in found}
 
     @cached_property
@@ -61,7 +61,7 @@ class Behaviour:
     def channel_gates(self) -> list[Gate]:
         """The gates that are factors of a current, those without a STATE too."""
         found = (self.gates_of(path) for current in self.currents for path in current.paths)
-        return list({gate.name: gate for gates in found for gate in gates}.values())
+        return list({gate: None for gates in found for gate in gates})
 
     @cached_property
     def unused(self) -> dict[str, Formula]:
@@ -80,5 +80,5 @@ class Behaviour:
 
     def gates_of(self, path: Formula) -> list[Gate]:
         """The gates in one term of a current, those without a STATE too."""
-        named = [self.gates[name] for name in sorted(path.inputs) if name in self.gates]
-        return [*named, *instant_gates(self.equations, path)]
+        named = [self.gates[name] for name in sorted(multipliers(path)) if name in self.gates]
+        return [*named, *instant_gates(self.equations, path)] if "v" in path.inputs else []

@@ -25,6 +25,8 @@ from modlens_analyzer.mechanism.model import Kind, Symbol
 #: The first argument of NET_RECEIVE. No variable can have this name.
 WEIGHT = named_input("the weight", 1e-3, False)
 
+_SETTINGS = ("celsius", "dt")
+
 
 class Equations:
     def __init__(self, flow: Flow) -> None:
@@ -36,7 +38,7 @@ class Equations:
         self.derivatives: dict[str, Formula] = {}
         step = Interpreter(self.mechanism, self._before_step)
         if not flow.breakpoint.writes.keys().isdisjoint(flow.solving.inherited):
-            self._run(step, flow.breakpoint)
+            self._forget_updates(self._run(step, flow.breakpoint))
         self._run(step, flow.solving)
         self._take_derivatives(step.values)
         #: What a step leaves in each variable, as a formula of the STATEs.
@@ -106,7 +108,9 @@ class Equations:
         """What an event from outside leaves in each variable that it assigns."""
         receiver = Interpreter(self.mechanism, self._before_step)
         for block in self.flow.events.roots[:1]:
-            receiver.run(block, (ZERO, WEIGHT))  # `flag` comes first
+            others = (self.mechanism.bindings.get(each.name) for each in block.arguments[1:])
+            kept = (ZERO if each in self.flow.writes else UNKNOWN for each in others)
+            receiver.run(block, (ZERO, WEIGHT, *kept))  # `flag` comes first
         return {key: value for key, value in receiver.values.items() if isinstance(key, str)}
 
     @staticmethod
@@ -128,30 +132,39 @@ class Equations:
         start, symbol = self.starts.get(key), self.symbol(key)
         if start is None or symbol is None or symbol.kind is Kind.STATE or self.flow.varies(symbol):
             return self.inputs.of(key)
-        return _frozen(start) if "v" in start.inputs else start
+        return start if start.is_fixed else _frozen(start)
 
     def _take_derivatives(self, values: dict[Key, Formula]) -> None:
-        for key, value in list(values.items()):
-            if not isinstance(key, str):
-                continue
-            if key.endswith("'"):
+        for key, value in values.items():
+            if isinstance(key, str) and key.endswith("'"):
                 self.derivatives[key[:-1]] = value
-            elif key in value.inputs and f"{key}'" not in values and key != "v":
-                values[key] = own = self.inputs.of(key)
-                if "dt" in value.inputs:
-                    self.derivatives[key] = _per_step(value, own, self.inputs.of("dt"))
+        for key, value in self._forget_updates(values).items():
+            if "dt" in value.inputs and key not in self.derivatives:
+                self.derivatives[key] = _per_step(value, self.inputs.of(key), self.inputs.of("dt"))
+
+    def _forget_updates(self, values: dict[Key, Formula]) -> dict[str, Formula]:
+        """Take out and return each value that was computed from the variable's own last one."""
+        updates = {
+            key: value
+            for key, value in values.items()
+            if isinstance(key, str) and key in value.inputs and key not in ("v", UNKNOWN.name)
+        }
+        for key in updates:
+            del values[key]
+        return updates
 
 
 def _frozen(start: Formula) -> Formula:
-    """What INITIAL computed from v keeps the value that it had at rest."""
+    """What INITIAL computed from v or a concentration keeps the value that it had at rest."""
 
     def at_rest(part: Formula) -> Formula:
-        return number(part.number) if part.operator is INPUT and part.name == "v" else part
+        is_moving = part.operator is INPUT and not part.is_fixed and part.name not in _SETTINGS
+        return number(part.number) if is_moving and not math.isnan(part.number) else part
 
-    known = start.bare.known
-    if _frozen not in known:
-        known[_frozen] = rewritten(start, at_rest)
-    frozen: Formula = known[_frozen]
+    known, question = start.bare.known, (_frozen, start)
+    if question not in known:
+        known[question] = rewritten(start, at_rest)
+    frozen: Formula = known[question]
     return frozen
 
 

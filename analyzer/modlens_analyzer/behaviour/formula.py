@@ -99,6 +99,8 @@ def named_input(name: str, usual: float | None, is_fixed: bool) -> Formula:
 
 #: A value that C code, a random draw or text with an error decides.
 UNKNOWN = named_input("?", None, False)
+#: A time constant that a script supplies. It is taken as positive, so that the rest can be judged.
+TABULATED_TAU = named_input("a tabulated time constant", 1.0, False)
 ZERO, ONE = number(0.0), number(1.0)
 
 

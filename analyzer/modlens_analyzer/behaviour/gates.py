@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from operator import sub, truediv
+from operator import mul, sub, truediv
 from typing import Any, NamedTuple
 
 from modlens_analyzer.behaviour import curves
@@ -16,15 +16,19 @@ from modlens_analyzer.behaviour.equations import Equations
 from modlens_analyzer.behaviour.formula import (
     ASSIGNED,
     BRACKETS,
+    CHOICE,
+    NEGATIVE,
     ONE,
     UNKNOWN,
     USE,
     Formula,
     combine,
-    factors,
+    named_input,
+    rewritten,
     wrap,
 )
-from modlens_analyzer.behaviour.inputs import species_of
+from modlens_analyzer.behaviour.inputs import SHORT_STEP, species_of
+from modlens_analyzer.behaviour.schemes import Scheme, Transition
 from modlens_analyzer.neuron.ions import CONCENTRATIONS, IonRole, ion_defaults
 from modlens_analyzer.syntax.nodes import Node
 
@@ -34,9 +38,9 @@ _DEPOLARISED = 0.01371
 
 
 class Ligand(NamedTuple):
-    """A concentration that a gate depends on: the variable, the ion, and its value at rest."""
+    """A concentration that a gate depends on, in one pool or several, and its value at rest."""
 
-    name: str
+    names: tuple[str, ...]
     ion: str
     usual: float
 
@@ -52,6 +56,21 @@ class Relaxation(NamedTuple):
     @property
     def tau(self) -> Curve:
         return tuple([1 / each if each else math.inf for each in self.rate])
+
+    @property
+    def is_along_voltage(self) -> bool:
+        return self.points is VOLTAGES
+
+    @property
+    def ordinary(self) -> slice:
+        """The points where a cell spends its time."""
+        return curves.ORDINARY if self.is_along_voltage else curves.ORDINARY_CONCENTRATIONS
+
+    @property
+    def opening_and_closing(self) -> tuple[Curve, Curve]:
+        """The two rates, alpha and beta, that give this steady state and time constant."""
+        opening = tuple(map(mul, self.steady, self.rate))
+        return opening, tuple(map(sub, self.rate, opening))
 
     @property
     def half_point(self) -> float | None:
@@ -99,7 +118,7 @@ class Gate:
     def by_voltage(self) -> Relaxation:
         conditions = self.conditions.where("v", VOLTAGES)
         if self.ligand and self.ligand.ion == "ca":
-            conditions = conditions.where(self.ligand.name, _RAISED_CALCIUM)
+            conditions = conditions.given(dict.fromkeys(self.ligand.names, _RAISED_CALCIUM))
         return self.along(conditions, VOLTAGES)
 
     @cached_property
@@ -107,11 +126,25 @@ class Gate:
         if self.ligand is None:
             return None
         points = curves.concentrations(self.ligand.usual)
-        conditions = self.conditions.where("v", _DEPOLARISED).where(self.ligand.name, points)
+        conditions = self.conditions.where("v", _DEPOLARISED)
+        conditions = conditions.given(dict.fromkeys(self.ligand.names, points))
         return self.along(conditions, points)
 
     def at_temperature(self, celsius: float) -> Relaxation:
         return self.along(self.by_voltage.conditions.where("celsius", celsius), VOLTAGES)
+
+    @property
+    def label(self) -> str:
+        """The name that the author knows it by. Empty for a factor that has none."""
+        return self.name.removesuffix(" at once")
+
+    @property
+    def celsius(self) -> float | None:
+        """The temperature at which it is looked at, if that matters."""
+        found = (
+            each for each in self.derivative.parts(frozenset({"celsius"})) if not each.operands
+        )
+        return next((each.number for each in found if each.name == "celsius"), None)
 
     @property
     def follows_voltage(self) -> bool:
@@ -123,7 +156,9 @@ class Gate:
         found = self.by_voltage
         half = found.conditions.where(self.name, 0.5).curve(self.derivative)
         opened = found.conditions.where(self.name, 1.0).curve(self.derivative)
-        return all(
+        # A hand-written step that does not shrink with dt is no relaxation.
+        jumps = "dt" in self.derivative.inputs and min(map(abs, found.rate)) > 0.1 / SHORT_STEP
+        return not jumps and all(
             abs(half[at] - opened[at] - found.rate[at] / 2) <= 1e-3 * abs(found.rate[at]) + 1e-9
             for at in (0, curves.REST, 15, -1)
         )
@@ -137,60 +172,98 @@ class Gate:
     def names_used(self) -> frozenset[str]:
         return frozenset(part.name for part in self.derivative.parts())
 
-    def holder_of(self, curve: Curve) -> Formula | None:
-        """The outermost assignment whose value is this curve along the voltage."""
-        conditions = self.by_voltage.conditions
+    @property
+    def sweeps(self) -> list[Relaxation]:
+        """Along each thing that drives it, the voltage first."""
+        along_v = [self.by_voltage] if self.follows_voltage else []
+        return [*along_v, *filter(None, [self.by_concentration])]
+
+    def holder_of(self, curve: Curve, found: Relaxation) -> Formula | None:
+        """The outermost assignment whose value is this curve."""
         for part in self.derivative.parts():
             if part.operator is ASSIGNED and self.name not in part.inputs:
-                found = curves.ratio(conditions.curve(part), curve)
-                if found and abs(found - 1) < 1e-3:
+                factor = curves.ratio(found.conditions.curve(part), curve)
+                if factor and abs(factor - 1) < 1e-3:
                     return part
         return None
 
+    @cached_property
+    def unclamped(self) -> Gate | None:
+        """Without each `if (tau < least) { tau = least }`. None if it has no such floor."""
 
-def find_gates(equations: Equations) -> Iterator[Gate]:
+        def free(part: Formula) -> Formula:
+            if part.operator is CHOICE and part.operands[0].bare.operator in ("<", "<="):
+                test, floor, kept = part.operands
+                if test.bare.operands[0].bare is kept.bare and "v" not in floor.inputs:
+                    return kept
+            return part
+
+        if not any(each.operator is CHOICE for each in self.derivative.parts()):
+            return None
+        derivative = rewritten(self.derivative, free)
+        return None if derivative is self.derivative else replace(self, derivative=derivative)
+
+
+def find_gates(equations: Equations, schemes: list[Scheme]) -> Iterator[Gate]:
     """The STATEs that v or a concentration drives, and that no event and no ion current does."""
     flow = equations.flow
     for key, derivative in equations.derivatives.items():
         symbol = equations.symbol(key)
         if symbol and not symbol.ion and not flow.events.changes(symbol):
             yield from _gate(equations, key, derivative, equations.start_of(key))
-    if len(equations.reactions) == 1:
-        yield from _two_state_scheme(equations)
+    for scheme in () if flow.events.roots else schemes:
+        if len(scheme.transitions) == 1:
+            yield from _two_states(equations, scheme.transitions[0])
 
 
-def _two_state_scheme(equations: Equations) -> Iterator[Gate]:
-    """`~ c <-> o (a, b)` is a gate, written as a reaction."""
-    ((key, reaction),) = equations.reactions.items()
-    if len(key.left) == len(key.right) == 1 and not equations.flow.events.roots:
-        (closed, _), (opened, _) = key.left[0], key.right[0]
-        forward, backward, _ = reaction.operands
-        own = equations.inputs.of(opened)
-        if own not in reaction.known:
-            opening = combine("*", (forward, combine("-", (ONE, own))))
-            reaction.known[own] = combine("-", (opening, combine("*", (backward, own))), key.node)
-        if closed not in reaction.known[own].inputs:
-            yield from _gate(equations, opened, reaction.known[own], equations.start_of(opened))
+def _two_states(equations: Equations, transition: Transition) -> Iterator[Gate]:
+    """`~ c <-> o (a, b)` is a gate, written as a reaction. The current tells which is open."""
+    node, closed, opened, forward, backward = transition
+    currents = [equations.values.get(each.name, UNKNOWN) for each in equations.flow.currents]
+    if any(closed in each.inputs for each in currents):
+        if any(opened in each.inputs for each in currents):
+            return
+        opened, forward, backward = closed, backward, forward
+    own = equations.inputs.of(opened)
+    known, question = forward.bare.known, (own, forward, backward)
+    if question not in known:
+        opening = combine("*", (forward, combine("-", (ONE, own))))
+        known[question] = combine("-", (opening, combine("*", (backward, own))), node)
+    yield from _gate(equations, opened, known[question], equations.start_of(opened))
 
 
-def instant_gates(equations: Equations, current: Formula) -> Iterator[Gate]:
+def instant_gates(equations: Equations, formula: Formula) -> Iterator[Gate]:
     """The factors of a current that follow v or a concentration at once, as `minf` does."""
-    for factor, power in factors(current):
-        if factor.bare.operator in ("^", "pow"):
-            factor = factor.bare.operands[0]
-        if factor.is_fixed or not factor.bare.operands:
-            continue
-        name = factor.name if factor.operator is USE and power > 0 else "the factor"
-        own = equations.inputs.of(f"{name} now")
-        known = factor.bare.known
-        if name not in known:
-            steady = factor if power > 0 else combine("/", (ONE, factor))
-            known[name] = combine("-", (wrap(BRACKETS, steady, None), own))
-        for gate in _gate(equations, own.name, known[name], UNKNOWN, is_instant=True):
-            found = gate.by_voltage.steady
-            is_fraction = curves.is_known(found) and min(found) >= 0 and max(found) <= 1.001
-            if not gate.partners and (is_fraction or "inf" in name.lower()):
-                yield gate
+    bare = formula.bare
+    if formula.is_fixed or not bare.operands:
+        return
+    if bare.operator not in ("^", "pow") and (gate := _instant_gate(equations, formula, formula)):
+        yield gate
+    elif bare.operator in ("*", "/", "^", "pow", NEGATIVE):
+        yield from instant_gates(equations, bare.operands[0])
+        if bare.operator == "*":
+            yield from instant_gates(equations, bare.operands[1])
+        elif bare.operator == "/" and (below := bare.operands[1]).bare.operator == "+":
+            inverse = below.bare.known.setdefault("/", combine("/", (ONE, below)))
+            yield from filter(None, [_instant_gate(equations, inverse, below)])
+
+
+def _instant_gate(equations: Equations, steady: Formula, written: Formula) -> Gate | None:
+    if not equations.derivatives.keys().isdisjoint(steady.inputs):
+        return None
+    name = written.name if written.operator is USE and written is steady else ""
+    own = named_input(f"{name} at once", None, False)
+    derivative = steady.bare.known.get(own)
+    if derivative is None:
+        derivative = combine("-", (wrap(BRACKETS, steady, None), own))
+        steady.bare.known[own] = derivative
+    for gate in _gate(equations, own.name, derivative, UNKNOWN, is_instant=True):
+        found = (gate.by_concentration or gate.by_voltage).steady
+        if not gate.partners and curves.is_known(found):
+            is_share = min(found) >= 0 and max(found) <= 1.001 and curves.span(found) > 0.3
+            if is_share or "inf" in name.lower():
+                return gate
+    return None
 
 
 def _gate(
@@ -205,8 +278,11 @@ def _gate(
             return
         if symbol and symbol.ion and symbol.ion_role in CONCENTRATIONS:
             ion = species_of(symbol.ion)
-            if ligand is None or symbol.ion_role is IonRole.INSIDE:
-                ligand = Ligand(name, ion, ion_defaults(ion).of(symbol.ion_role) or 1.0)
+            found = Ligand((name,), ion, ion_defaults(ion).of(symbol.ion_role) or 1.0)
+            if ligand and ligand[1:] == found[1:]:
+                ligand = ligand._replace(names=(*ligand.names, name))
+            elif ligand is None or symbol.ion_role is IonRole.INSIDE:
+                ligand = found
         elif name in equations.derivatives or name in equations.species:
             partners.add(name)
     if ligand or "v" in derivative.inputs:

@@ -8,7 +8,8 @@ from modlens_analyzer.mechanism.model import Ion, Kind, Symbol
 from modlens_analyzer.neuron.defaults import V_INIT
 from modlens_analyzer.neuron.ions import KNOWN_IONS, IonRole, ion_defaults
 
-#: In degC. Formulas fitted to mammals can be absurd at NEURON's 6.3, while cold ones only speed up.
+#: In degC, unless the file names a temperature. A formula that was fitted to mammals can be absurd
+#: at NEURON's 6.3, while one for the cold only gets faster.
 WARM = 35.0
 #: In ms: so short that one step of a hand-written integration gives the derivative.
 SHORT_STEP = 1e-5
@@ -24,7 +25,7 @@ def species_of(ion: Ion) -> str:
     name = ion.name.lower()
     if name in KNOWN_IONS:
         return name
-    return "ca" if "ca" in name and ion.valence == 2 else ion.name
+    return "ca" if "ca" in name and ion.valence in (2, 0, None) else ion.name
 
 
 class Inputs:
@@ -41,6 +42,8 @@ class Inputs:
         return made
 
     def _input(self, key: str, symbol: Symbol) -> Formula:
+        if symbol.is_neurons and key == "celsius" and 0 < (symbol.value or 0) < 45:
+            return named_input(key, symbol.value, False)
         if symbol.is_neurons:
             return named_input(key, _OF_NEURON.get(key), False)
         if symbol.ion and symbol.ion_role:

@@ -18,6 +18,7 @@ from modlens_analyzer.behaviour.formula import (
     CHOICE,
     INPUT,
     NEGATIVE,
+    TABULATED_TAU,
     UNKNOWN,
     USE,
     ZERO,
@@ -166,6 +167,8 @@ class Interpreter:
             case nodes.Body():
                 for each in statement.statements:
                     self._statement(each)
+            case nodes.ConnectionInitial():
+                self._statement(statement.body)  # so the event is the connection's first
             case nodes.FromLoop():
                 self._count(statement)
             case nodes.Reaction():
@@ -179,7 +182,7 @@ class Interpreter:
             case (
                 nodes.Local() | nodes.UnitsSwitch() | nodes.Table() | nodes.Solve()
                 | nodes.Conserve() | nodes.Compartment() | nodes.LongitudinalDiffusion()
-                | nodes.Equation() | nodes.Conductance() | nodes.ConnectionInitial()
+                | nodes.Equation() | nodes.Conductance()
                 | nodes.Lag() | nodes.Mutex() | nodes.Watch()
             ):  # fmt: skip
                 pass  # these assign nothing where they stand
@@ -342,6 +345,8 @@ class Interpreter:
         block = self._block_named(name)
         if block is None:
             return combine(name, arguments, call) if name in OPERATIONS else UNKNOWN
+        if block.keyword == "FUNCTION_TABLE" and "tau" in name.lower():
+            return wrap(USE, TABULATED_TAU, call, name)
         if len(self._stack) > _DEEPEST_CALL or block in self._stack:
             return UNKNOWN
         inputs = tuple([each.bare for each in arguments])

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -32,16 +32,10 @@ class Scheme:
     #: The variables in the rates at rest, along LEVELS.
     conditions: Conditions
 
-    @property
-    def formulas(self) -> tuple[Formula, ...]:
-        return tuple(rate for each in self.transitions for rate in (each.forward, each.backward))
-
-    def edited(self, change: Callable[[Formula], Formula]) -> Scheme:
-        changed = (
-            each._replace(forward=change(each.forward), backward=change(each.backward))
-            for each in self.transitions
-        )
-        return replace(self, transitions=tuple(changed))
+    @cached_property
+    def inputs(self) -> frozenset[str]:
+        rates = (rate for each in self.transitions for rate in (each.forward, each.backward))
+        return frozenset[str]().union(*(each.inputs for each in rates))
 
     @cached_property
     def states(self) -> list[str]:

@@ -51,6 +51,11 @@ class Synapse:
         is_linear = abs(low + high - 2 * middle) <= 1e-6 * abs(low - high)
         return low - high if is_linear else math.nan
 
+    def forgets(self, state: Kicked) -> bool:
+        """Whether its value after an event is the same whatever it was before."""
+        first, second = self.conditions.where(state.name, (0.0, 0.5)).curve(state.after_event)
+        return first == second
+
     @cached_property
     def courses(self) -> dict[str, Curve]:
         """At TIMES after the first event, each STATE that decays on its own."""
@@ -72,8 +77,12 @@ class Synapse:
             return None
         during = self.conditions.given({name: self.courses[name] for name in needed})
         reversals: dict[str, Numbers] = {name: 0.0 for name, _ in current.reversals}
-        below = during.given({**reversals, "v": -20.0}).curve(current.formula)
-        return tuple([-current.outward * each / 20 for each in below]) if reversals else None
+        below, at_zero = (
+            during.given({**reversals, "v": v}).curve(current.formula) for v in (-20.0, 0.0)
+        )
+        if any(at_zero) or "v" not in current.formula.inputs:
+            return None  # a current, and no conductance
+        return tuple([-current.outward * each / 20 for each in below])
 
 
 def find_synapse(equations: Equations, currents: list[Current]) -> Synapse | None:

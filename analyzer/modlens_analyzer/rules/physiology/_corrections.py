@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Protocol, Self, TypeVar
 
-from modlens_analyzer.behaviour.conditions import USUAL
+from modlens_analyzer.behaviour.conditions import sample
 from modlens_analyzer.behaviour.formula import (
     ASSIGNED,
     BRACKETS,
@@ -22,14 +22,15 @@ from modlens_analyzer.syntax import nodes
 # A key press waits for the search.
 _MOST_TRIALS = 250
 
-ARITHMETIC = frozenset(Change) - {Change.NAME}
+ARITHMETIC = frozenset({Change.SIGN, Change.MINUS, Change.BRACKETS, Change.INVERSION})
 #: Which of two edits that both help is the likelier to undo a mistake: the lower.
 _COSTS = {
     Change.SIGN: 1.0,
-    Change.BRACKETS: 1.0,
+    Change.BRACKETS: 1.02,  # and a little more for each operand inside
     Change.MINUS: 1.2,
     Change.NAME: 1.4,
     Change.INVERSION: 1.4,
+    Change.RECIPROCAL: 1.3,
 }
 
 
@@ -42,6 +43,20 @@ class Editable(Protocol):
     def edited(self, change: Callable[[Formula], Formula]) -> Self: ...
 
 
+@dataclass(frozen=True)
+class Lone:
+    """One formula, to be edited by itself."""
+
+    formula: Formula
+
+    @property
+    def formulas(self) -> tuple[Formula, ...]:
+        return (self.formula,)
+
+    def edited(self, change: Callable[[Formula], Formula]) -> Lone:
+        return Lone(change(self.formula))
+
+
 _Part = TypeVar("_Part", bound=Editable)
 
 
@@ -51,7 +66,7 @@ class Correction:
 
     node: nodes.Node
     text: str
-    change: Change
+    cost: float = 1.0
     #: Gives the new formula for each one that `node` stands for.
     apply: Callable[[Formula], Formula] = lambda formula: formula
 
@@ -81,6 +96,8 @@ class Search:
     depending_on: frozenset[str] | None = None
     #: Each pair is the use of a name, and a value with a name that might have been meant.
     names: tuple[tuple[Formula, Formula], ...] = ()
+    #: If given, the only expression that is edited.
+    only: nodes.Node | None = None
     #: Text that must stay as it is.
     keeping: frozenset[nodes.Node | None] = frozenset()
 
@@ -102,7 +119,7 @@ def find_correction(
     helpful: list[tuple[float, Correction, _Part]] = []
     reached: dict[nodes.Node, set[Formula]] = {}
     for correction in islice(_candidates(search.inside or part.formulas, search), _MOST_TRIALS):
-        cost = _COSTS[correction.change]
+        cost = correction.cost
         if correction.node in search.keeping or (helpful and cost > helpful[0][0]):
             continue
         if correction.node not in reached:
@@ -129,27 +146,22 @@ def _above(start: list[Formula], users: dict[Formula, list[Formula]]) -> set[For
 
 
 def _behave_alike(first: Editable, second: Editable) -> bool:
-    for a, b in zip(first.formulas, second.formulas, strict=True):
-        open_ended = (each for each in a.parts() if not each.operands and not each.is_fixed)
-        names = sorted(each.name for each in open_ended)
-        guesses = {name: 0.2 + 0.01 * at for at, name in enumerate(names) if name != "dt"}
-        somewhere = USUAL.given({**guesses, "v": -31.7, "celsius": 29.3})
-        if abs(somewhere.number(a) - somewhere.number(b)) > 1e-6 * abs(somewhere.number(a)):
-            return False
-    return True
+    pairs = zip(map(sample, first.formulas), map(sample, second.formulas), strict=True)
+    return not any(abs(a - b) > 1e-6 * abs(a) for a, b in pairs)
 
 
 def _candidates(roots: Iterable[Formula], search: Search) -> Iterator[Correction]:
     for use, meant in search.names:
         if use.node:
-            yield Correction(use.node, meant.name, Change.NAME, _always(meant))
+            yield Correction(use.node, meant.name, _COSTS[Change.NAME], _always(meant))
     seen: set[nodes.Node] = set()
     for root in roots:
         for node in _expressions(root, search.depending_on):
-            if node not in seen:
+            if node not in seen and search.only in (None, node):
                 seen.add(node)
                 for change, row in _rows.edits_of(_rows.row_of(node), search.changes):
-                    yield Correction(node, _rows.text_of(row), change, _as_row(row))
+                    cost = _COSTS[change] + 0.02 * _rows.bracketed(row)
+                    yield Correction(node, _rows.text_of(row), cost, _as_row(row))
 
 
 def _always(value: Formula) -> Callable[[Formula], Formula]:

@@ -3,12 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from operator import truediv
 
 from modlens_analyzer.behaviour import curves
 from modlens_analyzer.behaviour.curves import ORDINARY, REST, VOLTAGES
-from modlens_analyzer.behaviour.formula import ASSIGNED, CHOICE, Formula, factors
-from modlens_analyzer.behaviour.gates import Gate
-from modlens_analyzer.behaviour.inputs import WARM
+from modlens_analyzer.behaviour.formula import (
+    ASSIGNED,
+    BRACKETS,
+    CHOICE,
+    NEGATIVE,
+    TABULATED_TAU,
+    USE,
+    Formula,
+)
+from modlens_analyzer.behaviour.gates import Gate, Relaxation
+from modlens_analyzer.behaviour.temperature import TEMPERATURE, q10_factor
 from modlens_analyzer.findings import Severity
 from modlens_analyzer.neuron.defaults import CELSIUS
 from modlens_analyzer.rules.physiology import _gate_rules as rules
@@ -16,6 +26,7 @@ from modlens_analyzer.rules.physiology._corrections import ARITHMETIC, Search, f
 from modlens_analyzer.rules.physiology._faults import Fault, figure, millivolts, place_of
 from modlens_analyzer.rules.physiology._gate_names import (
     TAU_NAME,
+    are_named_as_rates,
     expected_direction,
     label,
     swaps_within,
@@ -23,7 +34,7 @@ from modlens_analyzer.rules.physiology._gate_names import (
 from modlens_analyzer.rules.physiology._rows import Change
 from modlens_analyzer.syntax import nodes
 
-V, TEMPERATURE = frozenset({"v"}), frozenset({"celsius"})
+V = frozenset({"v"})
 SIGNS = frozenset({Change.SIGN, Change.MINUS})
 _BRACKETS = frozenset({Change.BRACKETS})
 
@@ -49,6 +60,14 @@ def _faults(gate: Gate, tests: tuple[Callable[[Gate], Fault | None], ...]) -> It
         yield from filter(None, (test(gate) for test in tests))
 
 
+def steady_holder(gate: Gate) -> Formula | None:
+    return gate.holder_of(gate.sweeps[0].steady, gate.sweeps[0])
+
+
+def _tau_holder(gate: Gate) -> Formula | None:
+    return gate.holder_of(gate.sweeps[0].tau, gate.sweeps[0])
+
+
 def can_be_judged(gate: Gate) -> bool:
     return not gate.partners and curves.is_known(gate.by_voltage.steady) and gate.is_linear
 
@@ -57,18 +76,22 @@ def oddness_after(before: Gate) -> Callable[[Gate], float | None]:
     """How far from ordinary an edited gate is. None if it is no gate that a channel would have."""
 
     def oddness(gate: Gate) -> float | None:
-        if not can_be_judged(gate) or min(gate.by_voltage.rate[ORDINARY]) <= 0:
+        if not (gate.sweeps and can_be_judged(gate)):
             return None
-        steady = gate.by_voltage.steady
-        is_kept = not before.partners and curves.distance(steady, before.by_voltage.steady) < 1e-6
-        if not (is_kept or _is_sigmoid(gate)):
+        found, old = gate.sweeps[0], before.sweeps[0]
+        if not min(found.rate[found.ordinary]) > 0:
             return None
-        if any(each.is_warning for each in _faults(gate, _MISTAKES)):
+        is_comparable = not before.partners and found.points == old.points
+        keeps_steady = not is_comparable or curves.distance(found.steady, old.steady) < 1e-6
+        if not (keeps_steady or any(map(_is_sigmoid, gate.sweeps))):
             return None
-        taus = gate.by_voltage.tau[ORDINARY]
+        if any(each.is_warning for each in _faults(gate, (*_MISTAKES, _same_direction))):
+            return None
+        taus = found.tau[found.ordinary]
         signs = (
-            not is_kept and expected_direction(gate) == -curves.direction(steady),
-            not is_kept and curves.span(steady) < 0.9,
+            not keeps_steady and expected_direction(gate) == -curves.direction(found.steady),
+            not keeps_steady and curves.span(found.steady) < 0.9,
+            not keeps_steady and abs(abs(curves.ratio(found.rate, old.rate) or 0) - 1) > 1e-3,
             not gate.is_instant and max(taus) > 1e3 * min(taus),
             not gate.is_instant and not 0.02 < max(taus) < 1e4,
             _has_far_reference(gate),
@@ -84,8 +107,7 @@ def _has_far_reference(gate: Gate) -> bool:
     return any(abs(gate.conditions.number(each.operands[1])) > 3.5 for each in powers)
 
 
-def _is_sigmoid(gate: Gate) -> bool:
-    found = gate.by_concentration or gate.by_voltage
+def _is_sigmoid(found: Relaxation) -> bool:
     steady = found.steady
     return (
         curves.is_known(steady)
@@ -96,16 +118,21 @@ def _is_sigmoid(gate: Gate) -> bool:
     )
 
 
-def _where(points: list[float]) -> str:
-    if len(points) == len(VOLTAGES):
-        return "at every voltage"
+def _at(found: Relaxation, point: float) -> str:
+    return millivolts(point) if found.is_along_voltage else f"{figure(point)} mM"
+
+
+def _where(found: Relaxation, points: list[float]) -> str:
+    first, last = found.points[0], found.points[-1]
+    if len(points) == len(found.points):
+        return "at every voltage" if found.is_along_voltage else "at every concentration"
     if len(points) == 1:
-        return f"near {millivolts(points[0])}"
-    if points[0] == VOLTAGES[0] and points[-1] != VOLTAGES[-1]:
-        return f"up to {millivolts(points[-1])}"
-    if points[-1] == VOLTAGES[-1] and points[0] != VOLTAGES[0]:
-        return f"from {millivolts(points[0])} up"
-    return f"between {millivolts(points[0])} and {millivolts(points[-1])}"
+        return f"near {_at(found, points[0])}"
+    if points[0] == first and points[-1] != last:
+        return f"up to {_at(found, points[-1])}"
+    if points[-1] == last and points[0] != first:
+        return f"from {_at(found, points[0])} up"
+    return f"between {_at(found, points[0])} and {_at(found, points[-1])}"
 
 
 def _everything(gate: Gate) -> Search:
@@ -116,24 +143,45 @@ def _everything(gate: Gate) -> Search:
 
 
 def _runs_away(gate: Gate) -> Fault | None:
-    found = gate.by_voltage
-    if min(found.rate) >= 0:
+    for found in gate.sweeps:
+        if min(found.rate if found.is_along_voltage else found.rate[found.ordinary]) < 0:
+            break
+    else:
         return None
-    negative = [v for v, rate in zip(VOLTAGES, found.rate, strict=True) if rate < 0]
-    nearest = min(negative, key=lambda v: abs(v - VOLTAGES[REST]))
-    tau = found.tau[VOLTAGES.index(nearest)]
+    negative = [at for at, rate in enumerate(found.rate) if rate < 0]
+    nearest = min(negative, key=lambda at: abs(at - REST))
+    size = (
+        f" ({figure(found.tau[nearest])} ms at {_at(found, found.points[nearest])}{_at_warm(gate)})"
+    )
+    holder = gate.holder_of(found.tau, found)
     return Fault(
         rules.RUNS_AWAY,
         f"`{gate.name}` runs away from its steady state: its time constant is negative "
-        f"{_where(negative)} ({figure(tau)} ms at {millivolts(nearest)}{_at_warm(gate)})",
-        place_of(gate.holder_of(found.tau) or gate.derivative),
-        _everything(gate),
-        None if min(found.rate[ORDINARY]) < 0 else Severity.HINT,
+        + _where(found, [found.points[at] for at in negative])
+        + size * (TABULATED_TAU.name not in gate.derivative.inputs),
+        place_of(holder or gate.derivative),
+        replace(_everything(gate), inside=(holder or gate.derivative,)),
+        None if min(found.rate[found.ordinary]) < 0 else Severity.HINT,
+    )
+
+
+def _held_at_floor(gate: Gate) -> Fault | None:
+    """A floor under the time constant hides that its formula is negative everywhere."""
+    free = gate.unclamped
+    if free is None or not can_be_judged(free) or max(free.sweeps[0].rate) >= 0:
+        return None
+    holder = _tau_holder(free)
+    return Fault(
+        rules.RUNS_AWAY,
+        f"The formula for the time constant of `{gate.name}` is negative everywhere, so the gate "
+        f"always has the lower limit, {figure(gate.sweeps[0].tau[REST])} ms",
+        place_of(holder or gate.derivative),
+        Search(SIGNS, (holder or gate.derivative,)),
     )
 
 
 def _at_warm(gate: Gate) -> str:
-    return f" and {WARM:g} degC" if "celsius" in gate.derivative.inputs else ""
+    return "" if gate.celsius is None else f" and {gate.celsius:g} degC"
 
 
 def _steep(gate: Gate) -> Fault | None:
@@ -157,134 +205,139 @@ def _ends_in_quotient(node: nodes.Node | None) -> bool:
 
 
 def _out_of_range(gate: Gate) -> Fault | None:
-    found = gate.by_voltage
-    steady = found.steady[ORDINARY]
-    if min(steady) > -0.05 and max(steady) < 1.05:
+    for found in gate.sweeps:
+        steady = found.steady[found.ordinary]
+        if min(steady) < -0.05 or max(steady) > 1.15 or min(steady) > 1 + 1e-5 or max(steady) < 0:
+            break
+    else:
         return None
     worst = max(steady, key=lambda value: max(-value, value - 1))
-    holder = gate.holder_of(found.steady)
+    is_far = worst < -0.2 or worst > 1.5 or min(steady) > 1 or max(steady) < 0
+    holder = gate.holder_of(found.steady, found)
     subject = f"The steady state of `{gate.name}`"
     if gate.is_instant or (holder and holder.name != gate.name):
-        subject = f"`{holder.name}`" if holder else label(gate).capitalize()
-    at = f" at {millivolts(VOLTAGES[ORDINARY][steady.index(worst)])}" * gate.follows_voltage
+        subject = f"`{holder.name}`" if holder else label(gate)
+    at = _at(found, found.points[found.ordinary][steady.index(worst)])
     return Fault(
         rules.OUT_OF_RANGE,
-        f"{subject} reaches {figure(worst, 3)}{at}, but a gate lies between 0 and 1",
+        f"{subject} reaches {figure(worst, 4 if 1 < worst < 1.1 else 3)} at {at}, but a gate lies "
+        "between 0 and 1",
         place_of(holder or gate.derivative),
-        _everything(gate),
-        severity_uncorrected=None if worst < -0.2 or worst > 2 else Severity.HINT,
+        _everything(gate) if is_far else None,
+        None if is_far else Severity.HINT,
     )
 
 
 def _wrong_start(gate: Gate) -> Fault | None:
-    if gate.start.inputs.isdisjoint({"v", gate.ligand and gate.ligand.name}):
+    drivers = {"v", *(gate.ligand.names if gate.ligand else ())}
+    if gate.start.inputs.isdisjoint(drivers) or "dt" in gate.start.inputs:
         return None
-    for found in filter(None, (gate.by_voltage, gate.by_concentration)):
+    for found in gate.sweeps:
         start = found.conditions.curve(gate.start)
         if curves.is_known(start) and curves.distance(start, found.steady) > 0.05:
             break
     else:
         return None
-    first, steady = gate.conditions.number(gate.start), gate.along(gate.conditions, (0,)).steady[0]
-    at = f"at {millivolts(VOLTAGES[REST])}"
-    if abs(first - steady) < 0.02:
-        worst = max(range(len(start)), key=lambda at: abs(start[at] - found.steady[at]))
-        point, first, steady = found.points[worst], start[worst], found.steady[worst]
-        at = f"at {millivolts(point)}" if found is gate.by_voltage else f"at {figure(point)} mM"
-    differs = any(abs(a - b) > 0.02 for a, b in zip(start[4:12], found.steady[4:12], strict=True))
+    gaps = [abs(a - b) for a, b in zip(start, found.steady, strict=True)]
+    at = REST if gaps[REST] > 0.02 else gaps.index(max(gaps))
     return Fault(
         rules.WRONG_START,
-        f"`{gate.name}` does not start at its steady state: {at}, INITIAL gives it "
-        f"{figure(first)}, and its equation takes it to {figure(steady)}",
+        f"`{gate.name}` does not start at its steady state: at {_at(found, found.points[at])}, "
+        f"INITIAL gives it {figure(start[at])}, and its equation takes it to "
+        f"{figure(found.steady[at])}",
         place_of(gate.start),
         Search(ARITHMETIC, names=swaps_within(gate)),
-        severity_uncorrected=None if differs else Severity.HINT,
+        severity_uncorrected=None if max(gaps[REST - 3 : REST + 4]) > 0.05 else Severity.HINT,
     )
 
 
 def _inverted_tau(gate: Gate) -> Fault | None:
-    if gate.is_instant:
+    if gate.is_instant or not any(map(TAU_NAME.search, gate.names_used)):
         return None
-    found = gate.by_voltage
+    changes = frozenset({Change.INVERSION, Change.RECIPROCAL})
+    if gate.derivative.operator is ASSIGNED:
+        right_side = gate.derivative.operands[0]
+        used = [(each, power) for each, power in _own_factors(right_side) if each.operator is USE]
+        powers = {power for each, power in used if TAU_NAME.search(each.name)}
+        if powers == {1} and all(power > 0 for _, power in used):
+            name = next(each.name for each, _ in used if TAU_NAME.search(each.name))
+            message = f"The equation of `{gate.name}` multiplies by `{name}`, and does not divide"
+            search = Search(changes, only=right_side.node)
+            return Fault(rules.INVERTED_TAU, message, right_side.node, search)
     for part in gate.derivative.parts():
-        if part.operator is not ASSIGNED or not TAU_NAME.search(part.name):
-            continue
-        if _is_multiplied(gate, part) or _is_sum_of_rates(gate, part):
-            taus = found.conditions.curve(part)
-            used = _is_multiplied(gate, part)
+        if (
+            part.operator is ASSIGNED
+            and TAU_NAME.search(part.name)
+            and _is_sum_of_rates(gate, part)
+        ):
+            found = gate.sweeps[0]
             return Fault(
                 rules.INVERTED_TAU,
-                f"`{gate.name}` is multiplied by `{part.name}` where it should be divided"
-                if used
-                else f"`{part.name}` is the sum of the rates, and a time constant is 1 over it: "
-                f"at {millivolts(VOLTAGES[REST])} it is {figure(taus[REST])} ms",
-                place_of(gate.derivative if used else part),
-                Search(frozenset({Change.INVERSION}), (gate.derivative if used else part,)),
+                f"`{part.name}` is the sum of the rates, and a time constant is 1 over that: at "
+                f"{_at(found, found.points[REST])} it is "
+                f"{figure(found.conditions.curve(part)[REST])} ms",
+                place_of(part),
+                Search(changes, (part,), only=part.operands[0].node),
             )
     return None
 
 
-def _is_multiplied(gate: Gate, tau: Formula) -> bool:
-    return any(
-        power > 0 and each.operands == (tau,) for each, power in factors_here(gate.derivative)
-    )
-
-
-def factors_here(formula: Formula) -> Iterator[tuple[Formula, int]]:
-    """The factors of one statement's right side, without looking into its names."""
-    pending = [(formula.operands[0] if formula.operator is ASSIGNED else formula, 1)]
-    while pending:
-        part, power = pending.pop()
-        if part.operator in ("*", "/"):
-            left, right = part.operands
-            pending += ((left, power), (right, power if part.operator == "*" else -power))
-        elif part.operator in ("negative", "()"):
-            pending.append((part.operands[0], power))
-        else:
-            yield part, power
+def _own_factors(formula: Formula, power: int = 1) -> Iterator[tuple[Formula, int]]:
+    """The factors of one right side, without looking into its names."""
+    if formula.operator in ("*", "/"):
+        yield from _own_factors(formula.operands[0], power)
+        yield from _own_factors(formula.operands[1], power if formula.operator == "*" else -power)
+    elif formula.operator in (NEGATIVE, BRACKETS):
+        yield from _own_factors(formula.operands[0], power)
+    else:
+        yield formula, power
 
 
 def _is_sum_of_rates(gate: Gate, tau: Formula) -> bool:
-    """Whether it is a multiple of the steady state's denominator, and the gate's time constant."""
-    found = gate.by_voltage
-    sums = [each for each, power in factors(tau) if power > 0 and each.bare.operator == "+"]
-    if len(sums) != 1 or sums[0].is_fixed or any(each.is_fixed for each in sums[0].bare.operands):
+    """Whether it is a multiple of two terms that are named like rates, or that act as rates."""
+    driven = [
+        (each.bare, power) for each, power in _own_factors(tau.operands[0]) if not each.is_fixed
+    ]
+    driven = [each for each in driven if "celsius" not in each[0].inputs or each[0].operator == "+"]
+    if len(driven) != 1 or driven[0][1] < 0 or driven[0][0].operator != "+":
         return False
-    total = found.conditions.curve(sums[0])
-    rates = [found.conditions.curve(each) for each in sums[0].bare.operands]
-    shares = ([a / b for a, b in zip(each, total, strict=True) if b] for each in rates)
-    return bool(curves.ratio(found.tau, total)) and any(
-        len(share) == len(total) and curves.distance(share, found.steady) < 1e-3 for share in shares
-    )
+    found, total = gate.sweeps[0], driven[0][0]
+    if are_named_as_rates(*(each.name for each in total.operands)):
+        return True
+    whole = found.conditions.curve(total)
+    shares = (tuple(map(truediv, found.conditions.curve(each), whole)) for each in total.operands)
+    return 0 not in whole and any(curves.distance(each, found.steady) < 1e-3 for each in shares)
 
 
-def _q10s(gate: Gate) -> list[float]:
-    """How much faster the gate is at WARM than 10 degrees below, at each ordinary voltage."""
-    if gate.is_instant or "celsius" not in gate.derivative.inputs:
-        return []
-    warm, cool = gate.by_voltage.rate[ORDINARY], gate.at_temperature(WARM - 10).rate[ORDINARY]
-    return sorted(a / b for a, b in zip(warm, cool, strict=True) if a > 0 and b > 0)
+def _q10s(gate: Gate) -> list[list[float]]:
+    """How much faster than 10 degrees below the gate is, and each of its two rates. In order."""
+    if _q10s not in gate.memo:
+        gate.memo[_q10s] = []
+        if not gate.is_instant and gate.celsius is not None and q10_factor(gate.derivative):
+            warm, cool = gate.by_voltage, gate.at_temperature(gate.celsius - 10)
+            for a, b in zip(
+                (warm.rate, *warm.opening_and_closing),
+                (cool.rate, *cool.opening_and_closing),
+                strict=True,
+            ):
+                rows = zip(a[ORDINARY], b[ORDINARY], warm.rate[ORDINARY], strict=True)
+                found = sorted(x / y for x, y, total in rows if x > 1e-4 * total > 0 and y > 0)
+                gate.memo[_q10s] += [found] * bool(found)
+    q10s: list[list[float]] = gate.memo[_q10s]
+    return q10s
 
 
-def _temperature_factor(gate: Gate) -> Formula | None:
-    parts = gate.derivative.parts(TEMPERATURE)
-    return next((each for each in parts if "v" not in each.inputs and each.operands), None)
-
-
-def _wrong_q10(gate: Gate) -> Fault | None:
-    q10s = _q10s(gate)
-    if not q10s:
-        return None
-    search = Search(ARITHMETIC, (gate.derivative,), TEMPERATURE)
-    place = place_of(_temperature_factor(gate) or gate.derivative)
-    middle = q10s[len(q10s) // 2]
-    if q10s[len(q10s) // 4] < 0.9 and q10s[-1] < 1.02:
-        slower = figure(1 / min(middle, q10s[len(q10s) // 4]))
-        message = f"`{gate.name}` is {slower} times slower for 10 degrees warmer, and not faster"
-        return Fault(rules.SLOWER_WHEN_WARM, message, place, search)
-    if q10s[len(q10s) * 3 // 4] > 100:
-        message = f"`{gate.name}` is {figure(q10s[-1])} times faster for 10 degrees warmer"
-        return Fault(rules.LARGE_Q10, message, place, search, Severity.WARNING)
+def _slower_when_warm(gate: Gate) -> Fault | None:
+    for which, q10s in enumerate(_q10s(gate)):
+        if 0.01 < (q10 := q10s[len(q10s) // 4]) < 0.8:
+            subject = ("", "The opening of ", "The closing of ")[which]
+            return Fault(
+                rules.SLOWER_WHEN_WARM,
+                f"{subject}`{gate.name}` is {figure(1 / q10)} times slower for 10 degrees warmer, "
+                "and not faster",
+                place_of(q10_factor(gate.derivative)),
+                Search(ARITHMETIC, (gate.derivative,), TEMPERATURE),
+            )
     return None
 
 
@@ -296,12 +349,11 @@ def _same_direction(gate: Gate) -> Fault | None:
     rise, fall = curves.rise_and_fall(found.steady)
     if min(rise, fall) < 0.1 and max(rise, fall) > 0.35:
         return None
-    opening = [a * b for a, b in zip(found.steady, found.rate, strict=True)]
-    closing = [b - a for a, b in zip(opening, found.rate, strict=True)]
+    opening, closing = found.opening_and_closing
     way = curves.direction(opening)
     if not way or way != curves.direction(closing):
         return None
-    holder = gate.holder_of(found.steady)
+    holder = steady_holder(gate)
     return Fault(
         rules.UNUSUAL,
         f"Both the opening and the closing rate of `{gate.name}` {'rise' if way > 0 else 'fall'} "
@@ -320,14 +372,17 @@ def _shape(gate: Gate) -> str:
     return f"it stays between {figure(min(steady))} and {figure(max(steady))}"
 
 
-_MISTAKES = (_steep, _runs_away, _out_of_range, _wrong_start, _inverted_tau, _wrong_q10)
+_MISTAKES = (
+    *(_steep, _inverted_tau, _runs_away, _held_at_floor),
+    *(_out_of_range, _wrong_start, _slower_when_warm),
+)
 
 
 # What is odd, and may be meant
 
 
 def _q10_twice(gate: Gate) -> Fault | None:
-    q10s = _q10s(gate)
+    q10s = next(iter(_q10s(gate)), None)
     if not q10s or q10s[0] < 1.5:
         return None
     for part in gate.derivative.parts(TEMPERATURE):
@@ -344,7 +399,7 @@ def _q10_twice(gate: Gate) -> Fault | None:
                         rules.LARGE_Q10,
                         f"The factor for temperature is applied to `{gate.name}` twice, so its "
                         f"Q10 is {figure(base**2, 3)} and not {figure(base, 3)}",
-                        place_of(gate.holder_of(gate.by_voltage.tau) or gate.derivative),
+                        place_of(_tau_holder(gate) or gate.derivative),
                     )
     return None
 
@@ -388,7 +443,7 @@ def _tau_too_short(gate: Gate) -> Fault | None:
         rules.TAU_TOO_SHORT,
         f"The time constant of `{gate.name}` is at most {figure(max(taus))} ms. Is the formula "
         "in seconds?",
-        place_of(gate.holder_of(gate.by_voltage.tau) or gate.derivative),
+        place_of(_tau_holder(gate) or gate.derivative),
     )
 
 
@@ -403,7 +458,7 @@ def _hardly_moves(gate: Gate) -> Fault | None:
         rules.UNUSUAL,
         f"`{gate.name}` hardly moves: from -100 to +50 mV {_shape(gate)}. Check the sign of its "
         "half point",
-        place_of(gate.holder_of(found.steady) or gate.derivative),
+        place_of(steady_holder(gate) or gate.derivative),
     )
 
 
@@ -412,13 +467,13 @@ def _needs_much_calcium(gate: Gate) -> Fault | None:
     if not (found and gate.ligand and gate.ligand.ion == "ca" and gate.ligand.usual < 0.01):
         return None
     half = curves.crossing(found.points, found.steady, 0.5)
-    if gate.follows_voltage or half is None or half < 0.2:
+    if gate.follows_voltage or gate.is_instant or half is None or half < 0.2:
         return None
     return Fault(
         rules.UNUSUAL,
-        f"`{gate.name}` needs {figure(half, 1)} mM of `{gate.ligand.name}` to move half way, and a "
+        f"`{gate.name}` needs {figure(half, 1)} mM of `{gate.ligand.names[0]}` to move half way, and a "
         "spike gives about 0.001 mM. Is a constant in uM?",
-        place_of(gate.holder_of(gate.by_voltage.steady) or gate.derivative),
+        place_of(steady_holder(gate) or gate.derivative),
     )
 
 

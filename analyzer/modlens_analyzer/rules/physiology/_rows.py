@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from enum import Enum, auto
-from itertools import combinations
+from itertools import combinations, takewhile
 from typing import NamedTuple, TypeAlias
 
 from modlens_analyzer.behaviour.formula import NEGATIVE, ONE, Formula, combine
@@ -26,7 +26,8 @@ class Change(Enum):
     SIGN = auto()  # + for -, a minus taken away, or the two sides of a minus swapped
     MINUS = auto()  # a minus added
     BRACKETS = auto()
-    INVERSION = auto()  # * for /, the two sides of a / swapped, or 1/ added
+    INVERSION = auto()  # * for /, or the two sides of a / swapped
+    RECIPROCAL = auto()  # 1/ added
     NAME = auto()
 
 
@@ -83,6 +84,13 @@ def text_of(row: Row) -> str:
     return "".join(each.text for each in row)
 
 
+def bracketed(row: Row) -> int:
+    """The number of operands inside the parentheses that an edit added."""
+    inside = row[row.index(_CLOSE) :: -1] if _CLOSE in row else ()
+    own = takewhile(lambda each: each.symbol != "(", inside)
+    return sum(isinstance(each.symbol, int) for each in own)
+
+
 def formula_of(row: Row, operands: list[Formula]) -> Formula:
     pending = [each.symbol for each in reversed(row)]
 
@@ -115,6 +123,7 @@ def edits_of(row: Row, changes: frozenset[Change]) -> Iterator[tuple[Change, Row
         (Change.MINUS, _minuses(row)),
         (Change.BRACKETS, _brackets(row, places)),
         (Change.INVERSION, _inversions(row)),
+        (Change.RECIPROCAL, _reciprocals(row)),
     ):
         if change in changes:
             yield from ((change, each) for each in edits)
@@ -176,9 +185,10 @@ def _inversions(row: Row) -> Iterator[Row]:
             yield _flipped(row, at)
     if len(row) == 3 and row[1].symbol == "/":
         yield _swapped(row, 1)
-    if len(row) == 1:
-        yield (*_ONE_OVER, *row)
-    elif _sums(row):
+
+
+def _reciprocals(row: Row) -> Iterator[Row]:
+    if _sums(row):
         yield (*_ONE_OVER, _OPEN, *row, _CLOSE)
-    elif row[0].symbol == 0 and row[1].symbol in ("*", "/"):
+    elif row[0].symbol == 0:
         yield (*_ONE_OVER, *row)

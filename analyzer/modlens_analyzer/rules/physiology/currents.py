@@ -1,15 +1,18 @@
 """A current that flows the wrong way, or reverses at the wrong voltage."""
 
+import math
 from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.behaviour import curves
-from modlens_analyzer.behaviour.currents import LEVELS, PART_OPEN, Current
+from modlens_analyzer.behaviour.conditions import guesses
+from modlens_analyzer.behaviour.currents import LEVELS, Current
 from modlens_analyzer.behaviour.description import Behaviour
-from modlens_analyzer.behaviour.formula import USE, Formula, wrap
+from modlens_analyzer.behaviour.formula import USE, Formula
 from modlens_analyzer.findings import Severity
 from modlens_analyzer.mechanism.model import IonRole
-from modlens_analyzer.rules.physiology._corrections import Search, find_correction
+from modlens_analyzer.neuron.ions import KNOWN_IONS
+from modlens_analyzer.rules.physiology._corrections import Correction, Search, find_correction
 from modlens_analyzer.rules.physiology._examples import CHANNEL, spoilt
 from modlens_analyzer.rules.physiology._faults import Fault, figure, place_of, reports
 from modlens_analyzer.rules.physiology._rows import Change
@@ -43,7 +46,33 @@ RULES = (NEGATIVE, WRONG_REVERSAL)
 def check(analysis: Analysis) -> Iterator[Fault | None]:
     behaviour = analysis.behaviour
     for current in behaviour.currents:
-        yield fault_of(current) or _other_ions_reversal(behaviour, current)
+        if current.is_derived:
+            continue
+        if current.reversals:
+            yield fault_of(current) or _other_ions_reversal(behaviour, current)
+        elif any(behaviour.gates_of(path) for path in current.paths):
+            yield _flows_backwards(current)
+
+
+def _flows_backwards(current: Current) -> Fault | None:
+    """For a current with no named reversal potential: `(50 - v)`, or a GHK formula."""
+
+    def ends(edited: Current) -> tuple[float, ...]:
+        found = edited.conditions.where("v", (-150.01371, 200.01371)).curve(edited.formula)
+        return tuple(edited.outward * each for each in found)
+
+    below, above = ends(current)
+    if not below > 0 > above or current.outward < 0 or "?" in current.formula.inputs:
+        return None
+    search = Search(frozenset({Change.SIGN}), depending_on=frozenset({"v"}))
+    return Fault(
+        NEGATIVE,
+        f"`{current.name}` is outward at negative voltages and inward at positive ones, so it "
+        "drives v away from its reversal potential",
+        place_of(current.formula),
+    ).corrected_by(
+        find_correction(current, search, lambda c: 0.0 if ends(c)[0] < 0 < ends(c)[1] else None)
+    )
 
 
 def fault_of(current: Current) -> Fault | None:
@@ -101,34 +130,28 @@ def _driving_force(current: Current, reversals: frozenset[str]) -> Formula:
 
 def _is_negative_for_any_state(current: Current) -> bool:
     """False if its sign depends on which of two STATEs is larger, or on an unknown value."""
-    if "?" in current.formula.inputs:
-        return False
-    varying = sorted(
-        each.name
-        for each in current.formula.parts()
-        if not (each.operands or each.is_fixed) and each.number != each.number
-    )
-    for order in (varying, varying[::-1]):
-        values = {name: PART_OPEN / 4**at for at, name in enumerate(order)}
-        found = current.ohmic(current.conditions.given({**values}))
-        if found is None or max(found.conductance) >= 0:
-            return False
-    return True
+    parts = list(current.formula.parts())
+    is_unset = any(each.is_fixed and math.isnan(getattr(each, "number", 0)) for each in parts)
+    if "?" in current.formula.inputs or (is_unset and current.outward < 0):
+        return False  # an electrode's amplitude may have either sign
+    found = (current.ohmic(each) for each in guesses(current.formula, current.conditions))
+    return all(each and max(each.conductance) < 0 for each in found)
 
 
 def _other_ions_reversal(behaviour: Behaviour, current: Current) -> Fault | None:
-    if current.ion is None or len(current.reversals) != 1:
+    foreign = {name for name, ion in current.reversals if ion in KNOWN_IONS and ion != current.ion}
+    if not foreign or current.ion not in KNOWN_IONS or not current.ohmic():
         return None
-    ((used, ion),) = current.reversals
-    equations = behaviour.equations
-    symbol = equations.symbol(current.name)
-    if ion in (None, current.ion) or symbol is None or symbol.ion is None or not current.ohmic():
+    own_names = {name for name, _ in current.reversals} - foreign
+    path = next((e for e in current.paths if e.inputs & foreign and not e.inputs & own_names), None)
+    if path is None:
         return None
-    message = f"`{current.name}` reverses at `{used}`, which belongs to another ion"
-    use = next(e for e in current.formula.parts() if e.operator is USE and e.bare.name == used)
-    own = symbol.ion.reads.get(IonRole.REVERSAL)
-    if own is None:
-        return Fault(WRONG_REVERSAL, message, place_of(use))
-    meant = wrap(USE, equations.inputs.of(own.name), None, own.name)
-    correction = find_correction(current, Search(frozenset(), names=((use, meant),)), lambda _: 0.0)
-    return Fault(WRONG_REVERSAL, message, place_of(use), correction=correction)
+    use = next(each for each in path.parts() if each.operator is USE and each.name in foreign)
+    fault = Fault(
+        WRONG_REVERSAL,
+        f"`{current.name}` reverses at `{use.name}`, which belongs to another ion",
+        place_of(use),
+    )
+    symbol = behaviour.equations.symbol(current.name)
+    own = symbol.ion.reads.get(IonRole.REVERSAL) if symbol and symbol.ion else None
+    return fault.corrected_by(Correction(use.node, own.name) if own and use.node else None)

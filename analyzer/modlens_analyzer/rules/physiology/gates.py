@@ -2,20 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from difflib import SequenceMatcher
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.behaviour import curves
 from modlens_analyzer.behaviour.description import Behaviour
 from modlens_analyzer.behaviour.formula import USE, Formula, wrap
 from modlens_analyzer.behaviour.gates import Gate
+from modlens_analyzer.mechanism.model import Kind
 from modlens_analyzer.rules.physiology import _gate_rules as rules
 from modlens_analyzer.rules.physiology._corrections import Correction, Search, find_correction
 from modlens_analyzer.rules.physiology._faults import Fault, figure, place_of, reports
 from modlens_analyzer.rules.physiology._gate_faults import can_be_judged, fault_of, oddness_after
-from modlens_analyzer.rules.physiology._gate_names import uses_in
+from modlens_analyzer.rules.physiology._gate_names import role_and_owner, uses_in
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.syntax.nodes import Node
+from modlens_analyzer.syntax.nodes import Node, Variable
 
 RULES = tuple(each for each in vars(rules).values() if isinstance(each, Rule))
 
@@ -81,7 +81,8 @@ def _other_state(behaviour: Behaviour, gate: Gate) -> Fault | None:
     own = wrap(USE, behaviour.equations.inputs.of(gate.name), None, gate.name)
     names = tuple((use, own) for use in uses_in(gate.derivative) if use.name == other.name)
     correction = find_correction(gate, Search(frozenset(), names=names), oddness_after(gate))
-    is_adrift = gate.name not in gate.derivative.inputs
+    beside = gate.along(gate.conditions.where(other.name, 0.5), (0.0,))
+    is_adrift = abs(beside.rate[0]) < 1e-7
     if correction is None or not (is_adrift or "v" in gate.start.inputs):
         return None
     effect = "never settles" if is_adrift else "does not settle where INITIAL starts it"
@@ -90,49 +91,83 @@ def _other_state(behaviour: Behaviour, gate: Gate) -> Fault | None:
 
 
 def _start_or_equation(behaviour: Behaviour, gate: Gate, fault: Fault) -> Fault | None:
-    """One of the two has the other's name. The name that is more like the gate's is right."""
+    """One of the two has another gate's steady state. The one that is named for this is right."""
     pairs = [
         (wrong, right)
-        for start in uses_in(gate.start)
-        for used in uses_in(gate.derivative)
-        if start.node and start.node.anchor is getattr(gate.start.node, "anchor", None)
-        if used.name in behaviour.equations.values and start.name != used.name
+        for start in _read_by(gate.start)
+        for used in _read_by(gate.derivative)
+        if start.name != used.name and role_and_owner(start.name)[0] == role_and_owner(used.name)[0]
         for wrong, right in ((start, used), (used, start))
-        if _likeness(right.name, gate.name) > _likeness(wrong.name, gate.name)
+        if _belongs(right.name, gate) > _belongs(wrong.name, gate)
     ]
     correction = find_correction(gate, Search(frozenset(), names=tuple(pairs)), oddness_after(gate))
     return replace(fault, correction=correction, severity=None) if correction else None
 
 
-def _likeness(name: str, gate: str) -> float:
-    return SequenceMatcher(None, _own_part(name), gate.lower()).ratio()
+def _read_by(formula: Formula) -> list[Formula]:
+    """The variables in the outermost statement of a formula."""
+    statement = place_of(formula)
+    return [
+        each
+        for each in formula.parts()
+        if each.operator is USE and isinstance(each.node, Variable) and statement
+        if each.node.anchor is statement.anchor
+        and statement.start <= each.node.start < statement.end
+    ]
 
 
-def _own_part(name: str) -> str:
-    for word in ("alpha", "beta", "inf", "tau", "exp", "_"):
-        name = name.lower().replace(word, "")
-    return name
+def _belongs(name: str, gate: Gate) -> int:
+    """How strongly a variable's name ties it to a gate. For an element, by the gate's others."""
+    role, owner = role_and_owner(name)
+    if not owner.endswith("]"):
+        return 2 * (owner == gate.name.replace("_", "").lower())
+    index = name[name.index("[") :]
+    own = (each.name for formula in gate.formulas for each in _read_by(formula))
+    return sum(each.endswith(index) and role_and_owner(each)[0] != role for each in own)
 
 
 def _unused_twin(behaviour: Behaviour, gate: Gate) -> Fault | None:
-    """`h' = (hinf - h)/mtau`, while `htau` is computed and nothing uses it."""
-    unused = behaviour.unused
-    if not unused or not can_be_judged(gate):
+    """`h' = (hinf - h)/mtau`, while there is an `htau` that the equation does not use."""
+    if len(behaviour.gates) < 2 or not can_be_judged(gate):
         return None
-    for use in uses_in(gate.derivative):
-        for other in behaviour.gates.values():
-            if other is gate or other.name not in use.name:
-                continue
-            for name in _renamings(use.name, other.name, gate.name):
-                if name in unused and use.name in other.names_used:
-                    return _twin_fault(gate, other, use, wrap(USE, unused[name], None, name))
+    if _strangers not in gate.memo:
+        gate.memo[_strangers] = list(_strangers(gate))
+    for use, is_direct in gate.memo[_strangers]:
+        other = next(
+            (
+                each
+                for each in behaviour.gates.values()
+                if each is not gate and use.name in each.names_used and _belongs(use.name, each)
+            ),
+            None,
+        )
+        twin = other and _twin(behaviour, gate, use, is_direct)
+        if other and twin and (fault := _twin_fault(gate, other, use, twin)):
+            return fault
     return None
 
 
-def _renamings(name: str, old: str, new: str) -> Iterator[str]:
-    for at in range(len(name)):
-        if name.startswith(old, at):
-            yield name[:at] + new + name[at + len(old) :]
+def _strangers(gate: Gate) -> Iterator[tuple[Formula, bool]]:
+    """Each variable with a role that is not named for the gate, and whether its equation has it."""
+    direct = _read_by(gate.derivative)
+    for use in gate.derivative.parts():
+        if use.operator is USE and isinstance(use.node, Variable):
+            role, owner = role_and_owner(use.name)
+            if role and owner and not _belongs(use.name, gate):
+                yield use, use in direct
+
+
+def _twin(behaviour: Behaviour, gate: Gate, use: Formula, is_direct: bool) -> Formula | None:
+    equations, role = behaviour.equations, role_and_owner(use.name)[0]
+    direct = {each.name for each in _read_by(gate.derivative)}
+    parameters = (each.name for each in equations.mechanism.of_kind(Kind.PARAMETER))
+    for name in (*equations.values, *parameters):
+        if isinstance(name, str) and role_and_owner(name)[0] == role and _belongs(name, gate):
+            if name not in direct if is_direct else name in behaviour.unused:
+                return wrap(
+                    USE, equations.values.get(name) or equations.inputs.of(name), None, name
+                )
+    return None
 
 
 def _twin_fault(gate: Gate, other: Gate, use: Formula, twin: Formula) -> Fault | None:
@@ -140,11 +175,11 @@ def _twin_fault(gate: Gate, other: Gate, use: Formula, twin: Formula) -> Fault |
     used, meant = conditions.curve(use), conditions.curve(twin)
     if not curves.is_known((*used, *meant)) or curves.distance(used, meant) < 1e-3 * max(used):
         return None
-    search = Search(frozenset(), names=((use, twin),))
+    sizes = f": at -65 mV that is {figure(used[curves.REST])}, and `{twin.name}` is {figure(meant[curves.REST])}"
+    message = f"`{gate.name}` uses `{use.name}`, which belongs to `{other.name}`"
     return Fault(
         rules.WRONG_NAME,
-        f"`{gate.name}` uses the `{use.name}` of `{other.name}` ({figure(used[curves.REST])} at "
-        f"-65 mV), while `{twin.name}` ({figure(meant[curves.REST])}) is computed and not used",
-        place_of(use),
-        needs_correction=True,
-    ).corrected_by(find_correction(gate, search, lambda edited: 0.0))
+        message + sizes * ("dt" not in use.inputs),
+        use.node,
+        correction=Correction(use.node, twin.name) if use.node else None,
+    )

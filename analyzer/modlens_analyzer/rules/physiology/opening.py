@@ -7,7 +7,7 @@ from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.behaviour import curves
 from modlens_analyzer.behaviour.currents import Current
 from modlens_analyzer.behaviour.description import Behaviour
-from modlens_analyzer.behaviour.formula import Formula
+from modlens_analyzer.behaviour.formula import NEGATIVE, USE, Formula
 from modlens_analyzer.behaviour.gates import Gate
 from modlens_analyzer.findings import Severity
 from modlens_analyzer.mechanism.model import Mechanism, MechanismKind
@@ -20,6 +20,7 @@ from modlens_analyzer.rules.physiology._gate_faults import (
     can_be_judged,
     fault_of,
     oddness_after,
+    steady_holder,
 )
 from modlens_analyzer.rules.physiology._gate_names import expected_direction, label, swaps_within
 from modlens_analyzer.rules.physiology._rows import Change
@@ -62,9 +63,9 @@ Check the sign in the exponential.""",
 )
 RULES = (NEVER_OPENS, NOT_IN_CURRENT, BLOCK_REVERSED)
 
-_OPENS_WHEN_NEGATIVE = re.compile(
-    r"kir|irk|hcn|inward.{0,3}rect|anomal|hyperpol|funny|(?<![a-z])(i_?[hqf]|h|ar|ik1|k1)(?![a-z])"
-    r"|h.?(current|chan)",
+_RECTIFIER = re.compile(r"inward.{0,3}rect|anomal|hyperpolari[sz]ation.activated", re.IGNORECASE)
+_RECTIFIER_NAME = re.compile(
+    rf"{_RECTIFIER.pattern}|kir|irk|hcn|funny|(?<![a-z])(i_?[hqf]|h|ar|i?k1)(?![a-z0-9.])|^h.?c",
     re.IGNORECASE,
 )
 _MAGNESIUM = re.compile(r"mg|magnes", re.IGNORECASE)
@@ -97,13 +98,45 @@ def _are_all_known(behaviour: Behaviour, path: Formula, gates: list[Gate]) -> bo
             return False
     if any(each.operator == "-" and each.operands[1].inputs & names for each in path.parts(names)):
         return False
+    instant = {part for gate in gates if gate.is_instant for part in _written(gate)}
+    others = [each for each in _beside(path, names, instant) if _is_driven(behaviour, each)]
+    if len(others) > 1:
+        return False  # besides the driving force, something else follows v or a concentration
     faults = (fault_of(gate) for gate in gates)
     return all(map(can_be_judged, gates)) and not any(each and each.is_warning for each in faults)
+
+
+def _written(gate: Gate) -> tuple[Formula, ...]:
+    """What stands in the current for a gate that has no STATE: itself, or 1 over it."""
+    steady = gate.derivative.operands[0].bare
+    return (steady, steady.operands[1].bare) if steady.node is None else (steady,)
+
+
+def _beside(part: Formula, gates: set[str], instant: set[Formula]) -> Iterator[Formula]:
+    """The factors that are no gates. A named one, such as `ghk(v)`, counts as one."""
+    bare = part.bare
+    if bare in instant or (bare.operator == "^" and bare.operands[0].bare in instant):
+        return
+    holds_gate = not gates.isdisjoint(part.inputs) or not instant.isdisjoint(part.parts())
+    if bare.operator in ("*", "/", NEGATIVE) and (holds_gate or part.operator is not USE):
+        for each in bare.operands:
+            yield from _beside(each, gates, instant)
+    elif gates.isdisjoint(part.inputs):
+        yield part
+
+
+def _is_driven(behaviour: Behaviour, factor: Formula) -> bool:
+    symbols = (behaviour.equations.symbol(name) for name in factor.inputs)
+    return any(each and (each.name == "v" or each.ion) for each in symbols)
 
 
 def _opening(gate: Gate) -> int:
     """1 if depolarisation opens it, -1 if that closes it."""
     return curves.direction(gate.by_voltage.steady)
+
+
+def _is_inside_calcium(gate: Gate) -> bool:
+    return gate.ligand is not None and gate.ligand.ion == "ca" and gate.ligand.usual < 0.01
 
 
 def _by_calcium(gate: Gate) -> int:
@@ -114,12 +147,10 @@ def _by_calcium(gate: Gate) -> int:
 def _channel_fault(behaviour: Behaviour, current: Current, gates: list[Gate]) -> Fault | None:
     by_ligand = [gate for gate in gates if gate.ligand]
     if current.ion == "k" and by_ligand:
-        if all(
-            _by_calcium(gate) < 0 and gate.ligand[1] == "ca" for gate in by_ligand if gate.ligand
-        ):
+        if all(_is_inside_calcium(gate) and _by_calcium(gate) < 0 for gate in by_ligand):
             return _closed_by_calcium(by_ligand[0])
         return None
-    plain = [gate for gate in gates if not gate.ligand]
+    plain = [g for g in gates if not g.ligand and (curves.span(g.by_voltage.steady) > 1e-6)]
     rising = [gate for gate in plain if _opening(gate) > 0]
     for gate in rising:
         if max(gate.by_voltage.steady) < 0.02:
@@ -144,7 +175,7 @@ def _corrected(fault: Fault, gate: Gate, is_right: Callable[[Gate], bool]) -> Fa
 
 
 def _place(gate: Gate) -> nodes.Node | None:
-    return place_of(gate.holder_of(gate.by_voltage.steady) or gate.derivative)
+    return place_of(steady_holder(gate) or gate.derivative)
 
 
 def _closed_by_depolarisation(
@@ -171,8 +202,10 @@ def _half(gate: Gate) -> float:
 
 
 def is_named_inward_rectifier(mechanism: Mechanism) -> bool:
+    path = mechanism.source.path
     titles = (each.title for each in mechanism.find(nodes.Title))
-    return any(_OPENS_WHEN_NEGATIVE.search(each) for each in (mechanism.name or "", *titles))
+    names = (mechanism.name or "", path.stem if path else "", *titles)
+    return bool(any(map(_RECTIFIER_NAME.search, names)) or _RECTIFIER.search(mechanism.source.text))
 
 
 def _stays_shut(gate: Gate) -> Fault | None:
@@ -187,7 +220,7 @@ def _closed_by_calcium(gate: Gate) -> Fault | None:
     steady = gate.by_concentration.steady
     message = (
         f"Calcium closes this potassium channel: {label(gate)} falls from {figure(steady[0])} to "
-        f"{figure(steady[-1])} as `{gate.ligand.name}` rises"
+        f"{figure(steady[-1])} as `{gate.ligand.names[0]}` rises"
     )
     return _corrected(Fault(NEVER_OPENS, message, _place(gate)), gate, lambda g: _by_calcium(g) > 0)
 
@@ -232,7 +265,7 @@ def _left_out(behaviour: Behaviour) -> Iterator[Fault]:
         if symbol.size is None and readers - {place_of(gate.derivative)}:
             continue  # a branch that the defaults skip may use it
         steady = gate.by_voltage.steady
-        if curves.span((gate.by_concentration or gate.by_voltage).steady) > 0.3:
+        if curves.span((gate.by_concentration or gate.by_voltage).steady) > 0.1:
             yield Fault(
                 NOT_IN_CURRENT,
                 f"`{gate.name}` is solved, and no current depends on it. At "

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.behaviour.formula import NUMBER, Formula, factors, terms
@@ -56,7 +57,7 @@ def check(analysis: Analysis) -> Iterator[Fault | None]:
 
 
 def _oddness(pool: Pool) -> float | None:
-    if _fault(pool) or not pool.filling() > 0:
+    if _fault(pool) or not pool.filling()[0] > 0:
         return None
     return 0.0 if pool.is_coupled or _drift(pool) < 0.01 else 0.5
 
@@ -69,7 +70,7 @@ def _drift(pool: Pool) -> float:
 
 def _fault(pool: Pool) -> Fault | None:
     place = place_of(pool.derivative)
-    if pool.filling() < 0:
+    if sum(pool.filling()) < 0:
         flows = "an inward" if pool.is_inside == (pool.valence > 0) else "an outward"
         return Fault(
             EMPTIED,
@@ -79,31 +80,40 @@ def _fault(pool: Pool) -> Fault | None:
         )
     if pool.is_coupled:
         return None
-    empty, at_rest, raised, high = pool.changes(tuple(pool.usual * x for x in (0, 1, 10, 1000)))
-    search = Search(_SIGNS | {Change.BRACKETS}, depending_on=frozenset({pool.name}))
-    if at_rest < raised < high and high > 0:
+    far = max(1000 * pool.usual, 0.1)
+    empty, at_rest, high, higher = pool.changes((0.0, pool.usual, far, 10 * far))
+    own = frozenset({pool.name})
+    if 0 < high < higher:
         message = f"`{pool.name}` runs away from rest: the higher it is, the faster it rises"
-        return Fault(LEAVES_REST, message, place, search)
-    if empty < 0 and at_rest < 0:
-        message = f"`{pool.name}` keeps falling at 0, so it turns negative when no current flows"
+        return Fault(LEAVES_REST, message, place, Search(_SIGNS, depending_on=own))
+    if _has_lone_concentration(pool) and (_drift(pool) > 0.5 or pool.guessed):
+        message = f"With no current, `{pool.name}` settles far from its resting value"
+        if not pool.guessed:
+            settled = pool.usual * (1 + math.copysign(_drift(pool), at_rest))
+            message += f": near {figure(settled)} mM, and not at {figure(pool.usual)} mM"
+        search = Search(frozenset({Change.BRACKETS}), depending_on=own)
         return Fault(LEAVES_REST, message, place, search, needs_correction=True)
-    if 0.5 < _drift(pool) < math.inf and _has_lone_rest(pool):
-        settled = pool.usual + at_rest * 9 * pool.usual / (at_rest - raised)
-        message = (
-            f"`{pool.name}` starts at {figure(pool.usual)} mM, and with no current it goes to "
-            f"{figure(settled)} mM"
-        )
-        search = Search(frozenset({Change.BRACKETS}), depending_on=frozenset({pool.name}))
+    if empty < 0 and at_rest < 0 and not pool.guessed:
+        message = f"`{pool.name}` keeps falling at 0, so it turns negative when no current flows"
+        search = Search(frozenset({Change.SIGN}), depending_on=own)
         return Fault(LEAVES_REST, message, place, search, needs_correction=True)
     return None
 
 
-def _has_lone_rest(pool: Pool) -> bool:
+def _has_lone_concentration(pool: Pool) -> bool:
     """Whether a concentration is a term of the rate by itself, as in `rest - cai/tau`."""
+    parts = [term for term, _ in terms(pool.derivative) if pool.current not in term.inputs]
+    named = [[each for each, _ in factors(term) if each.name] for term in parts]
     return any(
-        term.is_fixed and not term.bare.operands and 0 < term.bare.number < 1e3 * pool.usual
-        for term, _ in terms(pool.derivative)
+        len(alone) == 1 and len(divided) == 2 and _are_level_and_rest(pool, alone[0], divided[0])
+        for alone, divided in pairwise(named)
     )
+
+
+def _are_level_and_rest(pool: Pool, first: Formula, second: Formula) -> bool:
+    level, rest = (first, second) if pool.name in first.inputs else (second, first)
+    is_near = pool.usual / 100 < pool.conditions.number(rest) < pool.usual * 100
+    return level.bare.name == pool.name and pool.name not in rest.inputs and is_near
 
 
 def _influx(pool: Pool) -> Formula | None:
@@ -121,7 +131,8 @@ def _valence_omitted(pool: Pool) -> Fault | None:
             named_two = any(value == 2 or value == 0.5 for value, _, _ in found)
             numbers = [v**power for v, power, each in found if each.bare.operator is NUMBER and v]
             rest = math.prod(each for each in numbers if _leading(each * FARADAY) != 1)
-            if named_two or _leading(rest) != 1:
+            named = [each for _, _, each in found if each.bare.operator is not NUMBER]
+            if named_two or _leading(rest) != 1 or len(named) > 3:  # the current, F and a depth
                 return None
             return Fault(
                 VALENCE_OMITTED,

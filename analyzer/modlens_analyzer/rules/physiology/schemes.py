@@ -4,11 +4,14 @@ import math
 from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
+from modlens_analyzer.behaviour.conditions import USUAL, guesses
+from modlens_analyzer.behaviour.curves import is_known
 from modlens_analyzer.behaviour.description import Behaviour
+from modlens_analyzer.behaviour.formula import BRACKETS, Formula, wrap
 from modlens_analyzer.behaviour.schemes import LEVELS, Scheme
 from modlens_analyzer.findings import Severity
 from modlens_analyzer.rules.physiology import opening
-from modlens_analyzer.rules.physiology._corrections import Search, find_correction
+from modlens_analyzer.rules.physiology._corrections import Lone, Search, find_correction
 from modlens_analyzer.rules.physiology._examples import SCHEME, spoilt
 from modlens_analyzer.rules.physiology._faults import Fault, figure, millivolts, place_of, reports
 from modlens_analyzer.rules.physiology._rows import Change
@@ -42,41 +45,51 @@ _MOST_STATES = 40
 @reports
 def check(analysis: Analysis) -> Iterator[Fault | None]:
     behaviour = analysis.behaviour
-    for scheme in behaviour.schemes if behaviour.equations.flow.currents else ():
-        if any(name in behaviour.gates for name in scheme.states):
-            continue  # two states are judged as a gate
-        fault = _negative_rate(scheme)
-        if fault and fault.search:
-            yield fault.corrected_by(find_correction(scheme, fault.search, _oddness))
-        elif len(scheme.states) <= _MOST_STATES:
+    negative = list(_negative_rates(behaviour))
+    yield from negative
+    for scheme in behaviour.schemes if behaviour.equations.flow.currents and not negative else ():
+        if 2 < len(scheme.states) <= _MOST_STATES:  # two states are judged as a gate
             yield _never_opens(behaviour, scheme) or _loop(scheme)
 
 
-def _oddness(scheme: Scheme) -> float | None:
-    return None if _negative_rate(scheme) else 0.0
+def _negative_rates(behaviour: Behaviour) -> Iterator[Fault | None]:
+    equations = behaviour.equations
+    for key, reaction in equations.reactions.items():
+        if key.node.arrow != "<->" or any(
+            name in behaviour.gates for name, _ in key.left + key.right
+        ):
+            continue
+        for side, formula in zip((key.left, key.right), reaction.operands, strict=False):
+            if formula not in reaction.known:
+                reaction.known[formula] = _negative_rate(side[0][0], formula)
+            yield reaction.known[formula]
 
 
-def _negative_rate(scheme: Scheme) -> Fault | None:
-    for _, source, target, forward, backward in scheme.transitions:
-        for start, end, rate in ((source, target, forward), (target, source, backward)):
-            for v, value in zip(LEVELS, scheme.conditions.curve(rate), strict=True):
-                if value < 0:
-                    at = f" at {millivolts(v)}" * ("v" in rate.inputs)
-                    return Fault(
-                        NEGATIVE_RATE,
-                        f"The rate from `{start}` to `{end}` is negative: {figure(value)} /ms{at}",
-                        place_of(rate),
-                        Search(frozenset({Change.SIGN}), (rate,)),
-                    )
-    return None
+def _negative_rate(source: str, formula: Formula) -> Fault | None:
+    everywhere = guesses(formula, USUAL.where("v", LEVELS))
+    found = [each.curve(formula) for each in everywhere]
+    if not all(is_known(each) and min(each) < 0 for each in found):
+        return None
+    value, voltage = min(zip(found[0], LEVELS, strict=True))
+    size = "" if math.isnan(USUAL.number(formula)) else f": {figure(value)}"
+    size += f" at {millivolts(voltage)}" if "v" in formula.inputs else ""
+    fault = Fault(NEGATIVE_RATE, f"The rate out of `{source}` is negative{size}", place_of(formula))
+    search = Search(frozenset({Change.SIGN}), (wrap(BRACKETS, formula, None),))
+
+    def oddness(rate: Lone) -> float | None:
+        return 0.0 if all(each >= 0 for each in everywhere[0].curve(rate.formula)) else None
+
+    return fault.corrected_by(find_correction(Lone(formula), search, oddness))
 
 
 def _never_opens(behaviour: Behaviour, scheme: Scheme) -> Fault | None:
     current = next((each for each in behaviour.currents if each.ion in ("na", "ca", "k")), None)
     conducting = current.formula.inputs.intersection(scheme.states) if current else None
-    driven_by = set[str]().union(*(each.inputs for each in scheme.formulas if not each.is_fixed))
-    if not (current and conducting and "v" in driven_by):
+    if not (current and conducting and "v" in scheme.inputs):
         return None
+    equations = behaviour.equations
+    if current.formula.inputs & {*equations.species, *equations.derivatives} != conducting:
+        return None  # the scheme is one subunit, and another may open the channel
     below = scheme.steady_state(0)
     if below is None or (first := sum(below[name] for name in conducting)) < 0.5:
         return None

@@ -1,5 +1,6 @@
 """A synapse that ignores its events, forgets them, or conducts the wrong way."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -8,6 +9,7 @@ from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.behaviour import curves
 from modlens_analyzer.behaviour.description import Behaviour
 from modlens_analyzer.behaviour.equations import WEIGHT
+from modlens_analyzer.behaviour.formula import ASSIGNED
 from modlens_analyzer.behaviour.synapses import Kicked, Synapse
 from modlens_analyzer.findings import Severity
 from modlens_analyzer.rules.physiology import currents
@@ -41,8 +43,8 @@ WEIGHT_IGNORED = Rule(
     "NET_RECEIVE never reads the weight",
     """\
 The first argument of NET_RECEIVE is the NetCon's weight. If no statement reads it, every connection
-has the same strength, whatever a script sets. It is not reported if its name says that it is unused,
-as `dummy` does. It is a hint if the synapse has a PARAMETER for its strength.""",
+has the same strength, whatever a script sets. If that is meant, name the argument `dummy` or
+`unused`.""",
     *spoilt(SYNAPSE, "+ w", "+ 0.001 (uS)"),
 )
 NOT_ADDED = Rule(
@@ -57,7 +59,7 @@ events do not sum. That holds for all the connections that share the synapse."""
 RULES = (RUNS_AWAY, NEVER_CONDUCTS, WEIGHT_IGNORED, NOT_ADDED)
 
 _SIGNS = frozenset({Change.SIGN, Change.MINUS})
-_UNUSED = ("dummy", "unused", "ignore")
+_UNUSED = re.compile(r"dummy|unused|ignore|not? use", re.IGNORECASE)
 
 
 @reports
@@ -97,7 +99,12 @@ def _fault(behaviour: Behaviour, synapse: Synapse) -> Fault | None:
     changing = frozenset({*behaviour.equations.derivatives, *behaviour.equations.species})
     for current in synapse.currents:
         course = synapse.conductance(current, changing)
-        if not course or not curves.is_known(course) or currents.fault_of(current):
+        if (
+            not course
+            or not curves.is_known(course)
+            or current.is_derived
+            or currents.fault_of(current)
+        ):
             continue
         place = place_of(current.formula)
         if min(course) < 0 and max(course) <= 1e-9 * -min(course):
@@ -122,7 +129,11 @@ def _weight_ignored(behaviour: Behaviour, synapse: Synapse) -> Fault | None:
     weight = flow.mechanism.bindings.get(block.arguments[0].name) if block.arguments else None
     if weight is None or weight in flow.reads or not flow.events.is_known:
         return None
-    if weight.name in flow.unread_names or any(word in weight.name.lower() for word in _UNUSED):
+    others = (flow.mechanism.bindings.get(each.name) for each in block.arguments[1:])
+    if any(each in flow.reads and each not in flow.writes for each in others):
+        return None  # a later element of the weight vector is the strength
+    heading = block.source.line_span(block.span.line - 1).text
+    if weight.name in flow.unread_names or _UNUSED.search(heading):
         return None
     return Fault(
         WEIGHT_IGNORED,
@@ -135,9 +146,9 @@ def _not_added(behaviour: Behaviour, synapse: Synapse) -> Fault | None:
     lost = [each for each in synapse.states if _is_overwritten(behaviour, synapse, each)]
     if not lost:
         return None
-    places = [place_of(each.after_event) for each in lost]
+    places = [_assignment(each) for each in lost]
     corrections = [
-        Correction(each.value, f"{each.target.text} + {each.value.text}", Change.SIGN)
+        Correction(each.value, f"{each.target.text} + {each.value.text}")
         for each in places
         if isinstance(each, nodes.Assignment)
     ]
@@ -148,11 +159,17 @@ def _not_added(behaviour: Behaviour, synapse: Synapse) -> Fault | None:
     return replace(fault, correction=corrections[0], further=tuple(corrections[1:]))
 
 
+def _assignment(state: Kicked) -> nodes.Node | None:
+    parts = state.after_event.parts()
+    return next(
+        each.node for each in parts if each.operator is ASSIGNED and each.name == state.name
+    )
+
+
 def _is_overwritten(behaviour: Behaviour, synapse: Synapse, state: Kicked) -> bool:
-    after = state.after_event
     return (
-        WEIGHT.name in after.inputs
-        and after.inputs.isdisjoint({*behaviour.equations.derivatives, "?"})
+        WEIGHT.name in state.after_event.inputs
+        and synapse.forgets(state)
         and state.name in behaviour.reaching_currents
         and synapse.decay_rate(state) > 0
     )

@@ -21,12 +21,14 @@ RULE = Rule(
     "A TABLE ends at a voltage that the cell passes",
     """\
 Beyond its ends a TABLE gives the value at the nearest end, with no message. It is reported if a value
-is wrong by more than a tenth of its range at -85 mV or at +35 mV.""",
+is wrong by more than a tenth of its range at -80 mV or at +20 mV.""",
     *spoilt(_TABLED, "FROM -100 TO 100", "FROM -60 TO 0"),
 )
 RULES = (RULE,)
 
-_VISITED = (-85.01371, 35.01371)
+_VISITED = (-80.01371, 20.01371)
+# A table this wide that begins above rest is of a model that counts v from rest.
+_WHOLE_RANGE = 140
 
 
 @reports
@@ -44,7 +46,7 @@ def _fault(table: Formula) -> Fault | None:
     for visited, end in zip(
         _VISITED, (max(first, _VISITED[0]), min(last, _VISITED[1])), strict=True
     ):
-        if end == visited or not first < last:
+        if end == visited or not first < last < first + _WHOLE_RANGE:
             continue
         for value in kept:
             true, given = USUAL.where("v", (visited, end + 1e-3)).curve(value)

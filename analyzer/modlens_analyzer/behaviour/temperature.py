@@ -1,0 +1,29 @@
+"""Factors for temperature, such as `q10^((celsius - 22)/10)`."""
+
+import math
+from collections.abc import Iterator
+
+from modlens_analyzer.behaviour.conditions import USUAL
+from modlens_analyzer.behaviour.formula import Formula
+
+TEMPERATURE = frozenset({"celsius"})
+
+_WARM, _COOL = USUAL.where("celsius", 35.0), USUAL.where("celsius", 25.0)
+
+
+def q10_of(formula: Formula) -> float:
+    """By how much it grows from 25 to 35 degC. NaN if that is not known."""
+    cool = _COOL.number(formula)
+    return _WARM.number(formula) / cool if cool else math.nan
+
+
+def q10_factors(formula: Formula) -> Iterator[Formula]:
+    """The powers and exponentials of the temperature alone. RT/F changes too little to be one."""
+    for part in formula.parts(TEMPERATURE):
+        if part.operator in ("^", "pow", "exp") and "v" not in part.inputs:
+            if abs(q10_of(part) - 1) > 0.12:
+                yield part
+
+
+def q10_factor(formula: Formula) -> Formula | None:
+    return next(q10_factors(formula), None)

@@ -1,0 +1,117 @@
+"""A factor for temperature that is absurd, slows a scheme, or reaches nothing."""
+
+from collections.abc import Iterator
+
+from modlens_analyzer.analysis import Analysis
+from modlens_analyzer.behaviour.conditions import USUAL
+from modlens_analyzer.behaviour.formula import Formula
+from modlens_analyzer.behaviour.schemes import Scheme
+from modlens_analyzer.behaviour.temperature import TEMPERATURE, q10_factor, q10_factors, q10_of
+from modlens_analyzer.findings import Severity
+from modlens_analyzer.mechanism.flow import Access, Flow
+from modlens_analyzer.mechanism.flow.arithmetic import unwrapped
+from modlens_analyzer.rules.physiology import _gate_rules
+from modlens_analyzer.rules.physiology._corrections import Lone, Search, find_correction
+from modlens_analyzer.rules.physiology._examples import CHANNEL, spoilt
+from modlens_analyzer.rules.physiology._faults import Fault, figure, reports
+from modlens_analyzer.rules.physiology._rows import Change
+from modlens_analyzer.rules.rule import Rule
+from modlens_analyzer.syntax import nodes
+
+NEVER_APPLIED = Rule(
+    "q10-never-applied",
+    Severity.WARNING,
+    "A factor for temperature is computed and never used",
+    """\
+The file computes `q10^((celsius - T)/10)`, and no rate and no conductance is multiplied by it. The
+mechanism runs at the speed of the recordings whatever `celsius` is. Apply the factor, or remove it so
+that the file says what it does. It is a hint if the mechanism applies another such factor.""",
+    *spoilt(CHANNEL, "/phi", ""),
+)
+RULES = (NEVER_APPLIED,)
+
+
+@reports
+def check(analysis: Analysis) -> Iterator[Fault | None]:
+    flow = analysis.flow
+    celsius = analysis.mechanism.symbols.get("celsius")
+    if celsius not in flow.reads:
+        return
+    behaviour = analysis.behaviour
+    equations = behaviour.equations
+    currents = [each.formula for each in behaviour.currents]
+    used = [*equations.derivatives.values(), *equations.reactions.values(), *currents]
+    yield from map(_absurd, used)
+    yield from (_slower_when_warm(each) for each in behaviour.schemes if len(each.states) > 2)
+    if not (flow.is_complete and flow.knows_declarations):
+        return
+    for read in flow.reads[celsius]:
+        statement = read.site.statement
+        if isinstance(statement, nodes.Assignment) and _is_unused_factor(flow, read, statement):
+            has_another = any("?" in each.inputs or q10_factor(each) for each in used)
+            effect = "" if has_another else ", so no rate is corrected for the temperature"
+            yield Fault(
+                NEVER_APPLIED,
+                f"`{statement.target.name.id}` is computed from `celsius` and never used{effect}",
+                statement,
+                severity=Severity.HINT if has_another else None,
+            )
+
+
+def _absurd(formula: Formula) -> Fault | None:
+    """`q10^(celsius - 20)/10` is a factor of q10 for each degree."""
+    known = formula.bare.known
+    if _absurd not in known:
+        found = (each for each in q10_factors(formula) if not 0.01 < q10_of(each) < 100)
+        known[_absurd] = next((_absurd_fault(formula, each) for each in found), None)
+    fault: Fault | None = known[_absurd]
+    return fault
+
+
+def _absurd_fault(formula: Formula, factor: Formula) -> Fault | None:
+    def oddness(edited: Lone) -> float | None:
+        q10s = [q10_of(each) for each in q10_factors(edited.formula)]
+        return 0.0 if q10s and all(0.1 < each < 10 for each in q10s) else None
+
+    q10 = q10_of(factor)
+    message = f"This factor changes {figure(max(q10, 1 / q10))} times for 10 degrees"
+    search = Search(frozenset({Change.BRACKETS}), depending_on=TEMPERATURE)
+    fault = Fault(_gate_rules.LARGE_Q10, message, factor.node, severity=Severity.WARNING)
+    return fault.corrected_by(find_correction(Lone(formula), search, oddness))
+
+
+def _slower_when_warm(scheme: Scheme) -> Fault | None:
+    if "celsius" not in scheme.inputs:
+        return None
+    for _, source, target, forward, backward in scheme.transitions:
+        for start, end, rate in ((source, target, forward), (target, source, backward)):
+            if q10_of(rate) < 0.8 and (factor := q10_factor(rate)):
+                message = (
+                    f"The step from `{start}` to `{end}` is {figure(1 / q10_of(rate))} times slower "
+                    "for 10 degrees warmer, and not faster"
+                )
+                search = Search(depending_on=TEMPERATURE)
+                return Fault(_gate_rules.SLOWER_WHEN_WARM, message, factor.node).corrected_by(
+                    find_correction(Lone(rate), search, _oddness_of_rate)
+                )
+    return None
+
+
+def _oddness_of_rate(rate: Lone) -> float | None:
+    exponents = (USUAL.number(each.operands[-1]) for each in q10_factors(rate.formula))
+    return (
+        0.0
+        if 1.1 < q10_of(rate.formula) < 10 and all(abs(each) < 3.5 for each in exponents)
+        else None
+    )
+
+
+def _is_unused_factor(flow: Flow, read: Access, statement: nodes.Assignment) -> bool:
+    symbol = flow.mechanism.bindings.get(statement.target.name)
+    if symbol is None or symbol in flow.reads or symbol.name in flow.unread_names:
+        return False
+    value = unwrapped(statement.value)
+    is_power = isinstance(value, nodes.Binary) and value.operator == "^"
+    is_run = any(read.site.block in run.blocks for run in flow.runs)
+    is_result = symbol.block is not None and symbol.block.name is symbol.definition
+    return is_power and is_run and not is_result and not statement.target.primes
