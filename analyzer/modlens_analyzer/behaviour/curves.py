@@ -12,8 +12,8 @@ Curve: TypeAlias = tuple[float, ...]
 VOLTAGES: Curve = tuple(v + 0.01371 for v in range(-100, 51, 5))
 #: The part of VOLTAGES from -85 to +35 mV, where a cell spends its time.
 ORDINARY = slice(3, -3)
-#: The part of `concentrations` that is ordinary: for calcium, from 30 nM to 10 uM.
-ORDINARY_CONCENTRATIONS = slice(4, 15)
+#: The part of `concentrations` that is ordinary: for calcium, from 50 nM to 10 uM.
+ORDINARY_CONCENTRATIONS = slice(5, 15)
 #: The index in VOLTAGES of -65 mV.
 REST = 7
 

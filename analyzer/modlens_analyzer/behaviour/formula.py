@@ -125,16 +125,52 @@ def with_operands(formula: Formula, operands: tuple[Formula, ...]) -> Formula:
     return combine(formula.operator, operands, formula.node)
 
 
-def factors(formula: Formula, power: int = 1) -> Iterator[tuple[Formula, int]]:
-    """The factors of a product, through names: with 1 above the line, and -1 below it."""
-    bare = formula.bare
-    if bare.operator in ("*", "/"):
-        yield from factors(bare.operands[0], power)
-        yield from factors(bare.operands[1], power if bare.operator == "*" else -power)
-    elif bare.operator == NEGATIVE:
-        yield from factors(bare.operands[0], power)
+def factors(
+    formula: Formula, power: int = 1, *, through_names: bool = True
+) -> Iterator[tuple[Formula, int]]:
+    """The factors of a product: with 1 above the line, and -1 below it."""
+    part = formula.bare if through_names else formula
+    if part.operator in ("*", "/"):
+        left, right = part.operands
+        yield from factors(left, power, through_names=through_names)
+        power = power if part.operator == "*" else -power
+        yield from factors(right, power, through_names=through_names)
+    elif part.operator in (NEGATIVE, BRACKETS):
+        yield from factors(part.operands[0], power, through_names=through_names)
     else:
         yield formula, power
+
+
+def coefficient(formula: Formula, name: str) -> Formula | None:
+    """What an input is multiplied by. None if the formula is not linear in it.
+
+    A difference of two values would give the same, but is lost in rounding where one is huge.
+    """
+    done: dict[Formula, Formula | None] = {}
+
+    def of(part: Formula) -> Formula | None:
+        part = part.bare
+        if name not in part.inputs or part.operator is INPUT:
+            return ONE if name in part.inputs else ZERO
+        if part not in done:
+            inner = [of(each) for each in part.operands[part.operator is CHOICE :]]
+            known = [each for each in inner if each]
+            done[part] = _coefficient(part, known) if len(known) == len(inner) else None
+        return done[part]
+
+    return of(formula)
+
+
+def _coefficient(part: Formula, inner: list[Formula]) -> Formula | None:
+    if part.operator in ("+", "-", NEGATIVE):
+        return combine(part.operator, tuple(inner))
+    if part.operator is CHOICE:
+        return combine(CHOICE, (part.operands[0], *inner))
+    if part.operator in ("*", "/") and inner[1] is ZERO:
+        return combine(part.operator, (inner[0], part.operands[1]))
+    if part.operator == "*" and inner[0] is ZERO:
+        return combine("*", (part.operands[0], inner[1]))
+    return None
 
 
 def terms(formula: Formula, sign: int = 1) -> Iterator[tuple[Formula, int]]:

@@ -22,6 +22,7 @@ from modlens_analyzer.behaviour.formula import (
     UNKNOWN,
     USE,
     Formula,
+    coefficient,
     combine,
     named_input,
     rewritten,
@@ -104,10 +105,14 @@ class Gate:
         partners = self.partners & derivative.inputs
         return replace(self, derivative=derivative, start=change(self.start), partners=partners)
 
+    @cached_property
+    def _rate(self) -> Formula | None:
+        slope = coefficient(self.derivative, self.name)
+        return slope and combine(NEGATIVE, (slope,))
+
     def along(self, conditions: Conditions, points: Curve) -> Relaxation:
         closed = conditions.where(self.name, 0.0).curve(self.derivative)
-        opened = conditions.where(self.name, 1.0).curve(self.derivative)
-        rate = tuple(map(sub, closed, opened))
+        rate = conditions.where(self.name, 0.5).curve(self._rate or UNKNOWN)
         if 0 in rate:
             steady = tuple([a / b if b else math.nan for a, b in zip(closed, rate, strict=True)])
         else:
@@ -153,15 +158,10 @@ class Gate:
     @cached_property
     def is_linear(self) -> bool:
         """Whether the steady state and the time constant say all about it."""
-        found = self.by_voltage
-        half = found.conditions.where(self.name, 0.5).curve(self.derivative)
-        opened = found.conditions.where(self.name, 1.0).curve(self.derivative)
+        if "dt" not in self.derivative.inputs:
+            return self._rate is not None
         # A hand-written step that does not shrink with dt is no relaxation.
-        jumps = "dt" in self.derivative.inputs and min(map(abs, found.rate)) > 0.1 / SHORT_STEP
-        return not jumps and all(
-            abs(half[at] - opened[at] - found.rate[at] / 2) <= 1e-3 * abs(found.rate[at]) + 1e-9
-            for at in (0, curves.REST, 15, -1)
-        )
+        return min(map(abs, self.by_voltage.rate)) < 0.1 / SHORT_STEP
 
     @cached_property
     def nodes(self) -> frozenset[Node | None]:
@@ -182,8 +182,8 @@ class Gate:
         """The outermost assignment whose value is this curve."""
         for part in self.derivative.parts():
             if part.operator is ASSIGNED and self.name not in part.inputs:
-                factor = curves.ratio(found.conditions.curve(part), curve)
-                if factor and abs(factor - 1) < 1e-3:
+                pairs = zip(found.conditions.curve(part), curve, strict=True)
+                if all(math.isclose(a, b, rel_tol=1e-3, abs_tol=1e-9) for a, b in pairs):
                     return part
         return None
 
@@ -258,7 +258,7 @@ def _instant_gate(equations: Equations, steady: Formula, written: Formula) -> Ga
         derivative = combine("-", (wrap(BRACKETS, steady, None), own))
         steady.bare.known[own] = derivative
     for gate in _gate(equations, own.name, derivative, UNKNOWN, is_instant=True):
-        found = (gate.by_concentration or gate.by_voltage).steady
+        found = [value for each in gate.sweeps for value in each.steady]
         if not gate.partners and curves.is_known(found):
             is_share = min(found) >= 0 and max(found) <= 1.001 and curves.span(found) > 0.3
             if is_share or "inf" in name.lower():

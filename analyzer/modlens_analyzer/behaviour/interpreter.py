@@ -234,9 +234,7 @@ class Interpreter:
     def _count(self, loop: nodes.FromLoop) -> None:
         first, last = self._whole(loop.first), self._whole(loop.last)
         stride = self._whole(loop.step) if loop.step else 1
-        if first is None or last is None or not stride or not 0 < stride:
-            self._repeat_unknown_times(loop.body)
-        elif (last - first) // stride >= _MOST_TURNS:
+        if first is None or last is None or not stride or not stride > 0 or (last - first) // stride >= _MOST_TURNS:
             self._repeat_unknown_times(loop.body)
         else:
             for turn in range(first, last + 1, stride):

@@ -10,12 +10,11 @@ from modlens_analyzer.behaviour import curves
 from modlens_analyzer.behaviour.curves import ORDINARY, REST, VOLTAGES
 from modlens_analyzer.behaviour.formula import (
     ASSIGNED,
-    BRACKETS,
     CHOICE,
-    NEGATIVE,
     TABULATED_TAU,
     USE,
     Formula,
+    factors,
 )
 from modlens_analyzer.behaviour.gates import Gate, Relaxation
 from modlens_analyzer.behaviour.temperature import TEMPERATURE, q10_factor
@@ -32,6 +31,7 @@ from modlens_analyzer.rules.physiology._gate_names import (
     swaps_within,
 )
 from modlens_analyzer.rules.physiology._rows import Change
+from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
 
 V = frozenset({"v"})
@@ -42,9 +42,16 @@ _BRACKETS = frozenset({Change.BRACKETS})
 def fault_of(gate: Gate) -> Fault | None:
     """With its correction, if one edit makes the gate ordinary."""
     if fault_of not in gate.memo:
-        gate.memo[fault_of] = next(filter(None, _diagnosed(gate)), None)
+        gate.memo[fault_of] = _first_warning_or_hint(filter(None, _diagnosed(gate)))
     fault: Fault | None = gate.memo[fault_of]
     return fault
+
+
+def _first_warning_or_hint(faults: Iterator[Fault]) -> Fault | None:
+    first = next(faults, None)
+    if first is None or first.is_warning:
+        return first
+    return next((each for each in faults if each.is_warning), first)
 
 
 def _diagnosed(gate: Gate) -> Iterator[Fault | None]:
@@ -72,8 +79,10 @@ def can_be_judged(gate: Gate) -> bool:
     return not gate.partners and curves.is_known(gate.by_voltage.steady) and gate.is_linear
 
 
-def oddness_after(before: Gate) -> Callable[[Gate], float | None]:
+def oddness_after(before: Gate, tolerating: Rule | None = None) -> Callable[[Gate], float | None]:
     """How far from ordinary an edited gate is. None if it is no gate that a channel would have."""
+
+    must_move = can_be_judged(before) and _same_direction(before) is not None
 
     def oddness(gate: Gate) -> float | None:
         if not (gate.sweeps and can_be_judged(gate)):
@@ -83,9 +92,10 @@ def oddness_after(before: Gate) -> Callable[[Gate], float | None]:
             return None
         is_comparable = not before.partners and found.points == old.points
         keeps_steady = not is_comparable or curves.distance(found.steady, old.steady) < 1e-6
-        if not (keeps_steady or any(map(_is_sigmoid, gate.sweeps))):
+        if not ((keeps_steady and not must_move) or any(map(_is_sigmoid, gate.sweeps))):
             return None
-        if any(each.is_warning for each in _faults(gate, (*_MISTAKES, _same_direction))):
+        left = _faults(gate, (*_MISTAKES, _same_direction))
+        if any(each.is_warning and each.rule is not tolerating for each in left):
             return None
         taus = found.tau[found.ordinary]
         signs = (
@@ -257,7 +267,11 @@ def _inverted_tau(gate: Gate) -> Fault | None:
     changes = frozenset({Change.INVERSION, Change.RECIPROCAL})
     if gate.derivative.operator is ASSIGNED:
         right_side = gate.derivative.operands[0]
-        used = [(each, power) for each, power in _own_factors(right_side) if each.operator is USE]
+        used = [
+            (each, power)
+            for each, power in factors(right_side, through_names=False)
+            if each.operator is USE
+        ]
         powers = {power for each, power in used if TAU_NAME.search(each.name)}
         if powers == {1} and all(power > 0 for _, power in used):
             name = next(each.name for each, _ in used if TAU_NAME.search(each.name))
@@ -282,21 +296,12 @@ def _inverted_tau(gate: Gate) -> Fault | None:
     return None
 
 
-def _own_factors(formula: Formula, power: int = 1) -> Iterator[tuple[Formula, int]]:
-    """The factors of one right side, without looking into its names."""
-    if formula.operator in ("*", "/"):
-        yield from _own_factors(formula.operands[0], power)
-        yield from _own_factors(formula.operands[1], power if formula.operator == "*" else -power)
-    elif formula.operator in (NEGATIVE, BRACKETS):
-        yield from _own_factors(formula.operands[0], power)
-    else:
-        yield formula, power
-
-
 def _is_sum_of_rates(gate: Gate, tau: Formula) -> bool:
     """Whether it is a multiple of two terms that are named like rates, or that act as rates."""
     driven = [
-        (each.bare, power) for each, power in _own_factors(tau.operands[0]) if not each.is_fixed
+        (each.bare, power)
+        for each, power in factors(tau.operands[0], through_names=False)
+        if not each.is_fixed
     ]
     driven = [each for each in driven if "celsius" not in each[0].inputs or each[0].operator == "+"]
     if len(driven) != 1 or driven[0][1] < 0 or driven[0][0].operator != "+":
@@ -344,7 +349,7 @@ def _slower_when_warm(gate: Gate) -> Fault | None:
 def _same_direction(gate: Gate) -> Fault | None:
     """A steady state that is flat, or rises and falls, where one sign makes it a sigmoid."""
     found = gate.by_voltage
-    if gate.ligand or gate.is_instant or curves.span(found.steady) < 1e-9:
+    if gate.ligand or gate.is_instant or curves.span(found.steady) < 1e-4:
         return None
     rise, fall = curves.rise_and_fall(found.steady)
     if min(rise, fall) < 0.1 and max(rise, fall) > 0.35:
@@ -353,7 +358,13 @@ def _same_direction(gate: Gate) -> Fault | None:
     way = curves.direction(opening)
     if not way or way != curves.direction(closing):
         return None
-    holder = steady_holder(gate)
+    holder, tau = steady_holder(gate), _tau_holder(gate)
+    if (
+        holder
+        and tau
+        and not any(each.operator == "exp" for each in {*holder.parts(V)} & {*tau.parts(V)})
+    ):
+        return None  # the two curves were fitted apart, so the rates are nothing that was meant
     return Fault(
         rules.UNUSUAL,
         f"Both the opening and the closing rate of `{gate.name}` {'rise' if way > 0 else 'fall'} "

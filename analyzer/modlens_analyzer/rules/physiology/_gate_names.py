@@ -43,9 +43,9 @@ def role_and_owner(name: str) -> tuple[str, str]:
 
 
 def uses_in(formula: Formula) -> Iterator[Formula]:
-    """Each place where a variable that is not a PARAMETER is read."""
+    """Each place where a variable is read."""
     for part in formula.parts():
-        if part.operator is USE and isinstance(part.node, nodes.Variable) and not part.is_fixed:
+        if part.operator is USE and isinstance(part.node, nodes.Variable):
             yield part
 
 
@@ -55,9 +55,8 @@ def swaps_within(gate: Gate) -> tuple[tuple[Formula, Formula], ...]:
         each
         for each in uses_in(gate.derivative)
         if each.operands[0].operator is ASSIGNED
-        and each.bare.operands
         and "[" not in each.name
-        and each.inputs != {"celsius"}
+        and ("v" in each.inputs or "celsius" not in each.inputs)
     ][:_MOST_NAMES]
     pairs = {
         (use, meant.name): (use, meant)

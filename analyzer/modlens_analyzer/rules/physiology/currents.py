@@ -50,7 +50,7 @@ def check(analysis: Analysis) -> Iterator[Fault | None]:
             continue
         if current.reversals:
             yield fault_of(current) or _other_ions_reversal(behaviour, current)
-        elif any(behaviour.gates_of(path) for path in current.paths):
+        elif not behaviour.gates.keys().isdisjoint(current.formula.inputs):
             yield _flows_backwards(current)
 
 
@@ -134,7 +134,8 @@ def _is_negative_for_any_state(current: Current) -> bool:
     is_unset = any(each.is_fixed and math.isnan(getattr(each, "number", 0)) for each in parts)
     if "?" in current.formula.inputs or (is_unset and current.outward < 0):
         return False  # an electrode's amplitude may have either sign
-    found = (current.ohmic(each) for each in guesses(current.formula, current.conditions))
+    tried = guesses(current.formula, current.conditions)
+    found = (current.ohmic(each) for each in (*tried, tried[0].where("t", 20.0)))
     return all(each and max(each.conductance) < 0 for each in found)
 
 

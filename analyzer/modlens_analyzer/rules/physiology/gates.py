@@ -96,7 +96,8 @@ def _start_or_equation(behaviour: Behaviour, gate: Gate, fault: Fault) -> Fault 
         (wrong, right)
         for start in _read_by(gate.start)
         for used in _read_by(gate.derivative)
-        if start.name != used.name and role_and_owner(start.name)[0] == role_and_owner(used.name)[0]
+        if start.name != used.name
+        and "" != role_and_owner(start.name)[0] == role_and_owner(used.name)[0]
         for wrong, right in ((start, used), (used, start))
         if _belongs(right.name, gate) > _belongs(wrong.name, gate)
     ]

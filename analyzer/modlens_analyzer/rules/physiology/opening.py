@@ -10,7 +10,9 @@ from modlens_analyzer.behaviour.description import Behaviour
 from modlens_analyzer.behaviour.formula import NEGATIVE, USE, Formula
 from modlens_analyzer.behaviour.gates import Gate
 from modlens_analyzer.findings import Severity
-from modlens_analyzer.mechanism.model import Mechanism, MechanismKind
+from modlens_analyzer.mechanism.flow import Flow
+from modlens_analyzer.mechanism.flow.outline import target_of
+from modlens_analyzer.mechanism.model import Mechanism, MechanismKind, Symbol
 from modlens_analyzer.rules.physiology import _gate_rules
 from modlens_analyzer.rules.physiology._corrections import Search, find_correction
 from modlens_analyzer.rules.physiology._examples import CHANNEL, SYNAPSE, spoilt
@@ -82,16 +84,18 @@ def check(analysis: Analysis) -> Iterator[Fault | None]:
             if (
                 gates
                 and current.ion in ("na", "ca", "k")
-                and _are_all_known(behaviour, path, gates)
+                and _are_all_known(behaviour, current, path, gates)
             ):
                 yield _channel_fault(behaviour, current, gates)
     yield from _left_out(behaviour)
 
 
-def _are_all_known(behaviour: Behaviour, path: Formula, gates: list[Gate]) -> bool:
+def _are_all_known(
+    behaviour: Behaviour, current: Current, path: Formula, gates: list[Gate]
+) -> bool:
     """Whether the gates alone open it, each in the plain way, and none has a fault of its own."""
     equations, names = behaviour.equations, {gate.name for gate in gates}
-    for name in path.inputs - names:
+    for name in path.inputs - names - {name for name, _ in current.reversals}:
         symbol = equations.symbol(name)
         is_supplied = symbol and (symbol.is_neurons or symbol.ion) and name != "t"
         if not is_supplied and not equations.inputs.of(name).is_fixed:
@@ -100,9 +104,13 @@ def _are_all_known(behaviour: Behaviour, path: Formula, gates: list[Gate]) -> bo
         return False
     instant = {part for gate in gates if gate.is_instant for part in _written(gate)}
     others = [each for each in _beside(path, names, instant) if _is_driven(behaviour, each)]
-    if len(others) > 1:
+    is_ghk = not current.reversals and not any(
+        each.operator is USE and each.bare.operands for each in others
+    )
+    if len(others) > 1 and not is_ghk:
         return False  # besides the driving force, something else follows v or a concentration
     faults = (fault_of(gate) for gate in gates)
+    faults = (each for each in faults if each and each.rule is not _gate_rules.SLOWER_WHEN_WARM)
     return all(map(can_be_judged, gates)) and not any(each and each.is_warning for each in faults)
 
 
@@ -164,7 +172,7 @@ def _channel_fault(behaviour: Behaviour, current: Current, gates: list[Gate]) ->
 
 def _corrected(fault: Fault, gate: Gate, is_right: Callable[[Gate], bool]) -> Fault | None:
     if fault.rule not in gate.memo:
-        ordinary = oddness_after(gate)
+        ordinary = oddness_after(gate, tolerating=_gate_rules.SLOWER_WHEN_WARM)
         changes = SIGNS | {Change.INVERSION}
         gate.memo[fault.rule] = find_correction(
             gate,
@@ -261,9 +269,8 @@ def _left_out(behaviour: Behaviour) -> Iterator[Fault]:
             continue
         if symbol is None or symbol.name in flow.unread_names or not can_be_judged(gate):
             continue
-        readers = {each.site.statement for each in flow.reads.get(symbol, ())}
-        if symbol.size is None and readers - {place_of(gate.derivative)}:
-            continue  # a branch that the defaults skip may use it
+        if symbol.size is None and _may_be_used(flow, symbol):
+            continue
         steady = gate.by_voltage.steady
         if curves.span((gate.by_concentration or gate.by_voltage).steady) > 0.1:
             yield Fault(
@@ -272,3 +279,13 @@ def _left_out(behaviour: Behaviour) -> Iterator[Fault]:
                 f"{millivolts(curves.VOLTAGES[curves.REST])} it is {figure(steady[curves.REST])}",
                 place_of(gate.derivative),
             )
+
+
+def _may_be_used(flow: Flow, state: Symbol) -> bool:
+    """Whether a current or another equation has it, in a branch that the defaults skip."""
+    final = flow.trace(flow.breakpoint).final
+    if any(state in final[each].influences for each in flow.currents if each in final):
+        return True
+    readers = (each.site for each in flow.reads.get(state, ()))
+    others = (each.statement for each in readers if each.block in flow.solving.blocks)
+    return any(getattr(target_of(each), "name", None) not in state.mentions for each in others)

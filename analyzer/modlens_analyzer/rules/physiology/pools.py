@@ -1,19 +1,21 @@
 """A pool of ions that its current empties, or that does not return to rest."""
 
 import math
+import re
 from collections.abc import Iterator
 from itertools import pairwise
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.behaviour.formula import NUMBER, Formula, factors, terms
+from modlens_analyzer.behaviour.formula import NUMBER, USE, Formula, factors, terms
 from modlens_analyzer.behaviour.pools import Pool
 from modlens_analyzer.findings import Severity
 from modlens_analyzer.neuron.constants import FARADAY
-from modlens_analyzer.rules.physiology._corrections import Search, find_correction
+from modlens_analyzer.rules.physiology._corrections import Correction, Search, find_correction
 from modlens_analyzer.rules.physiology._examples import POOL, spoilt
 from modlens_analyzer.rules.physiology._faults import Fault, figure, place_of, reports
 from modlens_analyzer.rules.physiology._rows import Change
 from modlens_analyzer.rules.rule import Rule
+from modlens_analyzer.syntax import nodes
 
 EMPTIED = Rule(
     "influx-empties-pool",
@@ -44,6 +46,8 @@ the 2, the concentration rises twice as fast.""",
 )
 RULES = (EMPTIED, LEAVES_REST, VALENCE_OMITTED)
 
+# The "current" of a messenger such as IP3 has whatever sign its author chose.
+_CHARGED = ("na", "k", "ca", "cl")
 _SIGNS = frozenset({Change.SIGN, Change.MINUS})
 
 
@@ -70,7 +74,7 @@ def _drift(pool: Pool) -> float:
 
 def _fault(pool: Pool) -> Fault | None:
     place = place_of(pool.derivative)
-    if sum(pool.filling()) < 0:
+    if sum(pool.filling()) < 0 and pool.ion in _CHARGED:
         flows = "an inward" if pool.is_inside == (pool.valence > 0) else "an outward"
         return Fault(
             EMPTIED,
@@ -78,42 +82,49 @@ def _fault(pool: Pool) -> Fault | None:
             place_of(_influx(pool)) or place,
             Search(_SIGNS, depending_on=frozenset({pool.current})),
         )
-    if pool.is_coupled:
-        return None
     far = max(1000 * pool.usual, 0.1)
     empty, at_rest, high, higher = pool.changes((0.0, pool.usual, far, 10 * far))
     own = frozenset({pool.name})
-    if 0 < high < higher:
+    if 0 < high < higher and not pool.is_coupled:
         message = f"`{pool.name}` runs away from rest: the higher it is, the faster it rises"
         return Fault(LEAVES_REST, message, place, Search(_SIGNS, depending_on=own))
-    if _has_lone_concentration(pool) and (_drift(pool) > 0.5 or pool.guessed):
+    is_measured = not (pool.guessed or pool.is_coupled)
+    if (lone := _lone_concentration(pool)) and (_drift(pool) > 0.5 or not is_measured):
         message = f"With no current, `{pool.name}` settles far from its resting value"
-        if not pool.guessed:
-            settled = pool.usual * (1 + math.copysign(_drift(pool), at_rest))
-            message += f": near {figure(settled)} mM, and not at {figure(pool.usual)} mM"
-        search = Search(frozenset({Change.BRACKETS}), depending_on=own)
-        return Fault(LEAVES_REST, message, place, search, needs_correction=True)
-    if empty < 0 and at_rest < 0 and not pool.guessed:
+        if is_measured and at_rest > 0 and _drift(pool) < math.inf:
+            message += f": near {figure(pool.usual * (1 + _drift(pool)))} mM, and not at {figure(pool.usual)} mM"
+        return Fault(LEAVES_REST, message, place, correction=_bracketed(*lone))
+    if empty < 0 and at_rest < 0 and is_measured:
         message = f"`{pool.name}` keeps falling at 0, so it turns negative when no current flows"
         search = Search(frozenset({Change.SIGN}), depending_on=own)
         return Fault(LEAVES_REST, message, place, search, needs_correction=True)
     return None
 
 
-def _has_lone_concentration(pool: Pool) -> bool:
-    """Whether a concentration is a term of the rate by itself, as in `rest - cai/tau`."""
-    parts = [term for term, _ in terms(pool.derivative) if pool.current not in term.inputs]
-    named = [[each for each, _ in factors(term) if each.name] for term in parts]
-    return any(
-        len(alone) == 1 and len(divided) == 2 and _are_level_and_rest(pool, alone[0], divided[0])
-        for alone, divided in pairwise(named)
-    )
+def _lone_concentration(pool: Pool) -> tuple[nodes.Node, nodes.Node] | None:
+    """The first and the last of `rest - cai` in `rest - cai/tau`, or of `cai - rest/tau`."""
+    for (first, _), (second, _) in pairwise(terms(pool.derivative)):
+        alone, divided = (list(factors(each, through_names=False)) for each in (first, second))
+        names = [each for each, _ in alone if each.operator is USE]
+        if len(names) != 1 or alone[0][0] is not names[0] or divided[-1][1] > 0:
+            continue
+        level, rest = sorted((names[0], divided[0][0]), key=lambda e: e.bare.name != pool.name)
+        is_near = pool.usual / 100 < pool.conditions.number(rest) < pool.usual * 100
+        if level.bare.name == pool.name and rest.operator is USE and is_near:
+            start, end = names[0].node, divided[0][0].node
+            if start and end and start.anchor is end.anchor and _is_one_difference(start, end):
+                return start, end
+    return None
 
 
-def _are_level_and_rest(pool: Pool, first: Formula, second: Formula) -> bool:
-    level, rest = (first, second) if pool.name in first.inputs else (second, first)
-    is_near = pool.usual / 100 < pool.conditions.number(rest) < pool.usual * 100
-    return level.bare.name == pool.name and pool.name not in rest.inputs and is_near
+def _is_one_difference(first: nodes.Node, last: nodes.Node) -> bool:
+    between = first.source.text[first.end : last.start]
+    return re.fullmatch(r"\s*(/\s*[\d.]+\s*)?-\s*", between) is not None
+
+
+def _bracketed(first: nodes.Node, last: nodes.Node) -> Correction:
+    both = nodes.Node(first.anchor, first.relative_start, last.relative_end)
+    return Correction(both, f"({both.text})")
 
 
 def _influx(pool: Pool) -> Formula | None:

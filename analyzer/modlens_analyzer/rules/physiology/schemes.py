@@ -45,7 +45,7 @@ _MOST_STATES = 40
 @reports
 def check(analysis: Analysis) -> Iterator[Fault | None]:
     behaviour = analysis.behaviour
-    negative = list(_negative_rates(behaviour))
+    negative = [each for each in _negative_rates(behaviour) if each]
     yield from negative
     for scheme in behaviour.schemes if behaviour.equations.flow.currents and not negative else ():
         if 2 < len(scheme.states) <= _MOST_STATES:  # two states are judged as a gate
@@ -66,6 +66,9 @@ def _negative_rates(behaviour: Behaviour) -> Iterator[Fault | None]:
 
 
 def _negative_rate(source: str, formula: Formula) -> Fault | None:
+    leaves = (each for each in formula.parts() if not (each.operands or each.is_fixed))
+    if sum(each.name not in ("v", "celsius", "diam") for each in leaves) > 1:
+        return None  # a balance of concentrations, which may have either sign
     everywhere = guesses(formula, USUAL.where("v", LEVELS))
     found = [each.curve(formula) for each in everywhere]
     if not all(is_known(each) and min(each) < 0 for each in found):
@@ -73,7 +76,9 @@ def _negative_rate(source: str, formula: Formula) -> Fault | None:
     value, voltage = min(zip(found[0], LEVELS, strict=True))
     size = "" if math.isnan(USUAL.number(formula)) else f": {figure(value)}"
     size += f" at {millivolts(voltage)}" if "v" in formula.inputs else ""
-    fault = Fault(NEGATIVE_RATE, f"The rate out of `{source}` is negative{size}", place_of(formula))
+    fault = Fault(
+        NEGATIVE_RATE, f"The rate out of `{source}` is negative{size}", place_of(formula.bare)
+    )
     search = Search(frozenset({Change.SIGN}), (wrap(BRACKETS, formula, None),))
 
     def oddness(rate: Lone) -> float | None:
