@@ -36,7 +36,7 @@ def page():
     for module in rule_modules():
         groups[module.__name__.split(".")[2]] += module.RULES
     for rules in groups.values():
-        rules.sort(key=lambda rule: rule.code)
+        rules[:] = sorted(set(rules), key=lambda rule: rule.code)
     tables = [_table(_GROUPS[group], rules) for group, rules in groups.items()]
     every_rule = sorted((rule for rules in groups.values() for rule in rules), key=lambda r: r.code)
     parts = [_INTRODUCTION, *tables, "## Every rule", *map(_section, every_rule)]

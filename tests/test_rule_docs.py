@@ -16,4 +16,4 @@ def test_the_page_of_precision_has_every_warning_about_results():
     modules = [module for module in rule_modules() if module.__name__.split(".")[2] in families]
     codes = {rule.code for module in modules for rule in module.RULES if rule.severity == "warning"}
     assert len(codes) > 10
-    assert codes <= set(re.findall(r"`([a-z-]+)`", page))
+    assert codes <= set(re.findall(r"`([a-z0-9-]+)`", page))

@@ -307,6 +307,19 @@ def exp_brackets(subject):
     return found
 
 
+@kind
+def exp_closed_early(subject):
+    """`exp(v + 63)/8` for `exp((v + 63)/8)`."""
+    return [
+        put(call, f"exp({unwrapped(quotient.left).text})/{quotient.right.text}")
+        for each in (subject.live if subject.is_channel and subject.states else [])
+        for call in each.value.walk()
+        if isinstance(call, Call) and call.name.id == "exp"
+        if (quotient := binary(call.arguments[0], "/")) and literal(quotient.right) != 1
+        if names_in(quotient.left) & {"v", "vm", "V", "Vm"} and not binary(quotient.left, "*/")
+    ]
+
+
 def _shares(subject, pattern):
     """Each `a/(a + b)`: the quotient, and b."""
     for each in subject.named(pattern):
@@ -368,9 +381,9 @@ def hill_inverted(subject):
 
 def _exponents(subject):
     for power in subject.temperature_powers:
-        if (quotient := binary(power.right, "/")) and (gap := binary(quotient.left, "-")):
-            if literal(power.left) != 1:
-                yield power, gap
+        quotient = binary(power.right, "/")
+        if quotient and (gap := binary(quotient.left, "-")) and literal(power.left) != 1:
+            yield power, gap
 
 
 @kind
@@ -486,9 +499,9 @@ def _clearances(subject):
     for each in subject.pool_equations:
         for part in each.value.walk():
             is_quotient = isinstance(part, Binary) and part.operator == "/"
-            if is_quotient and (gap := binary(part.left, "-")):
-                if each.target.name.id in (name_of(gap.left), name_of(gap.right)):
-                    yield part, gap
+            gap = is_quotient and binary(part.left, "-")
+            if gap and each.target.name.id in (name_of(gap.left), name_of(gap.right)):
+                yield part, gap
 
 
 @kind

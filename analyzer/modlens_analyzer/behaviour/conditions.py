@@ -38,11 +38,22 @@ def _choose(truth: float, if_true: float, if_false: float) -> float:
 
 OPERATIONS: dict[str, Callable[..., float]] = {
     **PURE_FUNCTIONS,
-    "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv,
-    "^": math.pow, NEGATIVE: operator.neg, "!": lambda a: _choose(a, 0.0, 1.0),
-    "<": _test(operator.lt), "<=": _test(operator.le), "==": _test(operator.eq),
-    ">": _test(operator.gt), ">=": _test(operator.ge), "!=": _test(operator.ne),
-    "&&": _both, "||": _either, CHOICE: _choose,
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": math.pow,
+    NEGATIVE: operator.neg,
+    "!": lambda a: _choose(a, 0.0, 1.0),
+    "<": _test(operator.lt),
+    "<=": _test(operator.le),
+    "==": _test(operator.eq),
+    ">": _test(operator.gt),
+    ">=": _test(operator.ge),
+    "!=": _test(operator.ne),
+    "&&": _both,
+    "||": _either,
+    CHOICE: _choose,
 }
 
 

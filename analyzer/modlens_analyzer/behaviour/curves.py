@@ -34,7 +34,8 @@ def span(curve: Sequence[float]) -> float:
 
 
 def distance(first: Sequence[float], second: Sequence[float]) -> float:
-    return max(map(abs, map(sub, first, second)))
+    gaps: list[float] = list(map(sub, first, second))
+    return max(max(gaps), -min(gaps))
 
 
 def rise_and_fall(curve: Sequence[float]) -> tuple[float, float]:

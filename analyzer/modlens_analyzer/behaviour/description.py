@@ -6,8 +6,8 @@ from modlens_analyzer.behaviour.currents import Current, find_currents, multipli
 from modlens_analyzer.behaviour.equations import Equations
 from modlens_analyzer.behaviour.formula import Formula
 from modlens_analyzer.behaviour.gates import Gate, find_gates, instant_gates
-from modlens_analyzer.behaviour.pools import Pool, find_pools
-from modlens_analyzer.behaviour.schemes import Scheme, find_schemes
+from modlens_analyzer.behaviour.pools import IonPool, find_pools
+from modlens_analyzer.behaviour.schemes import MarkovScheme, find_schemes
 from modlens_analyzer.behaviour.synapses import Synapse, find_synapse
 from modlens_analyzer.mechanism.flow import Flow
 
@@ -27,11 +27,11 @@ class Behaviour:
         return list(find_currents(self.equations))
 
     @cached_property
-    def pools(self) -> list[Pool]:
+    def pools(self) -> list[IonPool]:
         return list(find_pools(self.equations))
 
     @cached_property
-    def schemes(self) -> list[Scheme]:
+    def schemes(self) -> list[MarkovScheme]:
         return list(find_schemes(self.equations))
 
     @cached_property

@@ -18,7 +18,7 @@ from modlens_analyzer.behaviour.formula import (
     rewritten,
 )
 from modlens_analyzer.behaviour.inputs import Inputs
-from modlens_analyzer.behaviour.interpreter import GROUP, Interpreter, Key, ReactionKey, TableKey
+from modlens_analyzer.behaviour.runner import GROUP, FormulaRunner, Key, ReactionKey, TableKey
 from modlens_analyzer.mechanism.flow import Effects, Flow
 from modlens_analyzer.mechanism.model import Kind, Symbol
 
@@ -33,10 +33,10 @@ class Equations:
         self.flow, self.mechanism = flow, flow.mechanism
         self.inputs = Inputs(flow)
         #: What INITIAL leaves in each variable.
-        self.starts = self._run(Interpreter(self.mechanism, self._before_initial), flow.initial)
+        self.starts = self._run(FormulaRunner(self.mechanism, self._before_initial), flow.initial)
         #: The rate of change of each STATE that has an equation, or that a PROCEDURE steps.
         self.derivatives: dict[str, Formula] = {}
-        step = Interpreter(self.mechanism, self._before_step)
+        step = FormulaRunner(self.mechanism, self._before_step)
         if not flow.breakpoint.writes.keys().isdisjoint(flow.solving.inherited):
             self._forget_updates(self._run(step, flow.breakpoint))
         self._run(step, flow.solving)
@@ -106,7 +106,7 @@ class Equations:
     @cached_property
     def event(self) -> dict[str, Formula]:
         """What an event from outside leaves in each variable that it assigns."""
-        receiver = Interpreter(self.mechanism, self._before_step)
+        receiver = FormulaRunner(self.mechanism, self._before_step)
         for block in self.flow.events.roots[:1]:
             others = (self.mechanism.bindings.get(each.name) for each in block.arguments[1:])
             kept = (ZERO if each in self.flow.writes else UNKNOWN for each in others)
@@ -114,7 +114,7 @@ class Equations:
         return {key: value for key, value in receiver.values.items() if isinstance(key, str)}
 
     @staticmethod
-    def _run(interpreter: Interpreter, run: Effects) -> dict[Key, Formula]:
+    def _run(interpreter: FormulaRunner, run: Effects) -> dict[Key, Formula]:
         for block in run.roots:
             interpreter.run(block)
         return interpreter.values

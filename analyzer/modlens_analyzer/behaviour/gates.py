@@ -29,7 +29,7 @@ from modlens_analyzer.behaviour.formula import (
     wrap,
 )
 from modlens_analyzer.behaviour.inputs import SHORT_STEP, species_of
-from modlens_analyzer.behaviour.schemes import Scheme, Transition
+from modlens_analyzer.behaviour.schemes import MarkovScheme, Transition
 from modlens_analyzer.neuron.ions import CONCENTRATIONS, IonRole, ion_defaults
 from modlens_analyzer.syntax.nodes import Node
 
@@ -156,12 +156,15 @@ class Gate:
         return "v" in self.derivative.inputs
 
     @cached_property
-    def is_linear(self) -> bool:
-        """Whether the steady state and the time constant say all about it."""
-        if "dt" not in self.derivative.inputs:
-            return self._rate is not None
+    def is_plain(self) -> bool:
+        """Whether its steady state and its time constant are known, and say all about it."""
+        if self.partners or not curves.is_known(self.by_voltage.steady):
+            return False
         # A hand-written step that does not shrink with dt is no relaxation.
-        return min(map(abs, self.by_voltage.rate)) < 0.1 / SHORT_STEP
+        return (
+            "dt" not in self.derivative.inputs
+            or min(map(abs, self.by_voltage.rate)) < 0.1 / SHORT_STEP
+        )
 
     @cached_property
     def nodes(self) -> frozenset[Node | None]:
@@ -204,7 +207,7 @@ class Gate:
         return None if derivative is self.derivative else replace(self, derivative=derivative)
 
 
-def find_gates(equations: Equations, schemes: list[Scheme]) -> Iterator[Gate]:
+def find_gates(equations: Equations, schemes: list[MarkovScheme]) -> Iterator[Gate]:
     """The STATEs that v or a concentration drives, and that no event and no ion current does."""
     flow = equations.flow
     for key, derivative in equations.derivatives.items():

@@ -18,7 +18,7 @@ CURRENT = 0.01
 
 
 @dataclass(frozen=True)
-class Pool:
+class IonPool:
     #: The STATE, which may be another variable than the concentration that NEURON is given.
     name: str
     #: Its rate of change. In a KINETIC block, that times the volume of its COMPARTMENT.
@@ -41,7 +41,7 @@ class Pool:
     def formulas(self) -> tuple[Formula, ...]:
         return self.derivative, self.start
 
-    def edited(self, change: Callable[[Formula], Formula]) -> Pool:
+    def edited(self, change: Callable[[Formula], Formula]) -> IonPool:
         return replace(self, derivative=change(self.derivative))
 
     def change(self, level: float, current: float = 0.0) -> float:
@@ -60,7 +60,7 @@ class Pool:
         return self.change(self.usual, inflow) - still, still - self.change(self.usual, -inflow)
 
 
-def find_pools(equations: Equations) -> Iterator[Pool]:
+def find_pools(equations: Equations) -> Iterator[IonPool]:
     ions = equations.mechanism.ions.values()
     read = {each.name: ion for ion in ions if (each := ion.reads.get(IonRole.CURRENT))}
     for key in (*equations.derivatives, *equations.species) if read else ():
@@ -72,7 +72,7 @@ def find_pools(equations: Equations) -> Iterator[Pool]:
                 break
 
 
-def _pool(equations: Equations, species: str, key: str, current: str) -> Iterator[Pool]:
+def _pool(equations: Equations, species: str, key: str, current: str) -> Iterator[IonPool]:
     sides = {
         (role, ion.valence or ion_defaults(species).valence)
         for ion in equations.mechanism.ions.values()
@@ -92,7 +92,7 @@ def _pool(equations: Equations, species: str, key: str, current: str) -> Iterato
     unset = (name for name in derivative.inputs if math.isnan(equations.inputs.of(name).number))
     guessed = frozenset(unset) - {key, UNKNOWN.name}
     rest = dict.fromkeys(guessed, usual) | equations.at_rest(derivative, key)
-    yield Pool(
+    yield IonPool(
         *(key, derivative, start, species, valence, current, side is IonRole.INSIDE),
         *(USUAL.given(rest), usual, bool(others), guessed - others),
     )

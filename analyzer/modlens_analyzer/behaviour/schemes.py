@@ -27,7 +27,7 @@ class Transition(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Scheme:
+class MarkovScheme:
     transitions: tuple[Transition, ...]
     #: The variables in the rates at rest, along LEVELS.
     conditions: Conditions
@@ -61,9 +61,9 @@ class Scheme:
                 return None
             arriving = {other: rates[other].pop(name) / total for other in leaving}
             for start, share in arriving.items():
-                for end, rate in leaving.items():
+                for end, onward in leaving.items():
                     if start != end:
-                        rates[start][end] = rates[start].get(end, 0.0) + share * rate
+                        rates[start][end] = rates[start].get(end, 0.0) + share * onward
             folded.append((name, arriving))
         shares = {self.states[0]: 1.0}
         for name, arriving in reversed(folded):
@@ -93,7 +93,7 @@ class Scheme:
                 yield [*out, *reversed(back)]
 
 
-def find_schemes(equations: Equations) -> Iterator[Scheme]:
+def find_schemes(equations: Equations) -> Iterator[MarkovScheme]:
     """Each connected set of reactions, if all in it are between two single states."""
     groups: list[tuple[set[str], list[Transition | None]]] = []
     for key, reaction in equations.reactions.items():
@@ -116,4 +116,4 @@ def find_schemes(equations: Equations) -> Iterator[Scheme]:
             rest: dict[str, Numbers] = {}
             for each in transitions:
                 rest |= equations.at_rest(each.forward) | equations.at_rest(each.backward)
-            yield Scheme(transitions, USUAL.given(rest).where("v", LEVELS))
+            yield MarkovScheme(transitions, USUAL.given(rest).where("v", LEVELS))

@@ -20,9 +20,9 @@ def q10_of(formula: Formula) -> float:
 def q10_factors(formula: Formula) -> Iterator[Formula]:
     """The powers and exponentials of the temperature alone. RT/F changes too little to be one."""
     for part in formula.parts(TEMPERATURE):
-        if part.operator in ("^", "pow", "exp") and "v" not in part.inputs:
-            if abs(q10_of(part) - 1) > 0.12:
-                yield part
+        is_power = part.operator in ("^", "pow", "exp") and "v" not in part.inputs
+        if is_power and abs(q10_of(part) - 1) > 0.12:
+            yield part
 
 
 def q10_factor(formula: Formula) -> Formula | None:

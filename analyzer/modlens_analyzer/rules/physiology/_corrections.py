@@ -16,21 +16,21 @@ from modlens_analyzer.behaviour.formula import (
     with_operands,
 )
 from modlens_analyzer.rules.physiology import _rows
-from modlens_analyzer.rules.physiology._rows import Change
+from modlens_analyzer.rules.physiology._rows import EditKind
 from modlens_analyzer.syntax import nodes
 
 # A key press waits for the search.
 _MOST_TRIALS = 250
 
-ARITHMETIC = frozenset({Change.SIGN, Change.MINUS, Change.BRACKETS, Change.INVERSION})
+ARITHMETIC = frozenset({EditKind.SIGN, EditKind.MINUS, EditKind.BRACKETS, EditKind.INVERSION})
 #: Which of two edits that both help is the likelier to undo a mistake: the lower.
 _COSTS = {
-    Change.SIGN: 1.0,
-    Change.BRACKETS: 1.02,  # and a little more for each operand inside
-    Change.MINUS: 1.2,
-    Change.NAME: 1.4,
-    Change.INVERSION: 1.4,
-    Change.RECIPROCAL: 1.3,
+    EditKind.SIGN: 1.0,
+    EditKind.BRACKETS: 1.02,  # and a little more for each operand inside
+    EditKind.MINUS: 1.2,
+    EditKind.NAME: 1.4,
+    EditKind.INVERSION: 1.4,
+    EditKind.RECIPROCAL: 1.3,
 }
 
 
@@ -89,7 +89,7 @@ class Correction:
 class Search:
     """Which edits to try. By default, every change of arithmetic anywhere in the part."""
 
-    changes: frozenset[Change] = ARITHMETIC
+    changes: frozenset[EditKind] = ARITHMETIC
     #: Where to try them, if not everywhere.
     inside: tuple[Formula, ...] = ()
     #: If given, only expressions that depend on one of these are edited.
@@ -153,7 +153,7 @@ def _behave_alike(first: Editable, second: Editable) -> bool:
 def _candidates(roots: Iterable[Formula], search: Search) -> Iterator[Correction]:
     for use, meant in search.names:
         if use.node:
-            yield Correction(use.node, meant.name, _COSTS[Change.NAME], _always(meant))
+            yield Correction(use.node, meant.name, _COSTS[EditKind.NAME], _always(meant))
     seen: set[nodes.Node] = set()
     for root in roots:
         for node in _expressions(root, search.depending_on):

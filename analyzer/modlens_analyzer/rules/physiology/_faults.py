@@ -68,7 +68,7 @@ def reports(
             faults = [each for each in find(analysis) if each]
         except RecursionError:  # a chain of thousands of terms or assignments
             return
-        by_place = {}
+        by_place: dict[nodes.Node | None, Fault] = {}
         for fault in faults:
             by_place.setdefault(fault.correction.node if fault.correction else fault.place, fault)
         yield from (_finding(fault, place) for place, fault in by_place.items() if place)

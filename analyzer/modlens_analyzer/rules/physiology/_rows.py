@@ -22,7 +22,7 @@ _COMMENT = re.compile(r"[:?][^\r\n]*")
 _MOST_OPERANDS = 12
 
 
-class Change(Enum):
+class EditKind(Enum):
     SIGN = auto()  # + for -, a minus taken away, or the two sides of a minus swapped
     MINUS = auto()  # a minus added
     BRACKETS = auto()
@@ -31,7 +31,10 @@ class Change(Enum):
     NAME = auto()
 
 
-class Token(NamedTuple):
+SIGNS = frozenset({EditKind.SIGN, EditKind.MINUS})
+
+
+class RowItem(NamedTuple):
     """`symbol` is an operator or a bracket, or the number of an operand in the row as written."""
 
     symbol: str | int
@@ -39,10 +42,10 @@ class Token(NamedTuple):
     text: str
 
 
-Row: TypeAlias = tuple[Token, ...]
+Row: TypeAlias = tuple[RowItem, ...]
 
-_OPEN, _CLOSE, _MINUS = Token("(", "("), Token(")", ")"), Token(NEGATIVE, "-")
-_ONE_OVER = (Token("1", "1"), Token("/", "/"))
+_OPEN, _CLOSE, _MINUS = RowItem("(", "("), RowItem(")", ")"), RowItem(NEGATIVE, "-")
+_ONE_OVER = (RowItem("1", "1"), RowItem("/", "/"))
 
 
 def is_arithmetic(formula: Formula) -> bool:
@@ -57,12 +60,12 @@ def operands_of(formula: Formula) -> list[Formula]:
 
 def row_of(node: nodes.Node) -> Row:
     """Empty if a comment stands inside it, since an edit could not keep that in its place."""
-    tokens: list[Token] = []
+    tokens: list[RowItem] = []
     text, position = node.source.text, node.start
 
     def add(symbol: str | int, end: int) -> None:
         nonlocal position
-        tokens.append(Token(symbol, text[position:end]))
+        tokens.append(RowItem(symbol, text[position:end]))
         position = end
 
     def visit(part: nodes.Node) -> None:
@@ -114,16 +117,16 @@ def formula_of(row: Row, operands: list[Formula]) -> Formula:
     return expression(1)
 
 
-def edits_of(row: Row, changes: frozenset[Change]) -> Iterator[tuple[Change, Row]]:
+def edits_of(row: Row, changes: frozenset[EditKind]) -> Iterator[tuple[EditKind, Row]]:
     places = [at for at, each in enumerate(row) if isinstance(each.symbol, int)]
     if not 0 < len(places) <= _MOST_OPERANDS:
         return
     for change, edits in (
-        (Change.SIGN, _signs(row)),
-        (Change.MINUS, _minuses(row)),
-        (Change.BRACKETS, _brackets(row, places)),
-        (Change.INVERSION, _inversions(row)),
-        (Change.RECIPROCAL, _reciprocals(row)),
+        (EditKind.SIGN, _signs(row)),
+        (EditKind.MINUS, _minuses(row)),
+        (EditKind.BRACKETS, _brackets(row, places)),
+        (EditKind.INVERSION, _inversions(row)),
+        (EditKind.RECIPROCAL, _reciprocals(row)),
     ):
         if change in changes:
             yield from ((change, each) for each in edits)
@@ -131,11 +134,11 @@ def edits_of(row: Row, changes: frozenset[Change]) -> Iterator[tuple[Change, Row
 
 def _flipped(row: Row, at: int) -> Row:
     old = str(row[at].symbol)
-    new = Token(_OPPOSITE[old], row[at].text.replace(old, _OPPOSITE[old]))
+    new = RowItem(_OPPOSITE[old], row[at].text.replace(old, _OPPOSITE[old]))
     return (*row[:at], new, *row[at + 1 :])
 
 
-def _spaced_like(tokens: Row, model: Token) -> Row:
+def _spaced_like(tokens: Row, model: RowItem) -> Row:
     space = model.text[: len(model.text) - len(model.text.lstrip())]
     return (tokens[0]._replace(text=space + tokens[0].text.lstrip()), *tokens[1:])
 

@@ -15,7 +15,7 @@ from modlens_analyzer.neuron.ions import KNOWN_IONS
 from modlens_analyzer.rules.physiology._corrections import Correction, Search, find_correction
 from modlens_analyzer.rules.physiology._examples import CHANNEL, spoilt
 from modlens_analyzer.rules.physiology._faults import Fault, figure, place_of, reports
-from modlens_analyzer.rules.physiology._rows import Change
+from modlens_analyzer.rules.physiology._rows import EditKind
 from modlens_analyzer.rules.rule import Rule
 
 NEGATIVE = Rule(
@@ -23,10 +23,10 @@ NEGATIVE = Rule(
     Severity.WARNING,
     "A current drives the voltage away from its reversal potential",
     """\
-In NEURON a positive membrane current is outward, so it is `g*(v - e)`. Papers that write
-`C dV/dt = g*(E - V)` use the other sign. Copied as it stands, that makes the conductance negative:
-a sodium channel hyperpolarises, and an excitatory synapse inhibits. Only an ELECTRODE_CURRENT is
-positive inward.""",
+In NEURON a positive membrane current is outward, so it is `g*(v - e)`. Papers that write `C
+dV/dt = g*(E - V)` use the other sign. Copied as it stands, that makes the conductance negative:
+a sodium channel hyperpolarises, and an excitatory synapse inhibits. Only an ELECTRODE_CURRENT
+is positive inward.""",
     *spoilt(CHANNEL, "(v - ena)", "(ena - v)"),
 )
 WRONG_REVERSAL = Rule(
@@ -34,9 +34,9 @@ WRONG_REVERSAL = Rule(
     Severity.WARNING,
     "A current is not zero at its reversal potential",
     """\
-The driving force is `(v - e)`. With `(v + e)` the current reverses at minus e; with `g*v - e` it
-flows even when the channel is shut; and with another ion's reversal potential it pulls the voltage
-the wrong way.""",
+The driving force is `(v - e)`. With `(v + e)` the current reverses at minus e; with `g*v - e`
+it flows even when the channel is shut; and with another ion's reversal potential it pulls the
+voltage the wrong way.""",
     *spoilt(CHANNEL, "(v - ena)", "(v + ena)"),
 )
 RULES = (NEGATIVE, WRONG_REVERSAL)
@@ -64,7 +64,7 @@ def _flows_backwards(current: Current) -> Fault | None:
     below, above = ends(current)
     if not below > 0 > above or current.outward < 0 or "?" in current.formula.inputs:
         return None
-    search = Search(frozenset({Change.SIGN}), depending_on=frozenset({"v"}))
+    search = Search(frozenset({EditKind.SIGN}), depending_on=frozenset({"v"}))
     return Fault(
         NEGATIVE,
         f"`{current.name}` is outward at negative voltages and inward at positive ones, so it "
@@ -96,7 +96,9 @@ def _fault(current: Current) -> Fault | None:
     if found is None:
         return None
     names = frozenset(name for name, _ in current.reversals)
-    search = Search(frozenset({Change.SIGN, Change.MINUS, Change.BRACKETS}), depending_on=names)
+    search = Search(
+        frozenset({EditKind.SIGN, EditKind.MINUS, EditKind.BRACKETS}), depending_on=names
+    )
     force = _driving_force(current, names)
     reversal = " and ".join(f"`{name}`" for name in sorted(names))
     gain = (found.balance[-1] - found.balance[0]) / (LEVELS[-1] - LEVELS[0])

@@ -12,7 +12,7 @@ from modlens_analyzer.mechanism.model import Kind
 from modlens_analyzer.rules.physiology import _gate_rules as rules
 from modlens_analyzer.rules.physiology._corrections import Correction, Search, find_correction
 from modlens_analyzer.rules.physiology._faults import Fault, figure, place_of, reports
-from modlens_analyzer.rules.physiology._gate_faults import can_be_judged, fault_of, oddness_after
+from modlens_analyzer.rules.physiology._gate_faults import fault_of, oddness_after
 from modlens_analyzer.rules.physiology._gate_names import role_and_owner, uses_in
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax.nodes import Node, Variable
@@ -50,7 +50,7 @@ def _agreed(behaviour: Behaviour, gate: Gate) -> Fault | None:
         *(
             other.nodes
             for other in behaviour.channel_gates
-            if other is not gate and fault.correction.node in other.nodes and can_be_judged(other)
+            if other is not gate and fault.correction.node in other.nodes and other.is_plain
             if not _cures(fault.correction, other)
         )
     )
@@ -129,7 +129,7 @@ def _belongs(name: str, gate: Gate) -> int:
 
 def _unused_twin(behaviour: Behaviour, gate: Gate) -> Fault | None:
     """`h' = (hinf - h)/mtau`, while there is an `htau` that the equation does not use."""
-    if len(behaviour.gates) < 2 or not can_be_judged(gate):
+    if len(behaviour.gates) < 2 or not gate.is_plain:
         return None
     if _strangers not in gate.memo:
         gate.memo[_strangers] = list(_strangers(gate))
@@ -163,11 +163,10 @@ def _twin(behaviour: Behaviour, gate: Gate, use: Formula, is_direct: bool) -> Fo
     direct = {each.name for each in _read_by(gate.derivative)}
     parameters = (each.name for each in equations.mechanism.of_kind(Kind.PARAMETER))
     for name in (*equations.values, *parameters):
-        if isinstance(name, str) and role_and_owner(name)[0] == role and _belongs(name, gate):
-            if name not in direct if is_direct else name in behaviour.unused:
-                return wrap(
-                    USE, equations.values.get(name) or equations.inputs.of(name), None, name
-                )
+        if not (isinstance(name, str) and role_and_owner(name)[0] == role and _belongs(name, gate)):
+            continue
+        if name not in direct if is_direct else name in behaviour.unused:
+            return wrap(USE, equations.values.get(name) or equations.inputs.of(name), None, name)
     return None
 
 
@@ -176,7 +175,8 @@ def _twin_fault(gate: Gate, other: Gate, use: Formula, twin: Formula) -> Fault |
     used, meant = conditions.curve(use), conditions.curve(twin)
     if not curves.is_known((*used, *meant)) or curves.distance(used, meant) < 1e-3 * max(used):
         return None
-    sizes = f": at -65 mV that is {figure(used[curves.REST])}, and `{twin.name}` is {figure(meant[curves.REST])}"
+    has, should = figure(used[curves.REST]), figure(meant[curves.REST])
+    sizes = f": at -65 mV that is {has}, and `{twin.name}` is {should}"
     message = f"`{gate.name}` uses `{use.name}`, which belongs to `{other.name}`"
     return Fault(
         rules.WRONG_NAME,

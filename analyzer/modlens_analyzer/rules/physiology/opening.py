@@ -18,14 +18,12 @@ from modlens_analyzer.rules.physiology._corrections import Search, find_correcti
 from modlens_analyzer.rules.physiology._examples import CHANNEL, SYNAPSE, spoilt
 from modlens_analyzer.rules.physiology._faults import Fault, figure, millivolts, place_of, reports
 from modlens_analyzer.rules.physiology._gate_faults import (
-    SIGNS,
-    can_be_judged,
     fault_of,
     oddness_after,
-    steady_holder,
 )
 from modlens_analyzer.rules.physiology._gate_names import expected_direction, label, swaps_within
-from modlens_analyzer.rules.physiology._rows import Change
+from modlens_analyzer.rules.physiology._gate_wording import steady_holder
+from modlens_analyzer.rules.physiology._rows import SIGNS, EditKind
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
 
@@ -34,9 +32,9 @@ NEVER_OPENS = Rule(
     Severity.WARNING,
     "Neither depolarisation nor calcium opens a channel",
     """\
-Every gate of this sodium, calcium or potassium channel closes as the voltage rises; or calcium closes
-a potassium channel; or the gate that should open it stays shut. The usual causes are a sign in the
-steady state, `beta/(alpha + beta)`, and a Hill term that is upside down.
+Every gate of this sodium, calcium or potassium channel closes as the voltage rises; or calcium
+closes a potassium channel; or the gate that should open it stays shut. The usual causes are a
+sign in the steady state, `beta/(alpha + beta)`, and a Hill term that is upside down.
 
 Channels that open on hyperpolarisation, such as Kir and Ih, are not reported. They are known by
 their names, or by a single gate that opens below rest.""",
@@ -47,8 +45,8 @@ NOT_IN_CURRENT = Rule(
     Severity.WARNING,
     "A gate is solved, and no current depends on it",
     """\
-The gate's equation is solved at every step, but its value reaches no current, so the channel behaves
-as if it had no such gate. Multiply the conductance by it, or remove it.""",
+The gate's equation is solved at every step, but its value reaches no current, so the channel
+behaves as if it had no such gate. Multiply the conductance by it, or remove it.""",
     *spoilt(CHANNEL, "m^3*h*", "m^3*"),
 )
 _BLOCKED = SYNAPSE.replace("g = d - r", "g = (d - r)/(1 + mg*exp(-v/16 (mV))/3.6)").replace(
@@ -59,11 +57,11 @@ BLOCK_REVERSED = Rule(
     Severity.HINT,
     "A magnesium block deepens with depolarisation",
     """\
-Depolarisation drives magnesium out of an NMDA receptor, so the conductance rises with the voltage.
-Check the sign in the exponential.""",
+Depolarisation drives magnesium out of an NMDA receptor, so the conductance rises with the
+voltage. Check the sign in the exponential.""",
     *spoilt(_BLOCKED, "exp(-v", "exp(v"),
 )
-RULES = (NEVER_OPENS, NOT_IN_CURRENT, BLOCK_REVERSED)
+RULES = (NEVER_OPENS, NOT_IN_CURRENT, BLOCK_REVERSED, _gate_rules.UNUSUAL)
 
 _RECTIFIER = re.compile(r"inward.{0,3}rect|anomal|hyperpolari[sz]ation.activated", re.IGNORECASE)
 _RECTIFIER_NAME = re.compile(
@@ -100,7 +98,10 @@ def _are_all_known(
         is_supplied = symbol and (symbol.is_neurons or symbol.ion) and name != "t"
         if not is_supplied and not equations.inputs.of(name).is_fixed:
             return False
-    if any(each.operator == "-" and each.operands[1].inputs & names for each in path.parts(names)):
+    if any(
+        each.operator == "-" and each.operands[1].inputs & names
+        for each in path.parts(frozenset(names))
+    ):
         return False
     instant = {part for gate in gates if gate.is_instant for part in _written(gate)}
     others = [each for each in _beside(path, names, instant) if _is_driven(behaviour, each)]
@@ -111,7 +112,9 @@ def _are_all_known(
         return False  # besides the driving force, something else follows v or a concentration
     faults = (fault_of(gate) for gate in gates)
     faults = (each for each in faults if each and each.rule is not _gate_rules.SLOWER_WHEN_WARM)
-    return all(map(can_be_judged, gates)) and not any(each and each.is_warning for each in faults)
+    return all(gate.is_plain for gate in gates) and not any(
+        each and each.is_warning for each in faults
+    )
 
 
 def _written(gate: Gate) -> tuple[Formula, ...]:
@@ -173,7 +176,7 @@ def _channel_fault(behaviour: Behaviour, current: Current, gates: list[Gate]) ->
 def _corrected(fault: Fault, gate: Gate, is_right: Callable[[Gate], bool]) -> Fault | None:
     if fault.rule not in gate.memo:
         ordinary = oddness_after(gate, tolerating=_gate_rules.SLOWER_WHEN_WARM)
-        changes = SIGNS | {Change.INVERSION}
+        changes = SIGNS | {EditKind.INVERSION}
         gate.memo[fault.rule] = find_correction(
             gate,
             Search(changes, (gate.derivative,), names=swaps_within(gate)),
@@ -267,7 +270,7 @@ def _left_out(behaviour: Behaviour) -> Iterator[Fault]:
         symbol = equations.symbol(gate.name)
         if gate.name in behaviour.reaching_currents or gate.name not in equations.derivatives:
             continue
-        if symbol is None or symbol.name in flow.unread_names or not can_be_judged(gate):
+        if symbol is None or symbol.name in flow.unread_names or not gate.is_plain:
             continue
         if symbol.size is None and _may_be_used(flow, symbol):
             continue

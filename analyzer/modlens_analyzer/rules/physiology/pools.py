@@ -7,13 +7,13 @@ from itertools import pairwise
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.behaviour.formula import NUMBER, USE, Formula, factors, terms
-from modlens_analyzer.behaviour.pools import Pool
+from modlens_analyzer.behaviour.pools import IonPool
 from modlens_analyzer.findings import Severity
 from modlens_analyzer.neuron.constants import FARADAY
 from modlens_analyzer.rules.physiology._corrections import Correction, Search, find_correction
 from modlens_analyzer.rules.physiology._examples import POOL, spoilt
 from modlens_analyzer.rules.physiology._faults import Fault, figure, place_of, reports
-from modlens_analyzer.rules.physiology._rows import Change
+from modlens_analyzer.rules.physiology._rows import SIGNS, EditKind
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
 
@@ -22,8 +22,8 @@ EMPTIED = Rule(
     Severity.WARNING,
     "Ions that flow into a pool lower its concentration",
     """\
-An inward current is negative in NEURON. So the inside concentration of a positive ion changes by
-minus the current, and the outside concentration by plus the current.""",
+An inward current is negative in NEURON. So the inside concentration of a positive ion changes
+by minus the current, and the outside concentration by plus the current.""",
     *spoilt(POOL, "-(1e4)", "(1e4)"),
 )
 LEAVES_REST = Rule(
@@ -31,8 +31,8 @@ LEAVES_REST = Rule(
     Severity.WARNING,
     "A concentration moves away from rest although no current flows",
     """\
-Clearance is `(rest - c)/tau`. With the other sign the concentration grows without bound or turns
-negative. Without the parentheses it settles at `rest*tau`.""",
+Clearance is `(rest - c)/tau`. With the other sign the concentration grows without bound or
+turns negative. Without the parentheses it settles at `rest*tau`.""",
     *spoilt(POOL, "(rest - cai)", "(cai - rest)"),
 )
 VALENCE_OMITTED = Rule(
@@ -40,15 +40,14 @@ VALENCE_OMITTED = Rule(
     Severity.HINT,
     "A calcium current is divided by F and not by 2*F",
     """\
-A calcium ion carries two charges, so a current of 1 mA brings `1/(2*F)` mmol each second. Without
-the 2, the concentration rises twice as fast.""",
+A calcium ion carries two charges, so a current of 1 mA brings `1/(2*F)` mmol each second.
+Without the 2, the concentration rises twice as fast.""",
     *spoilt(POOL, "2*F", "F"),
 )
 RULES = (EMPTIED, LEAVES_REST, VALENCE_OMITTED)
 
 # The "current" of a messenger such as IP3 has whatever sign its author chose.
 _CHARGED = ("na", "k", "ca", "cl")
-_SIGNS = frozenset({Change.SIGN, Change.MINUS})
 
 
 @reports
@@ -60,19 +59,19 @@ def check(analysis: Analysis) -> Iterator[Fault | None]:
         yield fault or _valence_omitted(pool)
 
 
-def _oddness(pool: Pool) -> float | None:
+def _oddness(pool: IonPool) -> float | None:
     if _fault(pool) or not pool.filling()[0] > 0:
         return None
     return 0.0 if pool.is_coupled or _drift(pool) < 0.01 else 0.5
 
 
-def _drift(pool: Pool) -> float:
+def _drift(pool: IonPool) -> float:
     """How far from its start the pool would settle, as a multiple of the start."""
     at_rest, above = pool.changes((pool.usual, 1.01 * pool.usual))
     return abs(0.01 * at_rest / (at_rest - above)) if at_rest != above else math.inf
 
 
-def _fault(pool: Pool) -> Fault | None:
+def _fault(pool: IonPool) -> Fault | None:
     place = place_of(pool.derivative)
     if sum(pool.filling()) < 0 and pool.ion in _CHARGED:
         flows = "an inward" if pool.is_inside == (pool.valence > 0) else "an outward"
@@ -80,28 +79,29 @@ def _fault(pool: Pool) -> Fault | None:
             EMPTIED,
             f"`{pool.name}` falls when ions flow into it: {flows} `{pool.current}` lowers it",
             place_of(_influx(pool)) or place,
-            Search(_SIGNS, depending_on=frozenset({pool.current})),
+            Search(SIGNS, depending_on=frozenset({pool.current})),
         )
     far = max(1000 * pool.usual, 0.1)
     empty, at_rest, high, higher = pool.changes((0.0, pool.usual, far, 10 * far))
     own = frozenset({pool.name})
     if 0 < high < higher and not pool.is_coupled:
         message = f"`{pool.name}` runs away from rest: the higher it is, the faster it rises"
-        return Fault(LEAVES_REST, message, place, Search(_SIGNS, depending_on=own))
+        return Fault(LEAVES_REST, message, place, Search(SIGNS, depending_on=own))
     is_measured = not (pool.guessed or pool.is_coupled)
     if (lone := _lone_concentration(pool)) and (_drift(pool) > 0.5 or not is_measured):
         message = f"With no current, `{pool.name}` settles far from its resting value"
         if is_measured and at_rest > 0 and _drift(pool) < math.inf:
-            message += f": near {figure(pool.usual * (1 + _drift(pool)))} mM, and not at {figure(pool.usual)} mM"
+            settled = pool.usual * (1 + _drift(pool))
+            message += f": near {figure(settled)} mM, and not at {figure(pool.usual)} mM"
         return Fault(LEAVES_REST, message, place, correction=_bracketed(*lone))
     if empty < 0 and at_rest < 0 and is_measured:
         message = f"`{pool.name}` keeps falling at 0, so it turns negative when no current flows"
-        search = Search(frozenset({Change.SIGN}), depending_on=own)
+        search = Search(frozenset({EditKind.SIGN}), depending_on=own)
         return Fault(LEAVES_REST, message, place, search, needs_correction=True)
     return None
 
 
-def _lone_concentration(pool: Pool) -> tuple[nodes.Node, nodes.Node] | None:
+def _lone_concentration(pool: IonPool) -> tuple[nodes.Node, nodes.Node] | None:
     """The first and the last of `rest - cai` in `rest - cai/tau`, or of `cai - rest/tau`."""
     for (first, _), (second, _) in pairwise(terms(pool.derivative)):
         alone, divided = (list(factors(each, through_names=False)) for each in (first, second))
@@ -127,13 +127,13 @@ def _bracketed(first: nodes.Node, last: nodes.Node) -> Correction:
     return Correction(both, f"({both.text})")
 
 
-def _influx(pool: Pool) -> Formula | None:
+def _influx(pool: IonPool) -> Formula | None:
     wanted = frozenset({pool.current})
     own = (each for each in pool.derivative.parts(wanted) if pool.name not in each.inputs)
     return next((each for each in own if each.node and not each.core), None)
 
 
-def _valence_omitted(pool: Pool) -> Fault | None:
+def _valence_omitted(pool: IonPool) -> Fault | None:
     if abs(pool.valence) != 2:
         return None
     for part in pool.derivative.parts(frozenset({pool.current})):

@@ -8,13 +8,13 @@ from modlens_analyzer.behaviour.conditions import USUAL, guesses
 from modlens_analyzer.behaviour.curves import is_known
 from modlens_analyzer.behaviour.description import Behaviour
 from modlens_analyzer.behaviour.formula import BRACKETS, Formula, wrap
-from modlens_analyzer.behaviour.schemes import LEVELS, Scheme
+from modlens_analyzer.behaviour.schemes import LEVELS, MarkovScheme
 from modlens_analyzer.findings import Severity
 from modlens_analyzer.rules.physiology import opening
 from modlens_analyzer.rules.physiology._corrections import Lone, Search, find_correction
 from modlens_analyzer.rules.physiology._examples import SCHEME, spoilt
 from modlens_analyzer.rules.physiology._faults import Fault, figure, millivolts, place_of, reports
-from modlens_analyzer.rules.physiology._rows import Change
+from modlens_analyzer.rules.physiology._rows import EditKind
 from modlens_analyzer.rules.rule import Rule
 
 NEGATIVE_RATE = Rule(
@@ -22,8 +22,8 @@ NEGATIVE_RATE = Rule(
     Severity.WARNING,
     "A reaction has a negative rate",
     """\
-Both rates of `~ c <-> o (a, b)` are positive: the arrows give the directions. With a negative rate
-the states leave 0..1.""",
+Both rates of `~ c <-> o (a, b)` are positive: the arrows give the directions. With a negative
+rate the states leave 0..1.""",
     *spoilt(SCHEME, "b = 0.1", "b = -0.1"),
 )
 LOOP = Rule(
@@ -31,12 +31,12 @@ LOOP = Rule(
     Severity.HINT,
     "The rates round a loop of a scheme differ in the two directions",
     """\
-A channel uses no energy, so the product of the rates round a loop is the same both ways (microscopic
-reversibility). A fitted scheme may ignore that. In a scheme that was built to keep it, a difference
-shows a mistyped rate.""",
+A channel uses no energy, so the product of the rates round a loop is the same both ways
+(microscopic reversibility). A fitted scheme may ignore that. In a scheme that was built to keep
+it, a difference shows a mistyped rate.""",
     *spoilt(SCHEME, "b*koff/kon", "b"),
 )
-RULES = (NEGATIVE_RATE, LOOP)
+RULES = (NEGATIVE_RATE, LOOP, opening.NEVER_OPENS)
 
 # Solving a scheme takes time in the cube of this.
 _MOST_STATES = 40
@@ -79,7 +79,7 @@ def _negative_rate(source: str, formula: Formula) -> Fault | None:
     fault = Fault(
         NEGATIVE_RATE, f"The rate out of `{source}` is negative{size}", place_of(formula.bare)
     )
-    search = Search(frozenset({Change.SIGN}), (wrap(BRACKETS, formula, None),))
+    search = Search(frozenset({EditKind.SIGN}), (wrap(BRACKETS, formula, None),))
 
     def oddness(rate: Lone) -> float | None:
         return 0.0 if all(each >= 0 for each in everywhere[0].curve(rate.formula)) else None
@@ -87,7 +87,7 @@ def _negative_rate(source: str, formula: Formula) -> Fault | None:
     return fault.corrected_by(find_correction(Lone(formula), search, oddness))
 
 
-def _never_opens(behaviour: Behaviour, scheme: Scheme) -> Fault | None:
+def _never_opens(behaviour: Behaviour, scheme: MarkovScheme) -> Fault | None:
     current = next((each for each in behaviour.currents if each.ion in ("na", "ca", "k")), None)
     conducting = current.formula.inputs.intersection(scheme.states) if current else None
     if not (current and conducting and "v" in scheme.inputs):
@@ -111,7 +111,7 @@ def _never_opens(behaviour: Behaviour, scheme: Scheme) -> Fault | None:
     )
 
 
-def _loop(scheme: Scheme) -> Fault | None:
+def _loop(scheme: MarkovScheme) -> Fault | None:
     for loop in scheme.loops():
         excess = 1.0
         for step, is_forward in loop:

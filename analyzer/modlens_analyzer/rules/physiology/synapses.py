@@ -16,7 +16,7 @@ from modlens_analyzer.rules.physiology import currents
 from modlens_analyzer.rules.physiology._corrections import Correction, Search, find_correction
 from modlens_analyzer.rules.physiology._examples import SYNAPSE, spoilt
 from modlens_analyzer.rules.physiology._faults import Fault, figure, place_of, reports
-from modlens_analyzer.rules.physiology._rows import Change
+from modlens_analyzer.rules.physiology._rows import SIGNS, EditKind
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
 
@@ -33,8 +33,8 @@ NEVER_CONDUCTS = Rule(
     Severity.WARNING,
     "The two exponentials of a synapse cancel",
     """\
-A conductance that is the difference of two decays is always 0 if both have the same time constant.
-Give the rise a shorter one, or use an alpha function.""",
+A conductance that is the difference of two decays is always 0 if both have the same time
+constant. Give the rise a shorter one, or use an alpha function.""",
     *spoilt(SYNAPSE, "rise = 0.4", "rise = 6"),
 )
 WEIGHT_IGNORED = Rule(
@@ -42,9 +42,9 @@ WEIGHT_IGNORED = Rule(
     Severity.WARNING,
     "NET_RECEIVE never reads the weight",
     """\
-The first argument of NET_RECEIVE is the NetCon's weight. If no statement reads it, every connection
-has the same strength, whatever a script sets. If that is meant, name the argument `dummy` or
-`unused`.""",
+The first argument of NET_RECEIVE is the NetCon's weight. If no statement reads it, every
+connection has the same strength, whatever a script sets. If that is meant, name the argument
+`dummy` or `unused`.""",
     *spoilt(SYNAPSE, "+ w", "+ 0.001 (uS)"),
 )
 NOT_ADDED = Rule(
@@ -56,9 +56,8 @@ With `g = w` in place of `g = g + w`, each event wipes out what is left of the e
 events do not sum. That holds for all the connections that share the synapse.""",
     *spoilt(SYNAPSE, "r = r + w  d = d + w", "r = w  d = w"),
 )
-RULES = (RUNS_AWAY, NEVER_CONDUCTS, WEIGHT_IGNORED, NOT_ADDED)
+RULES = (RUNS_AWAY, NEVER_CONDUCTS, WEIGHT_IGNORED, NOT_ADDED, currents.NEGATIVE)
 
-_SIGNS = frozenset({Change.SIGN, Change.MINUS})
 _UNUSED = re.compile(r"dummy|unused|ignore|not? use", re.IGNORECASE)
 
 
@@ -94,7 +93,7 @@ def _fault(behaviour: Behaviour, synapse: Synapse) -> Fault | None:
                 f"`{state.name}` grows e-fold every {figure(-1 / rate)} ms after an event, and "
                 "never decays",
                 place_of(state.derivative),
-                Search(_SIGNS, (state.derivative,), frozenset({state.name})),
+                Search(SIGNS, (state.derivative,), frozenset({state.name})),
             )
     changing = frozenset({*behaviour.equations.derivatives, *behaviour.equations.species})
     for current in synapse.currents:
@@ -109,7 +108,7 @@ def _fault(behaviour: Behaviour, synapse: Synapse) -> Fault | None:
         place = place_of(current.formula)
         if min(course) < 0 and max(course) <= 1e-9 * -min(course):
             message = f"The conductance of `{current.name}` is negative after every event"
-            search = Search(frozenset({Change.SIGN}), (current.formula,), changing)
+            search = Search(frozenset({EditKind.SIGN}), (current.formula,), changing)
             return Fault(currents.NEGATIVE, message, place, search)
         used = [each for name, each in synapse.courses.items() if name in current.formula.inputs]
         if not any(course) and len(used) == 2 and used[0] == used[1] and any(used[0]):

@@ -20,8 +20,8 @@ RULE = Rule(
     Severity.WARNING,
     "A TABLE ends at a voltage that the cell passes",
     """\
-Beyond its ends a TABLE gives the value at the nearest end, with no message. It is reported if a value
-is wrong by more than a tenth of its range at -80 mV or at +20 mV.""",
+Beyond its ends a TABLE gives the value at the nearest end, with no message. It is reported if a
+value is wrong by more than a tenth of its range at -80 mV or at +20 mV.""",
     *spoilt(_TABLED, "FROM -100 TO 100", "FROM -60 TO 0"),
 )
 RULES = (RULE,)

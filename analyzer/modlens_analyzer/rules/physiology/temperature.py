@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.behaviour.conditions import USUAL
 from modlens_analyzer.behaviour.formula import Formula
-from modlens_analyzer.behaviour.schemes import Scheme
+from modlens_analyzer.behaviour.schemes import MarkovScheme
 from modlens_analyzer.behaviour.temperature import TEMPERATURE, q10_factor, q10_factors, q10_of
 from modlens_analyzer.findings import Severity
 from modlens_analyzer.mechanism.flow import Access, Flow
@@ -14,7 +14,7 @@ from modlens_analyzer.rules.physiology import _gate_rules
 from modlens_analyzer.rules.physiology._corrections import Lone, Search, find_correction
 from modlens_analyzer.rules.physiology._examples import CHANNEL, spoilt
 from modlens_analyzer.rules.physiology._faults import Fault, figure, reports
-from modlens_analyzer.rules.physiology._rows import Change
+from modlens_analyzer.rules.physiology._rows import EditKind
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
 
@@ -23,12 +23,13 @@ NEVER_APPLIED = Rule(
     Severity.WARNING,
     "A factor for temperature is computed and never used",
     """\
-The file computes `q10^((celsius - T)/10)`, and no rate and no conductance is multiplied by it. The
-mechanism runs at the speed of the recordings whatever `celsius` is. Apply the factor, or remove it so
-that the file says what it does. It is a hint if the mechanism applies another such factor.""",
+The file computes `q10^((celsius - T)/10)`, and no rate and no conductance is multiplied by it.
+The mechanism runs at the speed of the recordings whatever `celsius` is. Apply the factor, or
+remove it so that the file says what it does. It is a hint if the mechanism applies another such
+factor.""",
     *spoilt(CHANNEL, "/phi", ""),
 )
-RULES = (NEVER_APPLIED,)
+RULES = (NEVER_APPLIED, _gate_rules.LARGE_Q10, _gate_rules.SLOWER_WHEN_WARM)
 
 
 @reports
@@ -79,20 +80,20 @@ def _absurd_fault(formula: Formula, factor: Formula) -> Fault | None:
 
     q10 = q10_of(factor)
     message = f"This factor changes {figure(max(q10, 1 / q10))} times for 10 degrees"
-    search = Search(frozenset({Change.BRACKETS}), depending_on=TEMPERATURE)
+    search = Search(frozenset({EditKind.BRACKETS}), depending_on=TEMPERATURE)
     fault = Fault(_gate_rules.LARGE_Q10, message, factor.node, severity=Severity.WARNING)
     return fault.corrected_by(find_correction(Lone(formula), search, oddness))
 
 
-def _slower_when_warm(scheme: Scheme) -> Fault | None:
+def _slower_when_warm(scheme: MarkovScheme) -> Fault | None:
     if "celsius" not in scheme.inputs:
         return None
     for _, source, target, forward, backward in scheme.transitions:
         for start, end, rate in ((source, target, forward), (target, source, backward)):
             if q10_of(rate) < 0.8 and (factor := q10_factor(rate)):
                 message = (
-                    f"The step from `{start}` to `{end}` is {figure(1 / q10_of(rate))} times slower "
-                    "for 10 degrees warmer, and not faster"
+                    f"The step from `{start}` to `{end}` is {figure(1 / q10_of(rate))} times "
+                    "slower for 10 degrees warmer, and not faster"
                 )
                 search = Search(depending_on=TEMPERATURE)
                 return Fault(_gate_rules.SLOWER_WHEN_WARM, message, factor.node).corrected_by(

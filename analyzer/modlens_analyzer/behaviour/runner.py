@@ -75,7 +75,7 @@ class _TooLongError(Exception):
     pass
 
 
-class Interpreter:
+class FormulaRunner:
     def __init__(self, mechanism: Mechanism, before: Callable[[str], Formula]) -> None:
         """`before` gives the value that a variable has when the run begins."""
         self.values: dict[Key, Formula] = {}
@@ -234,7 +234,13 @@ class Interpreter:
     def _count(self, loop: nodes.FromLoop) -> None:
         first, last = self._whole(loop.first), self._whole(loop.last)
         stride = self._whole(loop.step) if loop.step else 1
-        if first is None or last is None or not stride or not stride > 0 or (last - first) // stride >= _MOST_TURNS:
+        if (
+            first is None
+            or last is None
+            or not stride
+            or not stride > 0
+            or (last - first) // stride >= _MOST_TURNS
+        ):
             self._repeat_unknown_times(loop.body)
         else:
             for turn in range(first, last + 1, stride):
@@ -272,7 +278,7 @@ class Interpreter:
     # Text that cannot be followed
 
     def _is_mistyped(self, statement: nodes.Statement) -> bool:
-        """Whether a syntax error is on its lines. The parser's guess at them is not to be judged."""
+        """Whether a syntax error is on its lines, so that it is only the parser's guess."""
         if not isinstance(statement, nodes.Assignment | nodes.Call | nodes.Reaction):
             return False
         source, block = statement.source, self._stack[-1]
