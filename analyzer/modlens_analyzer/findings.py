@@ -23,15 +23,27 @@ class Edit:
     text: str
 
 
+class Changes(StrEnum):
+    """What a fix may change, from the least to the most."""
+
+    NOTHING = "nothing"  # it only adds what the file implies; `--fix` makes it
+    LABELS = "labels"  # the units that the author wrote, and no result; `--relabel`
+    RESULTS = "results"  # anything else, for the author to review; `--unsafe-fixes`
+
+
 @dataclass(frozen=True, slots=True)
 class Fix:
-    """Edits that are made together. A safe fix changes no result; another says so in its title."""
+    """Edits that are made together. The title says what they do to results."""
 
     title: str
-    safe: bool
+    changes: Changes
     edits: tuple[Edit, ...]
     #: A file to save as plain UTF-8, which no edit of its text can do.
     resaves: Source | None = None
+
+    @property
+    def safe(self) -> bool:
+        return self.changes is Changes.NOTHING
 
 
 @dataclass(frozen=True, slots=True)

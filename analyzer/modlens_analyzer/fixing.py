@@ -2,12 +2,12 @@
 
 from bisect import bisect_left, insort
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from modlens_analyzer.checking import CheckedAnalysis, analyse
-from modlens_analyzer.findings import Edit, Finding, Fix
+from modlens_analyzer.findings import Changes, Edit, Finding, Fix
 from modlens_analyzer.mechanism.load import Reader
 from modlens_analyzer.settings import Settings
 from modlens_analyzer.syntax.encoding import UTF8
@@ -47,10 +47,13 @@ def fix_source(
     source: Source,
     settings: Settings | None = None,
     *,
+    relabel: bool = False,
     unsafe: bool = False,
     read: Reader = read_source,
 ) -> Fixed:
-    """Make every safe fix, and with `unsafe` each finding's preferred fix too."""
+    """Make every safe fix. `relabel` adds each finding's preferred fix if it changes only labels,
+    and `unsafe` whatever it changes."""
+    allowed = list(Changes)[: 3 if unsafe else 2 if relabel else 1]
     cache = ParseCache()
     originals: dict[Path | None, Source] = {}
 
@@ -62,7 +65,7 @@ def fix_source(
     analysis, count = analyse_with(edited), 0
     seen = {_fingerprint(edited)}
     for _ in range(_MAX_ROUNDS):
-        batch = _next_batch(analysis.findings, unsafe)
+        batch = _next_batch(analysis.findings, allowed)
         if not batch.count:
             break
         for touched in batch.edits:
@@ -91,17 +94,23 @@ def _fingerprint(files: dict[Path | None, Source]) -> int:
     return hash(frozenset((path, each.text, each.encoding) for path, each in files.items()))
 
 
-def _next_batch(findings: list[Finding], unsafe: bool) -> "_Batch":
-    """Safe fixes go first, since they often settle what an unsafe one would have changed."""
+def chosen_fix(finding: Finding, allowed: Collection[Changes]) -> Fix | None:
+    """The preferred fix if it is allowed, and else a safe one."""
+    if finding.fixes and finding.fixes[0].changes in allowed:
+        return finding.fixes[0]
+    return next((fix for fix in finding.fixes if fix.safe), None)
+
+
+def _next_batch(findings: list[Finding], allowed: list[Changes]) -> "_Batch":
+    """The mildest kind goes first, since it often settles what another would have changed."""
     batch = _Batch()
-    for finding in findings:
-        offered = finding.fixes[:1] if unsafe else finding.fixes
-        if safe := next((fix for fix in offered if fix.safe), None):
-            batch.add(safe)
-    if unsafe and not batch.count:
-        for finding in findings:
-            if finding.fixes:
-                batch.add(finding.fixes[0])
+    fixes = [fix for finding in findings if (fix := chosen_fix(finding, allowed))]
+    for kind in allowed:
+        for fix in fixes:
+            if fix.changes is kind:
+                batch.add(fix)
+        if batch.count:
+            break
     return batch
 
 

@@ -33,6 +33,7 @@ def test_json_is_as_documented(check, tmp_path):
     assert finding["fixes"][0] == {
         "title": "Write `gbar`",
         "safe": False,
+        "changes": "results",
         "edits": [{**place, "text": "gbar"}],
     }
 
@@ -173,6 +174,7 @@ def test_a_files_control_characters_do_not_reach_the_terminal(check, tmp_path):
         (["k.mod", "--format", "xml"], "invalid choice"),
         (["k.mod", "--select", "c-functon"], "did you mean `c-function`"),
         (["k.mod", "--unsafe-fixes"], "goes with --fix"),
+        (["k.mod", "--relabel"], "--relabel goes with --fix"),
         (["huge.mod"], "larger than the limit"),
         (["pipe.mod"], "not a regular file"),
     ],

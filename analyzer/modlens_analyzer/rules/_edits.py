@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from modlens_analyzer.findings import Edit, Fix
+from modlens_analyzer.findings import Changes, Edit, Fix
 from modlens_analyzer.mechanism.model import Mechanism, Symbol
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.source import Span
 
 
 def changing(title: str, *edits: Edit) -> Fix:
-    return Fix(f"{title}: changes results", False, edits)
+    return Fix(f"{title}: changes results", Changes.RESULTS, edits)
 
 
 def _line_around(span: Span) -> tuple[Span, Span]:

@@ -32,6 +32,7 @@ class CheckJob:
     select: tuple[str, ...] = ()
     ignore: tuple[str, ...] = ()
     fix: bool = False
+    relabel: bool = False
     unsafe: bool = False
     diff: bool = False
 
@@ -69,7 +70,7 @@ class CheckJob:
             return []
         if not (self.fix or self.diff):
             return analyse(source, settings).findings
-        fixed = fix_source(source, settings, unsafe=self.unsafe)
+        fixed = fix_source(source, settings, relabel=self.relabel, unsafe=self.unsafe)
         if self.diff:
             outcome.diffs = [unified_diff(change) for change in fixed.changes]
             outcome.fix_count = fixed.count

@@ -50,7 +50,7 @@ def _json_fix(fix: FixRecord, path: str) -> dict[str, Any]:
         {**({} if place.path == path else {"path": place.path}), **_extent(place), "text": text}
         for place, text in fix.edits
     ]
-    return {"title": fix.title, "safe": fix.safe, "edits": edits}
+    return {"title": fix.title, "safe": fix.safe, "changes": fix.changes, "edits": edits}
 
 
 def github_report(records: list[Record]) -> str:

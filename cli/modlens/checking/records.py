@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from modlens.checking.inputs import display_name
-from modlens_analyzer.findings import Finding, Fix, Severity
+from modlens_analyzer.findings import Changes, Finding, Fix, Severity
 from modlens_analyzer.syntax.source import Span
 
 
@@ -21,8 +21,12 @@ class TextRange(NamedTuple):
 
 class FixRecord(NamedTuple):
     title: str
-    safe: bool
+    changes: Changes
     edits: tuple[tuple[TextRange, str], ...]
+
+    @property
+    def safe(self) -> bool:
+        return self.changes is Changes.NOTHING
 
 
 class Record(NamedTuple):
@@ -50,7 +54,7 @@ def record_of(finding: Finding, checked: str) -> Record:
 
 
 def _fix(fix: Fix) -> FixRecord:
-    return FixRecord(fix.title, fix.safe, tuple((_place(e.span), e.text) for e in fix.edits))
+    return FixRecord(fix.title, fix.changes, tuple((_place(e.span), e.text) for e in fix.edits))
 
 
 def _place(span: Span) -> TextRange:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from typing import TextIO
 
 from modlens.checking.records import FixRecord, Record, TextRange
-from modlens_analyzer.findings import Severity
+from modlens_analyzer.findings import Changes, Severity
 
 #: Pieces of text, each with one of rich's styles.
 Line = list[tuple[str, str]]
@@ -129,10 +129,17 @@ def summary_lines(records: list[Record], files: int, fixed: int) -> Iterator[Lin
         line += (", " if line else "", ""), (counted(counts[severity], *nouns), COLOURS[severity])
     yield [*(line or [("No findings", "bold green")]), (checked, "")]
     safe = sum(any(fix.safe for fix in record.fixes) for record in records)
-    unsafe = sum(bool(record.fixes) for record in records) - safe
+    others = Counter(
+        record.fixes[0].changes
+        for record in records
+        if record.fixes and not any(fix.safe for fix in record.fixes)
+    )
     if safe:
         yield [(f"--fix corrects {safe:,} without changing any result.", "")]
-    if unsafe:
+    if labels := others[Changes.LABELS]:
+        count = f"{labels:,} more" if safe else f"{labels:,}"
+        yield [(f"--fix --relabel corrects {count} by rewriting units, with the same results.", "")]
+    if unsafe := others[Changes.RESULTS]:
         yield [(f"{unsafe:,} with a fix to review: --diff --unsafe-fixes shows it.", "")]
     if len(records) > 1:
         yield from _where_to_start(records)

@@ -38,18 +38,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             metavar="CODES",
             help=f"{meaning} these codes or prefixes, such as unit",
         )
-    parser.add_argument("--fix", action="store_true", help="make the fixes that change no result")
-    parser.add_argument(
-        "--unsafe-fixes", action="store_true", help="with --fix or --diff, also those that may"
-    )
+    parser.add_argument("--fix", action="store_true", help="make the safe fixes")
+    for flag, meaning in (
+        ("--relabel", "rewrite units and change no result"),
+        ("--unsafe-fixes", "may change results"),
+    ):
+        parser.add_argument(
+            flag, action="store_true", help=f"with --fix or --diff, also the fixes that {meaning}"
+        )
     parser.add_argument("--diff", action="store_true", help="show the fixes, and write nothing")
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.unsafe_fixes and not (args.fix or args.diff):
-        raise CommandError("--unsafe-fixes goes with --fix or --diff")
+    if (args.relabel or args.unsafe_fixes) and not (args.fix or args.diff):
+        flag = "--unsafe-fixes" if args.unsafe_fixes else "--relabel"
+        raise CommandError(f"{flag} goes with --fix or --diff")
     select, ignore = _prefixes(args.select, "--select"), _prefixes(args.ignore, "--ignore")
-    job = CheckJob(select, ignore, args.fix, args.unsafe_fixes, args.diff)
+    job = CheckJob(select, ignore, args.fix, args.relabel, args.unsafe_fixes, args.diff)
     inputs = find_inputs(args.paths)
     if not inputs:
         text_report.tell(f"there is no .mod file in {', '.join(args.paths)}")

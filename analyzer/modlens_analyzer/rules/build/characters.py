@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Edit, Finding, Fix, Related, Severity
+from modlens_analyzer.findings import Changes, Edit, Finding, Fix, Related, Severity
 from modlens_analyzer.rules.build._examples import density
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
@@ -132,7 +132,7 @@ def _named(span: Span) -> str:
 def _character_in_code(span: Span) -> Finding:
     plain = _in_ascii(span.text)
     shown = f"`{plain}`" if plain.strip() else "a plain space"
-    fixes = [] if "\\" in plain else [Fix(f"Write {shown}", False, (Edit(span, plain),))]
+    fixes = [] if "\\" in plain else [Fix(f"Write {shown}", Changes.RESULTS, (Edit(span, plain),))]
     return WRONG_CHARACTER.finding(span, f"NEURON cannot read {_named(span)}", fixes=fixes)
 
 
@@ -143,7 +143,13 @@ def _characters_in_prose(spans: list[Span]) -> Finding:
     return WRONG_CHARACTER.finding(
         first,
         f"NEURON cannot read {_named(first)}, even in a comment{more}",
-        fixes=[Fix("Spell them in ASCII" if others else f"Write `{edits[0].text}`", False, edits)],
+        fixes=[
+            Fix(
+                "Spell them in ASCII" if others else f"Write `{edits[0].text}`",
+                Changes.RESULTS,
+                edits,
+            )
+        ],
         related=[Related(span, "also here") for span in others[:_MOST_LISTED]],
     )
 
@@ -154,7 +160,7 @@ def _wrong_encoding(source: Source, in_prose: list[Span]) -> Finding:
     return WRONG_ENCODING.finding(
         Span(source, 0, 0),
         f"NEURON cannot read a file saved with {form}: save it as plain UTF-8",
-        fixes=[Fix("Save as plain UTF-8", False, edits, resaves=source)],
+        fixes=[Fix("Save as plain UTF-8", Changes.RESULTS, edits, resaves=source)],
     )
 
 
@@ -182,4 +188,4 @@ def _wrapping(tree: Tree, line: Span) -> list[Fix]:
         elif start > column_zero and token.type not in ("PRIMES", "TERM", "DEFINED"):
             edits.append(Edit(Span(tree.source, start, start), f"{newline}    "))
             column_zero = start - 4
-    return [Fix("Break the line", False, tuple(edits))] if edits else []
+    return [Fix("Break the line", Changes.RESULTS, tuple(edits))] if edits else []

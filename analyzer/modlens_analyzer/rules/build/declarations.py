@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Finding, Fix, Severity
+from modlens_analyzer.findings import Changes, Finding, Fix, Severity
 from modlens_analyzer.limits import MAX_ARRAY_LENGTH
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
 from modlens_analyzer.rules import _edits
@@ -88,6 +88,6 @@ def _check_listing(mechanism: Mechanism, symbol: Symbol) -> Iterator[Finding]:
         if listing := _edits.listing_of(mechanism, symbol, keyword):
             mention, entry = listing
             removal = _edits.remove_from_list(mention, entry.names, entry)
-            fix = Fix(f"Remove `{name}` from {keyword}", False, (removal,))
+            fix = Fix(f"Remove `{name}` from {keyword}", Changes.RESULTS, (removal,))
             message = f"`{name}` cannot be {keyword}: {reason}"
             yield WRONG_LISTING.finding(mention.span, message, fixes=[fix])

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Edit, Finding, Fix, Related, Severity
+from modlens_analyzer.findings import Changes, Edit, Finding, Fix, Related, Severity
 from modlens_analyzer.mechanism import cnexp
 from modlens_analyzer.mechanism.model import Kind, Mechanism
 from modlens_analyzer.mechanism.translation import method_of, solves
@@ -104,7 +104,9 @@ def _operator_finding(node: nodes.Expression) -> Finding:
         between = Span(node.source, node.left.end, node.right.start)
         edits = (Edit(node.span.before, "pow("), Edit(between, ", "), Edit(node.span.after, ")"))
         fixes = (
-            [Fix("Write the power with `pow`", False, edits)] if between.text.strip() == "^" else []
+            [Fix("Write the power with `pow`", Changes.RESULTS, edits)]
+            if between.text.strip() == "^"
+            else []
         )
         message = "`^` in a differential equation aborts NEURON 9's translator: use `pow`"
         return OPERATOR_IN_EQUATION.finding(node.span, message, fixes=fixes)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Edit, Finding, Fix, Related, Severity
+from modlens_analyzer.findings import Changes, Edit, Finding, Fix, Related, Severity
 from modlens_analyzer.mechanism.model import Ion, IonRole, Kind, Mechanism, Symbol
 from modlens_analyzer.neuron.ions import ion_variables
 from modlens_analyzer.rules.build._examples import density
@@ -61,7 +61,11 @@ def _check_statements(ion: Ion) -> Iterator[Finding]:
         if name.id not in known:
             message = f"`{name.id}` is not a variable of `{ion.name}`, which has {', '.join(known)}"
             meant = closest(name.id, known)
-            fixes = [Fix(f"Write `{meant}`", False, (Edit(name.span, meant),))] if meant else []
+            fixes = (
+                [Fix(f"Write `{meant}`", Changes.RESULTS, (Edit(name.span, meant),))]
+                if meant
+                else []
+            )
             yield WRONG_USEION.finding(name.span, message, fixes=fixes)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Edit, Finding, Fix, Severity
+from modlens_analyzer.findings import Changes, Edit, Finding, Fix, Severity
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
 from modlens_analyzer.neuron.functions import NMODL_FUNCTIONS
 from modlens_analyzer.neuron.taken_names import CPP_GLOBAL_NAMES, CPP_NAMES, RESERVED_VARIABLES
@@ -94,7 +94,7 @@ def _wrongly_listed(mechanism: Mechanism, symbol: Symbol) -> Iterator[Finding]:
                 yield DUPLICATE.finding(
                     name.span,
                     f"`{name.id}` is a {what}, and NEURON 9 takes only variables in {keyword}",
-                    fixes=[Fix(f"Remove `{name.id}` from {keyword}", False, (removal,))],
+                    fixes=[Fix(f"Remove `{name.id}` from {keyword}", Changes.RESULTS, (removal,))],
                     related=declared(symbol),
                 )
 
@@ -147,4 +147,4 @@ def _renaming(mechanism: Mechanism, symbol: Symbol) -> list[Fix]:
     if taken or not is_plain or mechanism.may_declare_unseen(symbol.name):
         return []
     edits = tuple(Edit(name.span, new) for name in symbol.mentions)
-    return [Fix(f"Rename to `{new}`: changes its name in NEURON", False, edits)]
+    return [Fix(f"Rename to `{new}`: changes its name in NEURON", Changes.RESULTS, edits)]

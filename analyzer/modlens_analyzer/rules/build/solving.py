@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Edit, Finding, Fix, Related, Severity
+from modlens_analyzer.findings import Changes, Edit, Finding, Fix, Related, Severity
 from modlens_analyzer.mechanism.model import IonRole, Kind, Mechanism, Symbol
 from modlens_analyzer.mechanism.translation import method_of, solves, variable_step_blocks
 from modlens_analyzer.neuron.methods import METHODS, METHODS_BY_BLOCK
@@ -83,7 +83,7 @@ def _wrong_method(
 ) -> Finding:
     clause = f"{'STEADYSTATE' if solve.steady_state else 'METHOD'} {best}" if best else ""
     tail = solve.target.span.after.through(solve.span)
-    fix = Fix(f"Use {clause or 'no METHOD'}", False, (Edit(tail, f" {clause}".rstrip()),))
+    fix = Fix(f"Use {clause or 'no METHOD'}", Changes.RESULTS, (Edit(tail, f" {clause}".rstrip()),))
     given = f"cannot be solved by {method_of(solve)}" if solve.method else "needs a method"
     message = f"A {target.keyword} block {given}: use {clause or 'no METHOD'}"
     return WRONG_SOLVE.finding((solve.method or solve).span, message, fixes=[fix], related=related)

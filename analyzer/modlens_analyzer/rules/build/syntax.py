@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Edit, Finding, Fix, Severity
+from modlens_analyzer.findings import Changes, Edit, Finding, Fix, Severity
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax.tree import SyntaxProblem
 
@@ -41,4 +41,4 @@ def _repairs(problem: SyntaxProblem) -> list[Fix]:
         return []
     old, new = problem.repair.text.strip(), problem.replacement.strip()
     title = f"Write `{new}`" if old and new else f"Insert `{new}`" if new else f"Remove `{old}`"
-    return [Fix(title, False, (Edit(problem.repair, problem.replacement),))]
+    return [Fix(title, Changes.RESULTS, (Edit(problem.repair, problem.replacement),))]

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Edit, Finding, Fix, Related, Severity
+from modlens_analyzer.findings import Changes, Edit, Finding, Fix, Related, Severity
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
 from modlens_analyzer.mechanism.translation import is_thread_safe
 from modlens_analyzer.neuron.functions import NMODL_FUNCTIONS
@@ -89,7 +89,7 @@ def _unknown_names(mechanism: Mechanism) -> Iterator[Finding]:
         elif count < _MOST_GUESSES and (meant := _guess(mechanism, first, is_call)):
             message += f": did you mean `{meant}`?"
             edits = tuple(Edit(each.span, meant) for each in (first, *others))
-            fixes.append(Fix(f"Write `{meant}`", False, edits))
+            fixes.append(Fix(f"Write `{meant}`", Changes.RESULTS, edits))
         is_variable = not is_call and word not in _ADVICE and word not in mechanism.symbols
         if is_variable and count < _MOST_GUESSES and (fixes or _is_set(mechanism, first)):
             fixes += _declaring(mechanism, word)
@@ -121,10 +121,10 @@ def _declaring(mechanism: Mechanism, word: str) -> list[Fix]:
     title = f"Declare `{word}` in ASSIGNED"
     for block in mechanism.find(nodes.DeclarationBlock):
         if block.keyword == "ASSIGNED" and block.entries and block.source is mechanism.source:
-            return [Fix(title, False, (_edits.insert_after(block.entries[-1], word),))]
+            return [Fix(title, Changes.RESULTS, (_edits.insert_after(block.entries[-1], word),))]
     blocks = [block for block in mechanism.code_blocks if block.source is mechanism.source]
     edits = [_edits.insert_block_before(block, f"ASSIGNED {{ {word} }}") for block in blocks[:1]]
-    return [Fix(title, False, (edit,)) for edit in edits]
+    return [Fix(title, Changes.RESULTS, (edit,)) for edit in edits]
 
 
 def _only_listed(mechanism: Mechanism, symbol: Symbol) -> Finding | None:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Edit, Finding, Fix, Severity
+from modlens_analyzer.findings import Changes, Edit, Finding, Fix, Severity
 from modlens_analyzer.rules.build._verbatim import compiled_code
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
@@ -80,7 +80,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
             span, fixes = code.span(problem.start, problem.end), []
             if problem.replacement:
                 edit = Edit(span, problem.replacement)
-                fixes = [Fix(f"Write `{problem.replacement}`", True, (edit,))]
+                fixes = [Fix(f"Write `{problem.replacement}`", Changes.NOTHING, (edit,))]
             yield RULE.finding(span, f"NEURON 9's C++ {problem.message}", fixes=fixes)
 
 

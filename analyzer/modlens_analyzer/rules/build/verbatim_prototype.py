@@ -7,7 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Edit, Finding, Fix, Severity
+from modlens_analyzer.findings import Changes, Edit, Finding, Fix, Severity
 from modlens_analyzer.mechanism.model import Mechanism
 from modlens_analyzer.rules.build._verbatim import CCode, compiled_code
 from modlens_analyzer.rules.rule import Rule
@@ -173,4 +173,4 @@ def _finding(code: CCode, prototype: _Prototype) -> Finding:
 
 
 def _removal(code: CCode, statement: tuple[int, int]) -> Fix:
-    return Fix("Remove the declaration", True, (Edit(code.span(*statement), ""),))
+    return Fix("Remove the declaration", Changes.NOTHING, (Edit(code.span(*statement), ""),))

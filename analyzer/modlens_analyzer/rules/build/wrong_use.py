@@ -6,7 +6,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Edit, Finding, Fix, Severity
+from modlens_analyzer.findings import Changes, Edit, Finding, Fix, Severity
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
 from modlens_analyzer.mechanism.scopes import block_names
 from modlens_analyzer.mechanism.translation import is_thread_safe
@@ -151,7 +151,7 @@ def _check_call(mechanism: Mechanism, call: nodes.Call) -> Finding | None:
 def _c_function(mechanism: Mechanism, call: nodes.Call) -> Finding | None:
     word, span = call.name.id, call.name.span
     if meant := _IN_NMODL.get(word):
-        fix = Fix(f"Write `{meant}`", False, (Edit(span, meant),))
+        fix = Fix(f"Write `{meant}`", Changes.RESULTS, (Edit(span, meant),))
         return C_FUNCTION.finding(span, f"NMODL has no `{word}`: use `{meant}`", fixes=[fix])
     if mechanism.may_declare_unseen(word):
         return None

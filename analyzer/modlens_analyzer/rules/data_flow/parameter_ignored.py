@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Edit, Finding, Fix, Severity
+from modlens_analyzer.findings import Changes, Edit, Finding, Fix, Severity
 from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.model import Kind, Symbol
@@ -66,7 +66,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
                 declaration.name.span.through(value),
                 message,
                 # Not safe in bulk: the number may be the only record of what was meant.
-                fixes=[Fix("Remove the ignored value", False, (Edit(value, ""),))],
+                fixes=[Fix("Remove the ignored value", Changes.RESULTS, (Edit(value, ""),))],
                 severity=severity,
             )
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from difflib import SequenceMatcher
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Edit, Finding, Fix, Severity
+from modlens_analyzer.findings import Changes, Edit, Finding, Fix, Severity
 from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.rules import _edits
@@ -58,7 +58,7 @@ def _finding(name: nodes.Name, entry: nodes.NameList, meant: Symbol | None) -> F
     message = f"`{name.id}` is declared nowhere, so {entry.keyword} ignores it"
     if meant is None:
         removal = _edits.remove_from_list(name, entry.names, entry)
-        fix = Fix(f"Remove `{name.id}`", False, (removal,))
+        fix = Fix(f"Remove `{name.id}`", Changes.RESULTS, (removal,))
         return RULE.finding(
             name.span, message, fixes=[fix], severity=Severity.HINT, unnecessary=True
         )

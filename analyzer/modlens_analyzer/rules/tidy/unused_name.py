@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Finding, Fix, Severity
+from modlens_analyzer.findings import Changes, Finding, Fix, Severity
 from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.rules import _edits
@@ -72,5 +72,5 @@ def _finding(analysis: Analysis, symbol: Symbol) -> Iterator[Finding]:
         message = f"`{name.id}` is computed and never read"
     elif not symbol.listed and symbol.declaration and symbol.kind is not Kind.FILE_LOCAL:
         edit = _edits.remove_local(symbol) if symbol.is_local else _edits.remove(symbol.declaration)
-        fixes = [Fix(f"Remove `{name.id}`", False, (edit,))]
+        fixes = [Fix(f"Remove `{name.id}`", Changes.RESULTS, (edit,))]
     yield RULE.finding(name.span, message, fixes=fixes, unnecessary=True)

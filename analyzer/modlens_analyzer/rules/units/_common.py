@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from modlens_analyzer.findings import Edit, Fix, Related
+from modlens_analyzer.findings import Changes, Edit, Fix, Related
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units.checker import UnitReport
 from modlens_analyzer.units.terms import UnitQuantity
@@ -31,9 +31,9 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def writing(report: UnitReport, title: str, safe: bool, text: str, *edits: Edit) -> Fix:
+def writing(report: UnitReport, title: str, changes: Changes, text: str, *edits: Edit) -> Fix:
     """A fix that writes a unit's `text`, and defines the names in it that the file lacks."""
-    return Fix(title, safe, (*edits, *report.definition_edits([text])))
+    return Fix(title, changes, (*edits, *report.definition_edits([text])))
 
 
 def declarations(report: UnitReport, quantities: Iterable[UnitQuantity]) -> list[Related]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from modlens_analyzer.findings import Edit, Fix
+from modlens_analyzer.findings import Changes, Edit, Fix
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.rules._edits import changing
 from modlens_analyzer.rules.units._common import listed, quoted, writing
@@ -77,7 +77,7 @@ def split_off(number: UnitQuantity, factor: float) -> Fix:
     assert number.node and number.value
     text = f"({number_text(factor)})*{number.value / factor:.15g}"
     title = f"Write {number.node.text} as {text}: changes results by rounding at most"
-    return Fix(title, False, (Edit(number.node.span, text),))
+    return Fix(title, Changes.RESULTS, (Edit(number.node.span, text),))
 
 
 class Label(NamedTuple):
@@ -137,7 +137,8 @@ def relabel(report: UnitReport, cause: Cause) -> Iterator[Fix]:
         title = f"Declare {label.name} in ({label.text}) instead: {effect}"
         places = [label.written, *(each.units for each in label.followers if each.units)]
         changes = (edits.relabel(each, label.text) for each in places)
-        yield writing(report, title, False, label.text, *changes)
+        kind = Changes.RESULTS if is_computed else Changes.LABELS
+        yield writing(report, title, kind, label.text, *changes)
         if label.symbol and cause.factor and not cause.is_label:
             ratio = label.quantity.unit.over(label.unit).scale
             yield from _rescale(report, label.symbol, ratio, label.text)
@@ -157,4 +158,4 @@ def _rescale(report: UnitReport, symbol: Symbol, ratio: float, text: str) -> Ite
     title = (
         f"Declare `{symbol.name} = {symbol.value * ratio:.12g} ({text})` instead: changes results"
     )
-    yield writing(report, title, False, text, *changes)
+    yield writing(report, title, Changes.RESULTS, text, *changes)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Finding, Fix, Related, Severity
+from modlens_analyzer.findings import Changes, Finding, Fix, Related, Severity
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.rules.units import _conflict_fixes as fixes
 from modlens_analyzer.rules.units._common import declarations, example, listed, quoted
@@ -202,7 +202,7 @@ def _wrong_factor(
         message = f"The units agree without {node.text}, which reads as a conversion factor"
         message += ". If the results need it, a declaration is wrong"
         title = f"Keep {node.inner.text} as a quantity: changes no result, but hides a conflict"
-        offered.append(Fix(title, False, (unmarked,)))
+        offered.append(Fix(title, Changes.LABELS, (unmarked,)))
     elif decades(value / number.value) is not None:
         message += f": the factor must be ({number_text(value)}), not {node.text}"
     else:
@@ -279,6 +279,12 @@ def _connections(report: UnitReport) -> Iterator[Finding]:
                     yield MISMATCH.finding(
                         other.span,
                         f"NET_RECEIVE has this in {own.units.text}, not {other.units.text}",
-                        fixes=[Fix(title, False, (edits.relabel(other.units, own.units.written),))],
+                        fixes=[
+                            Fix(
+                                title,
+                                Changes.LABELS,
+                                (edits.relabel(other.units, own.units.written),),
+                            )
+                        ],
                         related=[Related(own.span, "The same argument of NET_RECEIVE")],
                     )

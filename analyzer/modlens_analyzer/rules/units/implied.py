@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Finding, Severity
+from modlens_analyzer.findings import Changes, Finding, Severity
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.rules.units._common import declarations, example, writing
 from modlens_analyzer.rules.units._conflict_wording import disagreement
@@ -48,7 +48,9 @@ def check(analysis: Analysis) -> Iterator[Finding]:
             verb = "Divide" if divides else "Multiply"
             message += f": a {'division by' if divides else 'factor of'} {one} is implied"
             fixes.append(
-                writing(report, f"{verb} by {one}: changes no result", False, text, *changes)
+                writing(
+                    report, f"{verb} by {one}: changes no result", Changes.LABELS, text, *changes
+                )
             )
         span = (node or equation.statement).span
         related = declarations(report, equation.powers)

@@ -5,7 +5,7 @@ from functools import cache
 from math import inf
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Finding, Fix, Severity
+from modlens_analyzer.findings import Changes, Finding, Fix, Severity
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.rules.units._common import example, writing
@@ -97,4 +97,4 @@ def _relabel(report: UnitReport, symbol: Symbol, unit: Unit) -> Fix:
     assert symbol.units
     text = report.text(unit)
     title = f"Declare `{symbol.name}` in ({text}): changes a unit you wrote"
-    return writing(report, title, False, text, edits.relabel(symbol.units, text))
+    return writing(report, title, Changes.LABELS, text, edits.relabel(symbol.units, text))

@@ -7,7 +7,7 @@ from itertools import chain
 from operator import sub
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Edit, Finding, Fix, Related, Severity
+from modlens_analyzer.findings import Changes, Edit, Finding, Fix, Related, Severity
 from modlens_analyzer.mechanism.model import Kind, MechanismKind, Symbol
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.rules.units._common import declarations, example, listed, quoted, writing
@@ -82,7 +82,11 @@ def _neuron_variables(report: UnitReport) -> Iterator[Finding]:
             yield MISSING.finding(
                 each.declaration.name.span,
                 f"`{each.name}` has no units; NEURON keeps it in ({text})",
-                fixes=[writing(report, f"Declare `{each.name}` in ({text})", True, text, edit)],
+                fixes=[
+                    writing(
+                        report, f"Declare `{each.name}` in ({text})", Changes.NOTHING, text, edit
+                    )
+                ],
             )
         elif each in undeclared:
             message = f"modlunit wants `{each.name}` declared, in ({text})"
@@ -106,7 +110,7 @@ def _declare(report: UnitReport, undeclared: list[Requirement]) -> Fix:
     lines = [f"{name} ({text})" for name, text in texts.items()]
     edit = edits.add_entries(report.mechanism, "ASSIGNED", lines)
     title = f"Declare {listed(f'`{line}`' for line in lines)} in ASSIGNED"
-    return Fix(title, True, (*report.definition_edits(texts.values()), edit))
+    return Fix(title, Changes.NOTHING, (*report.definition_edits(texts.values()), edit))
 
 
 def _inferred(report: UnitReport) -> Iterator[Finding]:
@@ -140,7 +144,7 @@ def _on_name(report: UnitReport, symbol: Symbol, text: str) -> Finding:
     return MISSING.finding(
         symbol.definition.span,
         f"{subject[0].upper()}{subject[1:]} has no units, and is used as ({text})",
-        fixes=[writing(report, f"Declare {subject} in ({text})", True, text, edit)],
+        fixes=[writing(report, f"Declare {subject} in ({text})", Changes.NOTHING, text, edit)],
     )
 
 
@@ -151,7 +155,7 @@ def _on_number(report: UnitReport, node: nodes.Node, text: str) -> Finding:
     else:
         number, edit = node.text, Edit(node.span.after, f" ({text})")
         message = f"{number} has no units, and is used as ({text})"
-    fix = writing(report, f"Write `{number} ({text})`", True, text, edit)
+    fix = writing(report, f"Write `{number} ({text})`", Changes.NOTHING, text, edit)
     return ON_NUMBER.finding(node.span, message, fixes=[fix])
 
 

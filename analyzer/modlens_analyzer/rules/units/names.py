@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Finding, Fix, Related, Severity
+from modlens_analyzer.findings import Changes, Finding, Fix, Related, Severity
 from modlens_analyzer.rules._edits import remove
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.rules.units._common import example, listed, writing
@@ -125,7 +125,7 @@ def _undefined(
     if name in EVERYDAY:
         # The same fix for every name, so that they share one UNITS block.
         title = f"Define {listed(definable)} in UNITS"
-        fix = Fix(title, True, edits.define(report.mechanism, definable))
+        fix = Fix(title, Changes.NOTHING, edits.define(report.mechanism, definable))
         message = f"NEURON does not know `{name}` until UNITS defines it: {edits.unit_entry(name)}"
         return UNDEFINED.finding(first.span, message, fixes=[fix], related=related)
     message = f"`{name}` is not a unit that NEURON knows, and UNITS does not define it"
@@ -158,7 +158,9 @@ def _misspelt(report: UnitReport, places: list[nodes.Units], text: str) -> Findi
         rule = MISSPELT if report.modlunit_refuses else ODD_SPELLING
         problem = f"NEURON reads {first.text} as {report.wording.shown(read)}"
     changes = [edits.relabel(each, text) for each in places]
-    fix = writing(report, f"Write it as ({text}): changes a unit you wrote", False, text, *changes)
+    fix = writing(
+        report, f"Write it as ({text}): changes a unit you wrote", Changes.LABELS, text, *changes
+    )
     related = [Related(each.span, "Also used here") for each in others[:5]]
     return rule.finding(first.span, f"{problem}: write ({text})", fixes=[fix], related=related)
 
@@ -173,11 +175,11 @@ def _unknown_in_entry(report: UnitReport, problem: EntryProblem) -> Finding:
     elif all(stem in EVERYDAY for stem in stems):
         message += f": define {listed(edits.unit_entry(stem) for stem in stems)} above this entry"
         edit = edits.define_first(report.mechanism, stems)
-        fixes.append(Fix(f"Define {listed(stems)} in UNITS", True, (edit,)))
+        fixes.append(Fix(f"Define {listed(stems)} in UNITS", Changes.NOTHING, (edit,)))
     elif text := _respelling(report, units.written):
         message = f"NEURON cannot read {units.text}: write ({text})"
         title = f"Write it as ({text}): changes a unit you wrote"
-        fixes.append(writing(report, title, False, text, edits.relabel(units, text)))
+        fixes.append(writing(report, title, Changes.LABELS, text, edits.relabel(units, text)))
     return BAD_ENTRY.finding(units.span, message, fixes=fixes)
 
 
@@ -194,5 +196,5 @@ def _redefined(report: UnitReport, problem: EntryProblem) -> Finding:
     if old and not is_same:
         message += f": it is {report.meaning(name)}"
     title = "Remove this definition" + ("" if is_same else ": changes a unit you wrote")
-    fix = Fix(title, is_same, (remove(entry),))
+    fix = Fix(title, Changes.NOTHING if is_same else Changes.LABELS, (remove(entry),))
     return BAD_ENTRY.finding(problem.units.span, f"`{name}` {message}", fixes=[fix])

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Finding, Fix, Related, Severity
+from modlens_analyzer.findings import Changes, Finding, Fix, Related, Severity
 from modlens_analyzer.mechanism.model import MechanismKind
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.rules.units._common import example, writing
@@ -90,7 +90,7 @@ def _misdeclared(
     if unit.dimension == wanted.dimension:
         message += f": a ratio of {unit.over(wanted).scale:.6g}"
     title = f"Declare `{each.name}` in ({text}): changes a unit you wrote"
-    fix = writing(report, title, False, text, edits.relabel(written, text))
+    fix = writing(report, title, Changes.LABELS, text, edits.relabel(written, text))
     return rule.finding(written.span, message, fixes=[fix])
 
 
@@ -123,6 +123,6 @@ def _misdefined(
     if "mole" in entry.meaning.written:
         message += ": to NEURON a mole is the number 6.02e23"
     title = f"Define {name} as ({EVERYDAY[name]}): changes a unit you wrote"
-    fix = Fix(title, False, (edits.relabel(entry.meaning, EVERYDAY[name]),))
+    fix = Fix(title, Changes.LABELS, (edits.relabel(entry.meaning, EVERYDAY[name]),))
     related = [Related(each.written.span, f"`{each.name}` is declared here")]
     return rule.finding(entry.span, message, fixes=[fix], related=related)

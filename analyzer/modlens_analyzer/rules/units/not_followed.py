@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Finding, Fix, Severity
+from modlens_analyzer.findings import Changes, Finding, Fix, Severity
 from modlens_analyzer.mechanism.model import Kind
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.rules.units import (
@@ -99,14 +99,16 @@ def _connection(
     message = f"modlunit needs the units of `{name}` spelt alike in NET_RECEIVE and FOR_NETCONS"
     if own.units is None:
         fix = Fix(
-            f"Declare `{own.name.id}` in {units.text}", True, (edits.annotate(own, units.written),)
+            f"Declare `{own.name.id}` in {units.text}",
+            Changes.NOTHING,
+            (edits.annotate(own, units.written),),
         )
         yield NOT_FOLLOWED.finding(units.span, message, fixes=[fix])
         return
     first, second = report.table.meant(own.units.written), report.table.meant(units.written)
     if first and second and first.matches(second):
         title = f"Write {own.units.text}: changes a unit you wrote"
-        fix = Fix(title, False, (edits.relabel(units, own.units.written),))
+        fix = Fix(title, Changes.LABELS, (edits.relabel(units, own.units.written),))
         yield NOT_FOLLOWED.finding(units.span, message, fixes=[fix])
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Edit, Finding, Fix, Severity
+from modlens_analyzer.findings import Changes, Edit, Finding, Fix, Severity
 from modlens_analyzer.mechanism.model import Symbol
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.rules.units._common import example
@@ -60,7 +60,11 @@ def check(analysis: Analysis) -> Iterator[Finding]:
 
 
 def _bare_factor(node: nodes.Node) -> Finding:
-    fix = Fix(f"Mark it as the factor: ({node.text})", True, (Edit(node.span, f"({node.text})"),))
+    fix = Fix(
+        f"Mark it as the factor: ({node.text})",
+        Changes.NOTHING,
+        (Edit(node.span, f"({node.text})"),),
+    )
     message = f"{node.text} is the right conversion factor, and lacks only its parentheses"
     return BARE_FACTOR.finding(node.span, message, fixes=[fix])
 
@@ -69,7 +73,7 @@ def _calculated_factor(node: nodes.Node, value: float) -> Finding:
     factor = f"({number_text(value)})"
     title = f"Write {factor}: changes results by rounding at most"
     message = f"`{node.text}` is the right conversion factor, but only {factor} is read as one"
-    fix = Fix(title, False, (Edit(node.span, factor),))
+    fix = Fix(title, Changes.RESULTS, (Edit(node.span, factor),))
     return BARE_FACTOR.finding(node.span, message, fixes=[fix])
 
 
@@ -80,12 +84,16 @@ def _named_factor(report: UnitReport, symbol: Symbol) -> Finding:
     return BARE_FACTOR.finding(
         symbol.units.span,
         f"`{symbol.name}` is used as a conversion factor, which has the units ({text})",
-        fixes=[Fix(title, False, (edits.relabel(symbol.units, text),))],
+        fixes=[Fix(title, Changes.LABELS, (edits.relabel(symbol.units, text),))],
     )
 
 
 def _not_a_factor(node: nodes.Parenthesised) -> Finding:
-    fix = Fix(f"Drop the parentheses: {node.inner.text}", True, (edits.without_parentheses(node),))
+    fix = Fix(
+        f"Drop the parentheses: {node.inner.text}",
+        Changes.NOTHING,
+        (edits.without_parentheses(node),),
+    )
     message = f"{node.text} reads as a conversion factor, but nothing here needs converting"
     return NOT_A_FACTOR.finding(node.span, message, fixes=[fix])
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Finding, Fix, Related, Severity
+from modlens_analyzer.findings import Changes, Finding, Fix, Related, Severity
 from modlens_analyzer.mechanism.model import Mechanism
 from modlens_analyzer.rules._edits import insert_block_before
 from modlens_analyzer.rules.rule import Rule
@@ -44,7 +44,9 @@ def check(analysis: Analysis) -> Iterator[Finding]:
                 yield UNCLOSED.finding(
                     (equation.term.node or equation.statement).span,
                     f"{problem}. The UNITSOFF on line {switches[-1].span.line} hides it",
-                    fixes=[Fix(title, False, (insert_block_before(blocks[0], "UNITSON"),))],
+                    fixes=[
+                        Fix(title, Changes.RESULTS, (insert_block_before(blocks[0], "UNITSON"),))
+                    ],
                     related=[Related(switches[-1].span, "No UNITSON follows this")],
                 )
                 return
