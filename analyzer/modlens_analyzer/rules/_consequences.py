@@ -164,6 +164,15 @@ def _is_barred(flow: Flow, step: Step, *, by_parameters: bool) -> bool:
     return False
 
 
+def is_usually_alike(flow: Flow, symbol: Symbol) -> bool:
+    """Whether it is a RANGE parameter that scripts seldom vary from one segment to the next.
+
+    They do vary conductances, time constants, amplitudes, and shifts that are 0 until they are set.
+    """
+    is_constant = symbol.kind is Kind.PARAMETER and not (symbol.is_neurons or flow.varies(symbol))
+    return is_constant and bool(symbol.value) and not _SCALE.match(symbol.name)
+
+
 def is_placeholder(flow: Flow, parameter: Symbol) -> bool:
     """Whether its default of 0 is one of several, in a file that leaves its values to a script."""
     return any(

@@ -26,7 +26,7 @@ PROCEDURE rates(u (mV)) {{ minf = 1/(1 + exp(-u/5 (mV))) }}
 RULE = Rule(
     "assigns-to-v",
     Severity.WARNING,
-    "v is assigned outside NET_RECEIVE",
+    "An assignment to v outside NET_RECEIVE does not move the membrane potential",
     """\
 Outside NET_RECEIVE, `v` is the mechanism's private copy of the membrane potential. Assigning to it
 does not move the membrane, and every later statement of that pass, the current included, uses the

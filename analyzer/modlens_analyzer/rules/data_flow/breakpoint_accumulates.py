@@ -31,8 +31,8 @@ RULE = Rule(
     "BREAKPOINT runs twice a step, so a variable that it adds to is updated twice",
     """\
 To find a current's slope, NEURON runs BREAKPOINT twice in every step, at `v + 0.001` and at `v`.
-A sum or a product built up there advances twice a step, and if it enters the current, it spoils
-the slope too. Move the update to a block that BREAKPOINT SOLVEs, which runs once.
+A sum or a product built up there advances twice a step, and if it enters the current, it makes
+the slope wrong too. Move the update to a block that BREAKPOINT SOLVEs, which runs once.
 
 BREAKPOINT runs once a step when no current is written. That is not reported, nor is an
 update that allows for the second run: by `if (t > last) { ... last = t }`, `t - last` or

@@ -76,7 +76,7 @@ def _finding(
         f"This goes to `{stray.name.id}`, but NEURON takes the current from `{current.name}`, "
         "which nothing computes",
         fixes=[changing(f"Add `{copy}`", edit)],
-        related=[Related(promise.span, f"`{current.name}` is promised here")],
+        related=[Related(promise.span, f"`{current.name}` is named as a current here")],
     )
 
 

@@ -28,7 +28,7 @@ FUNCTION below(u (mV)) {{
 RULE = Rule(
     "function-without-result",
     Severity.WARNING,
-    "A FUNCTION has a path that gives it no value",
+    "A FUNCTION can end without a value",
     """\
 A FUNCTION returns what was assigned to its name. On a path with no such assignment it returns
 whatever was in memory. That includes the gap between `if (v < 0)` and `if (v > 0)`. Add an `else`.

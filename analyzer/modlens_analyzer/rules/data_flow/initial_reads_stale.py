@@ -59,39 +59,42 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     stale = [symbol for symbol in flow.initial.inherited if _is_stale(flow, symbol)]
     if not (stale and flow.initial.is_known):
         return
-    for symbol, spoilt in _spoilt_by(flow, stale).items():
+    for symbol, affected in _affected_by(flow, stale).items():
         read = flow.initial.inherited[symbol]
         write = next(run.writes[symbol] for run in flow.runs if symbol in run.writes)
-        shown = [each for each in spoilt if _shows(flow, stale, each)]
+        shown = [each for each in affected if _shows(flow, stale, each)]
+        named = shown or affected
         is_run = not all(is_switched_off(flow, step) for step in steps_at(flow, read.site))
         yield RULE.finding(
             read.node.span,
-            f"INITIAL uses `{symbol.name}` before computing it, so {names(shown or spoilt)} will "
-            f"start from what the previous run left{_first_run(flow, stale, (shown or spoilt)[0])}",
+            f"INITIAL uses `{symbol.name}` before computing it, so {names(named)} will start from "
+            f"what the previous run left{_first_run(flow, stale, named[0])}",
             severity=hint_unless(shown and is_run),
             fixes=_compute_first(flow, symbol, read),
             related=[Related(write.node.span, f"`{symbol.name}` is computed here")],
         )
 
 
-def _shows(flow: Flow, stale: list[Symbol], spoilt: Symbol) -> bool:
-    if spoilt.kind is not Kind.STATE:
-        return spoilt in in_results(flow) and not flow.changes_while_running(spoilt)
-    rest = rest_of(flow, spoilt, Evaluation(flow))
-    return wrong_start_shows(flow, spoilt, _first_start(flow, stale, spoilt), rest)
+def _shows(flow: Flow, stale: list[Symbol], affected: Symbol) -> bool:
+    if affected.kind is not Kind.STATE:
+        return affected in in_results(flow) and not flow.changes_while_running(affected)
+    rest = rest_of(flow, affected, Evaluation(flow))
+    return wrong_start_shows(flow, affected, _first_start(flow, stale, affected), rest)
 
 
-def _first_start(flow: Flow, stale: list[Symbol], spoilt: Symbol) -> float:
-    value = flow.trace(flow.initial).final[spoilt]
+def _first_start(flow: Flow, stale: list[Symbol], affected: Symbol) -> float:
+    value = flow.trace(flow.initial).final[affected]
     return Evaluation(flow, given=dict.fromkeys(stale, 0.0)).number(value)
 
 
-def _first_run(flow: Flow, stale: list[Symbol], spoilt: Symbol) -> str:
-    start = _first_start(flow, stale, spoilt)
-    rest = rest_of(flow, spoilt, Evaluation(flow)).level if spoilt.kind is Kind.STATE else math.nan
+def _first_run(flow: Flow, stale: list[Symbol], affected: Symbol) -> str:
+    start = _first_start(flow, stale, affected)
+    rest = (
+        rest_of(flow, affected, Evaluation(flow)).level if affected.kind is Kind.STATE else math.nan
+    )
     if not differ(start, rest):
         return ""
-    return f". In the first run `{spoilt.name}` starts at {amount(start)}, not {amount(rest)}"
+    return f". In the first run `{affected.name}` starts at {amount(start)}, not {amount(rest)}"
 
 
 def _is_stale(flow: Flow, symbol: Symbol) -> bool:
@@ -126,17 +129,17 @@ def _is_run(flow: Flow, block: nodes.CodeBlock) -> bool:
     return any(block in run.blocks for run in flow.runs)
 
 
-def _spoilt_by(flow: Flow, stale: list[Symbol]) -> dict[Symbol, list[Symbol]]:
+def _affected_by(flow: Flow, stale: list[Symbol]) -> dict[Symbol, list[Symbol]]:
     """What INITIAL leaves for the run to use, each under the first stale value that enters it."""
     final = flow.trace(flow.initial).final
     order = {symbol: place for place, symbol in enumerate(stale)}
-    spoilt: dict[Symbol, list[Symbol]] = {}
+    affected: dict[Symbol, list[Symbol]] = {}
     for other in flow.initial.writes | flow.initial.advances:
         sources = final[other].sources if other in final else ()
         causes = [each for each in sources if each in order and each is not other]
         if causes and _lasts(flow, other):
-            spoilt.setdefault(min(causes, key=order.__getitem__), []).append(other)
-    return spoilt
+            affected.setdefault(min(causes, key=order.__getitem__), []).append(other)
+    return affected
 
 
 def _lasts(flow: Flow, symbol: Symbol) -> bool:

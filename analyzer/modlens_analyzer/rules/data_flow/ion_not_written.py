@@ -107,7 +107,7 @@ def _only_feeds(flow: Flow, current: Symbol) -> bool:
 
 def _is_lost_value(flow: Flow, named: IonName) -> bool:
     symbol = named.symbol
-    if symbol.ion:  # READ: a copy, which is sound if it is only adjusted before use
+    if symbol.ion:  # READ: a copy, which is correct if it is only adjusted before use
         return symbol in flow.solving.advances or symbol not in flow.reads
     ions = flow.mechanism.ions
     has_outputs = flow.currents or any(ion.writes for ion in ions.values())

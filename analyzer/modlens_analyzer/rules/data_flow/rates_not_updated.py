@@ -28,7 +28,7 @@ PROCEDURE rates(v (mV)) {{ minf = 1/(1 + exp(-(v + 40 (mV))/5 (mV))) }}
 RULE = Rule(
     "rates-not-updated",
     Severity.WARNING,
-    "Rates are computed in INITIAL only",
+    "Rates are computed in INITIAL only, so they do not follow the voltage",
     """\
 A variable is not a formula: it keeps the value last assigned to it. Rates that only INITIAL
 computes stay at their values for the starting voltage, and the gate ignores the voltage from then

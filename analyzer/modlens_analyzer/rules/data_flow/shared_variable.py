@@ -9,7 +9,7 @@ from modlens_analyzer.mechanism.flow import Access, Effects, Flow
 from modlens_analyzer.mechanism.model import Kind, Mechanism, MechanismKind, Symbol
 from modlens_analyzer.neuron.ions import CONCENTRATIONS
 from modlens_analyzer.rules import _edits
-from modlens_analyzer.rules._consequences import reaches_results
+from modlens_analyzer.rules._consequences import is_usually_alike, reaches_results
 from modlens_analyzer.rules._instances import is_own, origins
 from modlens_analyzer.rules._wording import block_title, by_name
 from modlens_analyzer.rules.data_flow._currents import used_too_early
@@ -29,18 +29,19 @@ DERIVATIVE states {{ x' = -rate*x }}
 RULE = Rule(
     "shared-variable",
     Severity.WARNING,
-    "A GLOBAL or file-level LOCAL carries one segment's value from block to block",
+    "One segment's value is kept in a variable that all segments share",
     """\
 All segments share a GLOBAL, a LOCAL outside any block, and a PARAMETER that is not RANGE. NEURON
 runs a block for every segment before it starts the next block, so a value left in such a variable
 is the last segment's by the time it is read. A test with one segment looks right. THREADSAFE hides
 the translator's notice and changes nothing.
 
-This is a hint if the value reaches no result, or comes from the starting voltage or a starting
-concentration, which are usually the same everywhere.
+This is a hint if the value reaches no result, or comes from something that is usually the same
+everywhere: the starting voltage, a starting concentration, or a RANGE parameter other than a
+conductance, a time constant or a shift.
 
-Two uses are correct and are not reported: scratch, where the variable is always computed just
-before it is used, and values that are the same everywhere, such as a temperature factor.""",
+Two uses are correct and are not reported: a variable that is always computed just before it is
+used, and values that are the same everywhere, such as a temperature factor.""",
     _EXAMPLE.format(keyword="GLOBAL"),
     _EXAMPLE.format(keyword="RANGE"),
 )
@@ -88,7 +89,9 @@ def _is_used(flow: Flow, reader: Effects, symbol: Symbol) -> bool:
 def _differs(flow: Flow, symbol: Symbol, cause: Symbol) -> bool:
     """All segments usually start from one voltage and one set of concentrations."""
     starts_alike = cause.name == "v" or cause.ion_role in CONCENTRATIONS
-    return flow.changes_while_running(symbol) or not starts_alike
+    if starts_alike and not flow.changes_while_running(symbol):
+        return False
+    return not is_usually_alike(flow, cause)
 
 
 def _influential(flow: Flow, run: Effects) -> set[Symbol]:
@@ -128,7 +131,7 @@ def _own_value(flow: Flow, symbol: Symbol) -> tuple[Access, Symbol] | None:
         if _is_a_total(flow, run, symbol):
             return None
         if causes := by_name(filter(is_own, origins(flow, value.influences - {symbol}))):
-            return run.writes[symbol], causes[0]
+            return run.writes[symbol], min(causes, key=lambda each: is_usually_alike(flow, each))
     return None
 
 

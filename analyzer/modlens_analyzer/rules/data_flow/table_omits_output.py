@@ -28,7 +28,7 @@ PROCEDURE rates(v (mV)) {{
 RULE = Rule(
     "table-omits-output",
     Severity.WARNING,
-    "A tabulated PROCEDURE sets a variable that its TABLE does not list",
+    "A PROCEDURE with a TABLE sets a variable that the TABLE does not list",
     """\
 With a TABLE, a call only looks up the listed variables; the statements run when the table is built.
 Any other variable that they set keeps the value from the table's last voltage, or stays 0. List it.

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Related, Severity
 from modlens_analyzer.mechanism.flow import Flow
-from modlens_analyzer.mechanism.model import Kind, Symbol
+from modlens_analyzer.mechanism.model import Symbol
 from modlens_analyzer.rules._consequences import hint_unless
 from modlens_analyzer.rules._edits import changing, remove
 from modlens_analyzer.rules._instances import is_own, origins
@@ -37,9 +37,8 @@ other segments are ignored. DEPEND does not help, except in a file that is not t
 it rebuilds the table at each call that needs it. Put the variable into the argument, apply it
 outside the tabulated block, or remove the TABLE.
 
-Many files list every rate constant in RANGE and give all segments the same value. So a PARAMETER
-with a value of its own is a hint; one that is 0 until a script sets it, such as a shift, is a
-warning.""",
+Many files list every rate constant in RANGE and give all segments the same value, so those are
+hints. A shift of the voltage that is 0 until a script sets it is a warning.""",
     _EXAMPLE.format(argument="v", depend="DEPEND shift ", inside="(u - shift)"),
     _EXAMPLE.format(argument="v - shift", depend="", inside="u"),
 )
@@ -67,12 +66,17 @@ def check(analysis: Analysis) -> Iterator[Finding]:
 
 
 def _is_varied(flow: Flow, symbol: Symbol) -> bool:
-    """A RANGE shift that is 0 by default does nothing until it is set somewhere."""
+    """A RANGE shift that is 0 by default is only there to be set in some places."""
     return any(
-        each.kind is not Kind.PARAMETER or flow.varies(each) or each.value == 0
+        each.kind is not Kind.PARAMETER or flow.varies(each) or _is_a_shift(each)
         for each in origins(flow, [symbol])
         if is_own(each)
     )
+
+
+def _is_a_shift(symbol: Symbol) -> bool:
+    is_a_voltage = bool(symbol.units and symbol.units.written.strip() in ("mV", "millivolt"))
+    return not symbol.value and (is_a_voltage or "shift" in symbol.name.lower())
 
 
 def _is_frozen(flow: Flow, tabled: Tabulated, symbol: Symbol) -> bool:

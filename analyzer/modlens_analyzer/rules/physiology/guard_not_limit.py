@@ -140,7 +140,7 @@ def _alternatives(
             next((each for each in so_far if place.reaches(each[0])), None)
             for place in (there, sweep.at(voltage + WIDEST_GUARD))
         )
-        # A value from another call is no stand-in: the variable is only scratch of one branch.
+        # A value from another call does not count: only one branch uses the variable.
         if at and beside and at is not beside and at[0].callers == beside[0].callers:
             yield symbol, beside[1], *at
 

@@ -35,7 +35,7 @@ DERIVATIVE states {{
 RULE = Rule(
     "cnexp-coupled",
     Severity.WARNING,
-    "States that exchange material are solved with METHOD cnexp",
+    "METHOD cnexp does not keep the total of states that flow into each other",
     """\
 cnexp steps one state after the other, each with the rest held still. What leaves one state is then
 not what enters the next: in the example `a + b` falls by 12%. The error grows with rate times dt.

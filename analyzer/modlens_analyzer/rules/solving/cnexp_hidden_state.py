@@ -32,7 +32,7 @@ DERIVATIVE states {{
 RULE = Rule(
     "cnexp-hidden-state",
     Severity.WARNING,
-    "A state enters its equation through a variable or a FUNCTION under METHOD cnexp",
+    "METHOD cnexp misses a state that enters its equation through a variable or a FUNCTION",
     """\
 cnexp looks for the state in the text of its equation only. A variable or a FUNCTION that depends
 on the state is taken for a constant, so that part is stepped by forward Euler: it is inaccurate
@@ -53,7 +53,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
         if not _may_hide_a_state(flow, solved.block):
             continue
         rates = list(_equations.rates(flow, solved.block))
-        # One change of METHOD mends the whole block.
+        # One change of METHOD corrects the whole block.
         if hidden := [(rate, carrier) for rate in rates if (carrier := _carrier(flow, rate))]:
             fast = next((each for each in hidden if not _is_slow(flow, each[0])), None)
             finding = _finding(solved, *(fast or hidden[0]), can_switch=True)

@@ -21,7 +21,7 @@ DERIVATIVE states {{ x' = {rate} }}
 NONLINEAR = Rule(
     "cnexp-nonlinear",
     Severity.WARNING,
-    "A state multiplies itself under METHOD cnexp",
+    "METHOD cnexp solves an equation wrongly if the state multiplies itself",
     """\
 cnexp is for equations of the form `x' = a + b*x`. Given a product of two terms that both hold
 the state, NEURON's translator still makes a step, but for another equation: it drops the constant
@@ -33,7 +33,7 @@ dt does not help. Use derivimplicit.""",
 NOT_USED = Rule(
     "cnexp-not-used",
     Severity.HINT,
-    "METHOD cnexp is asked for, and derivimplicit is used",
+    "NEURON uses derivimplicit instead of cnexp, because an equation is not linear",
     """\
 When a state stands in a denominator or in a function's argument in its own equation, NEURON's
 translator solves the whole block with derivimplicit and says so only while building. The results

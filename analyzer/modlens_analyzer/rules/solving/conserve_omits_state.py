@@ -25,7 +25,7 @@ KINETIC scheme {{
 RULE = Rule(
     "conserve-omits-state",
     Severity.WARNING,
-    "CONSERVE leaves out a state that its states turn into",
+    "The sum after CONSERVE leaves out a state of the scheme",
     """\
 CONSERVE replaces one state's equation with the sum it gives. If a reaction moves material out of
 that sum, NEURON refills it at every step, and the scheme ends with more than it began with: 1.5

@@ -9,6 +9,7 @@ from modlens_analyzer.mechanism.flow.conditions import covers
 from modlens_analyzer.mechanism.flow.phases import Solved
 from modlens_analyzer.mechanism.model import Symbol
 from modlens_analyzer.rules import _equations
+from modlens_analyzer.rules._consequences import hint_unless
 from modlens_analyzer.rules._edits import changing, declare_local, unused_name
 from modlens_analyzer.rules._instances import origins
 from modlens_analyzer.rules.rule import Rule
@@ -32,8 +33,9 @@ RULE = Rule(
     """\
 `x' = ...` stores the slope in a variable. When the `if` skips the equation, that variable keeps
 its last value, and the state goes on rising or falling. Only cnexp with a fixed step holds the
-state still; with CVODE it too keeps the slope. Compute the slope in every branch, and write the
-equation once below them: derivimplicit refuses a second equation for one state.""",
+state still, so there this is a hint; with CVODE it too keeps the slope. Compute the slope in every
+branch, and write the equation once below them: derivimplicit refuses a second equation for one
+state.""",
     _EXAMPLE.format(statements="if (x < 0.5) { x' = k }"),
     _EXAMPLE.format(
         statements="""LOCAL slope
@@ -84,6 +86,7 @@ def _finding(flow: Flow, solved: Solved, state: Symbol, equations: list[Access])
         equations[0].site.statement.span,
         f"Where the `if` skips this equation, {'with CVODE, ' if is_cnexp else ''}`{state.name}` "
         "keeps its last slope instead of stopping: give it a slope in every branch",
+        severity=hint_unless(not is_cnexp),
         fixes=fixes,
     )
 

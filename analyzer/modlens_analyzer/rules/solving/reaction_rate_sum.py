@@ -21,7 +21,7 @@ KINETIC scheme {{ ~ C <-> O ({rate}, back) }}
 RULE = Rule(
     "reaction-rate-sum",
     Severity.WARNING,
-    "A reaction's rate is a sum without parentheses",
+    "A reaction's rate is a sum without parentheses, which NEURON translates wrongly",
     """\
 NEURON's translator pastes a rate in front of the reactants as it is written. The rate `a + b` gives
 the flux `a + b*C`, not `(a + b)*C`: the first term flows whether or not there is anything in `C`.

@@ -21,7 +21,7 @@ KINETIC gating {{
 RULE = Rule(
     "scheme-not-last",
     Severity.WARNING,
-    "A solved KINETIC block is followed by another KINETIC block",
+    "NEURON translates a KINETIC block wrongly if another one follows it",
     """\
 NEURON 9's translator gets METHOD sparse right for the last KINETIC block of a file only. Into any
 other that BREAKPOINT solves, it mixes code meant for CVODE, and the states collapse to 0 within a

@@ -24,9 +24,9 @@ DERIVATIVE states {{ {equation} }}
 RULE = Rule(
     "solve-inside-if",
     Severity.WARNING,
-    "A SOLVE in BREAKPOINT is inside an `if`",
+    "NEURON ignores an `if` around a SOLVE in BREAKPOINT",
     """\
-NEURON lifts every SOLVE out of BREAKPOINT and runs it at each step, whatever stood around it. With
+NEURON takes every SOLVE out of BREAKPOINT and runs it at each step, whatever stood around it. With
 a SOLVE in each branch, all of them run. Move the test into the block that is solved. A test that
 only skips the work while the conductance is 0 gives a hint. So does one that holds with the
 defaults, such as `cai >= 0`.""",

@@ -20,7 +20,7 @@ DERIVATIVE states {{ x' = -k*x }}
 RULE = Rule(
     "solve-without-method",
     Severity.WARNING,
-    "The SOLVE of a DERIVATIVE block names no METHOD",
+    "A SOLVE names no METHOD, so the states of its DERIVATIVE block never change",
     """\
 NEURON 9 builds this and computes the derivatives, but with fixed steps it never advances the
 states: they keep their start values. Only a PROCEDURE is solved without a METHOD.""",

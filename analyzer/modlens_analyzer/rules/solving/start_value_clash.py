@@ -32,7 +32,7 @@ RULE = Rule(
 Before INITIAL, NEURON sets every STATE `x` to the variable `x0`. A half-activation voltage named
 `m0` thus starts the gate at -40. Rename it, and start the state in INITIAL.
 
-An `x0` that is meant as the start value is sound. This is reported only if INITIAL leaves `x`
+An `x0` that is meant as the start value is correct. This is reported only if INITIAL leaves `x`
 alone and `x0` is plainly something else: it has other units, is compared with `v`, or is out of a
 gate's range. An `x0` computed in INITIAL comes too late for that run, and is reported too.""",
     _EXAMPLE.format(name="m0", initial=""),

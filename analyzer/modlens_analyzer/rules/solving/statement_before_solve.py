@@ -31,7 +31,7 @@ RULE = Rule(
     Severity.WARNING,
     "A statement stands above SOLVE, but NEURON does not run the two in that order",
     """\
-NEURON lifts SOLVE out of BREAKPOINT, so its place there means nothing. If the mechanism writes no
+NEURON takes SOLVE out of BREAKPOINT, so its place there means nothing. If the mechanism writes no
 current, SOLVE runs first and the other statements after it. If it does, they run before `v` and
 `t` are advanced, and SOLVE afterwards. Either way the solved block gets an old value. Move the
 statement into the solved block. Statements whose order makes no difference are not reported.
@@ -108,7 +108,7 @@ def _reads_too_late(flow: Flow, solved: Solved) -> Iterator[Finding]:
                 _outermost(step).statement.span,
                 f"SOLVE does not run between this and the statements below it, so `{symbol.name}` "
                 f"is not the `{states[0].name}` from before the step",
-                related=[Related(solved.statement.span, "NEURON lifts this out of BREAKPOINT")],
+                related=[Related(solved.statement.span, "NEURON runs this apart from BREAKPOINT")],
             )
             return
 

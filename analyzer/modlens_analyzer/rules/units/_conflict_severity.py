@@ -36,7 +36,8 @@ def changes_results(flow: Flow, report: UnitReport, cause: Cause) -> bool:
     if cause.factor is None:
         return _is_in_the_formula(flow, report, cause)
     return not (
-        _is_held_by_a_value(report, cause, cause.factor)
+        any(each in report.solution.assumed for each in cause.term.powers)
+        or _is_held_by_a_value(report, cause, cause.factor)
         or _is_undone(report, cause, cause.factor)
         or _is_applied_later(flow, cause, cause.factor)
         or _has_unlikely_label(report, cause, cause.factor)
