@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Related, Severity
 from modlens_analyzer.mechanism.flow import Flow
-from modlens_analyzer.mechanism.model import Symbol
+from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.rules._consequences import hint_unless
 from modlens_analyzer.rules._edits import changing, remove
 from modlens_analyzer.rules._instances import is_own, origins
