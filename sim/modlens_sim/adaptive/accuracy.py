@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from modlens_analyzer.mechanism.model import IonRole
-from modlens_sim.adaptive.integrate import AdaptiveRun, integrate
+from modlens_sim.adaptive.integrate import AdaptiveRun, integrate, random_draw_in_step
+from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Experiment, Variable
 from modlens_sim.experiment.traces import Floats, Progress, Traces
 from modlens_sim.simulate import simulate
@@ -45,7 +46,9 @@ def check_accuracy(experiment: Experiment, progress: Progress | None = None) -> 
     if not chosen:
         return AccuracyReport("Nothing that is recorded depends on the time step.", ())
     experiment = replace(experiment, recordings=tuple(experiment.recordings[i] for i in chosen))
-    exact, fixed = integrate(experiment, progress=progress), simulate(experiment)
+    fixed = simulate(experiment)
+    _refuse_noise(experiment, fixed)
+    exact = integrate(experiment, progress=progress)
     absolute, relative = _errors(fixed.values, exact, experiment.dt)
     order = np.argsort(-relative, kind="stable")
     errors = tuple(
@@ -53,6 +56,14 @@ def check_accuracy(experiment: Experiment, progress: Progress | None = None) -> 
         for i in order
     )
     return AccuracyReport(_conclusion(experiment, errors[0], int(order[0]), fixed, exact), errors)
+
+
+def _refuse_noise(experiment: Experiment, fixed: Traces) -> None:
+    """A draw that is switched off, or multiplied by 0, does no harm: another seed tells."""
+    if draw := random_draw_in_step(experiment):
+        other = simulate(replace(experiment, seed=experiment.seed + 1))
+        if not np.array_equal(fixed.values, other.values, equal_nan=True):
+            raise SimulationError(f"{draw}, so there is no one solution to compare with")
 
 
 def _integrated_names(experiment: Experiment) -> set[str]:

@@ -11,11 +11,14 @@ from typing import Any
 import numpy as np
 from scipy.integrate import BDF, LSODA
 
+from modlens_analyzer.mechanism.flow import analyse_flow
+from modlens_analyzer.syntax import nodes
 from modlens_sim.adaptive.system import JUMP_MARGIN, OdeSystem
 from modlens_sim.builtins import is_builtin
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Experiment, in_sweep
 from modlens_sim.experiment.traces import Floats, Progress, Traces
+from modlens_sim.lowering.language.randomness import RANDOM_DRAWS, SCOP_DRAWS
 
 MAX_STEPS = 2_000_000
 MAX_SAMPLES = 50_000_000
@@ -25,6 +28,7 @@ _LONGEST_STEP = 10
 #: LSODA is compiled and dense; BDF is Python and sparse.
 _LARGEST_DENSE = 200
 _CROSSING_PRECISION = 1e-8  # ms
+_STEPS_BETWEEN_CHECKS = 100
 _Interpolant = Callable[[float], Floats]
 
 
@@ -49,6 +53,20 @@ def integrate(
         raise SimulationError("atol must be above 0, and rtol between 1e-13 and 1")
     with np.errstate(all="ignore"):
         return _Integrator(experiment, atol, rtol, progress).run()
+
+
+def random_draw_in_step(experiment: Experiment) -> str:
+    """In words, the first call that can draw a random number in a step; empty if there is none."""
+    for mechanism in experiment.mechanisms:
+        flow = analyse_flow(mechanism)
+        blocks = (block for run in flow.passes if run is not flow.events for block in run.blocks)
+        for call in (each for block in blocks for each in block.find(nodes.Call)):
+            name = call.name.id
+            if name in (*SCOP_DRAWS, *RANDOM_DRAWS) and "set" not in name:
+                return (
+                    f"{mechanism.name} draws random numbers at every step (line {call.span.line})"
+                )
+    return ""
 
 
 class _Integrator:
@@ -161,10 +179,23 @@ class _Integrator:
 
     def _count_step(self, t: float) -> None:
         self.steps += 1
+        if self.steps % _STEPS_BETWEEN_CHECKS == 1:
+            self._refuse_noise(t)
         if self.steps > MAX_STEPS:
             raise SimulationError(f"the run takes more than {MAX_STEPS:,} steps to reach {t:g} ms")
-        if self.progress and self.steps % 100 == 0:
+        if self.progress and self.steps % _STEPS_BETWEEN_CHECKS == 0:
             self.progress(t / self.times[-1])
+
+    def _refuse_noise(self, t: float) -> None:
+        """The solver would shorten its steps without end. The first evaluations may set flags."""
+        equations = self.system.equations
+        y, t = equations.values(), self.system.inside(t)
+        *_, first, second = (equations.membrane(t, y) for _ in range(4))
+        if not np.allclose(first, second, rtol=1e-6, atol=1e-12, equal_nan=True):
+            cause = random_draw_in_step(self.experiment) or (
+                "a current or a rate changes each time it is computed"
+            )
+            raise SimulationError(f"adaptive steps need smooth equations, and {cause}")
 
     def _move_to(self, t: float, x: Floats) -> None:
         self.system.equations.move_to(t, self.system.unpack(self.system.inside(t), x))

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from modlens_analyzer.neuron.functions import LARGEST_EXPONENT
 from modlens_analyzer.syntax import nodes
 from modlens_sim import limits
 from modlens_sim.engine import workspace as records
@@ -14,6 +15,7 @@ from modlens_sim.engine.driver import driver
 from modlens_sim.engine.printing import printed_lines
 from modlens_sim.engine.workspace import Records, Status, Workspace
 from modlens_sim.errors import SimulationError
+from modlens_sim.experiment.traces import Overflow
 from modlens_sim.lowering.program import Program
 from modlens_sim.tape.encoding import Tape
 from modlens_sim.tape.lanes import Pass, Stage
@@ -84,6 +86,13 @@ class Batch:
             if self.memory[start : start + flag.lanes].any():
                 yield note
         yield from printed_lines(self._tape.sites, self.space.printed[: self.state["printed"]])
+
+    def overflows(self) -> Iterator[Overflow]:
+        for (mechanism, call), flag in self._program.model.notes.exponents.items():
+            start = self._tape.address(flag.field)
+            largest = float(self.memory[start : start + flag.lanes].max())
+            if largest > LARGEST_EXPONENT:
+                yield Overflow(mechanism, largest, call.span)
 
     def addresses(self, cells: Sequence[Cell]) -> NDArray[np.int64]:
         """[sweep, cell]"""

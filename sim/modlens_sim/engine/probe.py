@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from modlens_sim.engine.batch import Batch, encode_schedule
 from modlens_sim.experiment import Experiment, Place, Variable
 from modlens_sim.experiment.probe import Nodes, Rates
-from modlens_sim.experiment.traces import Floats
+from modlens_sim.experiment.traces import Floats, Overflow
 from modlens_sim.experiment.validation import validate
 from modlens_sim.lowering.cell.geometry import END_AREA
 from modlens_sim.lowering.probing import ProbePasses
@@ -62,6 +62,10 @@ class MachineProbe:
     @property
     def notes(self) -> tuple[str, ...]:
         return (*self._model.notes.certain, *self._batch.notes())
+
+    @property
+    def overflows(self) -> tuple[Overflow, ...]:
+        return tuple(self._batch.overflows())
 
     def node_at(self, place: Place) -> int:
         return self._model.geometry.node_at(place)

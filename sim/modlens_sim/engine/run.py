@@ -14,7 +14,7 @@ from modlens_sim.engine.batch import Batch, encode_schedule
 from modlens_sim.engine.compiler import Compilation, Compiled
 from modlens_sim.engine.driver import driver
 from modlens_sim.experiment import Experiment
-from modlens_sim.experiment.traces import Floats, Kernel, Progress, Traces
+from modlens_sim.experiment.traces import Floats, Kernel, Overflow, Progress, Traces
 from modlens_sim.experiment.validation import validate
 from modlens_sim.lowering.program import Program, passes_in
 from modlens_sim.tape.encoding import Tape
@@ -40,9 +40,17 @@ def run(experiment: Experiment, progress: Progress | None, kernel: Kernel) -> Tr
     sweeping.run(_threads() if _cost(tape, step, experiment.steps) > _WORTH_A_THREAD else 1)
     t = sample_times(experiment)
     found = blow_up.find(experiment, t, samples)
-    notes = [*program.model.notes.certain, *sweeping.notes, *([found.message] if found else [])]
+    # What has blown up reaches every exp after it, which tells nothing more.
+    overflows = () if found else _largest_of_each_line(sweeping.overflows)
+    notes = [*program.model.notes.certain, *sweeping.notes]
+    notes += [found.message] if found else [each.message for each in overflows]
     spikes = tuple(map(tuple, sweeping.spikes))
-    return Traces(t, samples.transpose(1, 2, 0), spikes, tuple(notes), found)
+    return Traces(t, samples.transpose(1, 2, 0), spikes, tuple(notes), found, overflows)
+
+
+def _largest_of_each_line(overflows: list[Overflow]) -> tuple[Overflow, ...]:
+    ordered = sorted(overflows, key=lambda each: (each.span.line, each.argument))
+    return tuple({(each.span.source, each.span.line): each for each in ordered}.values())
 
 
 def sample_times(experiment: Experiment) -> Floats:
@@ -107,6 +115,7 @@ class _BatchRunner:
         self._firsts = range(0, len(tape.layout.sweeps), tape.layout.batch)
         self._stride = 4
         self.notes: dict[str, None] = {}
+        self.overflows: list[Overflow] = []
         self.spikes: list[list[Floats]] = [[] for _ in program.network.detected]
 
     def run(self, threads: int) -> None:
@@ -137,5 +146,6 @@ class _BatchRunner:
 
     def _collect(self, batch: Batch) -> None:
         self.notes.update(dict.fromkeys(batch.notes()))
+        self.overflows += batch.overflows()
         for times, source in zip(self.spikes, self._program.network.detected, strict=True):
             times += batch.spikes(source)

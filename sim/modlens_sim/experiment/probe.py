@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from modlens_sim.experiment.description import Place, Variable
-from modlens_sim.experiment.traces import Floats
+from modlens_sim.experiment.traces import Floats, Overflow
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,9 @@ class Probe(Protocol):
 
     @property
     def notes(self) -> tuple[str, ...]: ...
+
+    @property
+    def overflows(self) -> tuple[Overflow, ...]: ...
 
     def node_at(self, place: Place) -> int: ...
 

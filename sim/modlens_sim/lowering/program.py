@@ -67,7 +67,7 @@ class Program:
         fields = [self.model.membrane.clock]
         fields += (drive.field for drive in self.stimuli.drives)
         fields += (receiver.mailbox for receiver in self.network.receivers)
-        fields += (flag.field for flag in self.model.notes.conditional.values())
+        fields += self.model.notes.fields
         return Tape(self.model.layout, self.passes, fields + observed)
 
     def _start(self) -> list[Stage]:

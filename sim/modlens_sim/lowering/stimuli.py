@@ -10,7 +10,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from modlens_analyzer.mechanism.model import IonRole
+from modlens_analyzer.mechanism.flow import analyse_flow
+from modlens_analyzer.mechanism.model import IonRole, Mechanism, Symbol
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import (
     BySweep,
@@ -93,7 +94,7 @@ class Stimuli:
         for owner in self._model.instances.values():
             for symbol in owner.mechanism.symbols.values():
                 if symbol.is_pointer and symbol not in owner.driven:
-                    self._model.notes.add(f"POINTER {symbol.name} is held at 0")
+                    self._model.notes.add(_unset_pointer(owner.mechanism, symbol))
 
     def _domain(self, stimulus: Stimulus) -> Domain:
         layout = self._model.layout
@@ -144,3 +145,12 @@ class Stimuli:
             here = builder.read(owner.domain.instance).equals(index)
         with builder.when(here):
             builder.write(owner.field(symbol), drive.value(schedule, builder), element)
+
+
+def _unset_pointer(mechanism: Mechanism, symbol: Symbol) -> str:
+    """NEURON follows a null pointer, unless only C uses it or the file asks `nrn_pointing`."""
+    note, flow = f"POINTER {symbol.name} is held at 0", analyse_flow(mechanism)
+    is_used = any(symbol in run.reads or symbol in run.writes for run in flow.runs)
+    if not is_used or flow.calls_function("nrn_pointing"):
+        return note
+    return f"{note}: NEURON crashes when it uses a POINTER that no script has set"

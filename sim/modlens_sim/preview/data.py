@@ -63,7 +63,7 @@ class PreviewData:
 
     @property
     def is_good(self) -> bool:
-        return not self.outcome.problems and self.is_worth_seeing
+        return not self.outcome.has_blown_up and self.is_worth_seeing
 
     @property
     def cell(self) -> CellPicture | None:

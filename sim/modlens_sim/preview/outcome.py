@@ -126,12 +126,13 @@ class Problem:
     message: str
     path: str | None = None
     line: int | None = None
+    #: Whether it is a NaN or a blow-up, after which the traces mean nothing.
+    is_fatal: bool = True
 
     @staticmethod
-    def at(message: str, span: Span | None) -> Problem:
-        if span is None:
-            return Problem(message)
-        return Problem(message, str(span.source.path) if span.source.path else None, span.line)
+    def at(message: str, span: Span | None, is_fatal: bool = True) -> Problem:
+        path = str(span.source.path) if span and span.source.path else None
+        return Problem(message, path, span.line if span else None, is_fatal)
 
 
 @dataclass
@@ -153,3 +154,7 @@ class Outcome:
     experiment: Experiment | None = None
     #: Writes the NEURON script, where there is no `experiment`.
     script: Callable[[], str] | None = None
+
+    @property
+    def has_blown_up(self) -> bool:
+        return any(each.is_fatal for each in self.problems)

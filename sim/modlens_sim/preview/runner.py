@@ -60,7 +60,7 @@ class _Job:
         """A NaN counts: another protocol must not hide it."""
         first = self.run(protocols[0], may_choose=True)
         # Levels were meant for the first protocol, and would mean something else to the next.
-        if first.is_worth_seeing or first.outcome.problems or "levels" in first.options.given:
+        if first.is_worth_seeing or first.outcome.has_blown_up or "levels" in first.options.given:
             return first
         for protocol in protocols[1:_MOST_PROTOCOLS_TRIED]:
             try:
@@ -121,7 +121,7 @@ def _further_choices(preview: Preview) -> Iterator[list[Choice]]:
     """Further values to try, if the picture is flat or NaN. A channel gets only divisors."""
     bench, main = preview.bench, preview.bench.subject.main
     is_gated = main.is_voltage_gated and not main.is_electrode
-    if preview.outcome.problems:
+    if preview.outcome.has_blown_up:
         tries = (
             [choices.for_divisors]
             if is_gated
@@ -138,7 +138,7 @@ def _off_the_singularity(preview: Preview, options: Options) -> Options | None:
     """Default voltages are round, and many rates are 0/0 at one round voltage."""
     outcome = preview.outcome
     if (
-        not outcome.problems
+        not outcome.has_blown_up
         or outcome.sweep_name not in ("step", "holding")
         or "levels" in options.given
     ):
@@ -161,7 +161,7 @@ def _with_problem_of(first: Preview, again: Preview) -> Preview:
 def _advice(preview: Preview, is_auto: bool) -> list[str]:
     """Why a picture may be flat or NaN."""
     bench = preview.bench
-    if preview.outcome.problems:
+    if preview.outcome.has_blown_up:
         return _note_on_missing_values(bench)
     if preview.protocol.is_literal and not is_auto:
         return [each.advice for each in choices.for_a_current(bench)]

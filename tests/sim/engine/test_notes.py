@@ -98,7 +98,7 @@ def test_c_that_is_not_reached_and_a_loose_pointer_are_noted():
     assert traces.values[0, 0, -1] == 2
     assert traces.notes == (
         "s has C in VERBATIM (first at line 4), which this run does not reach",
-        "POINTER pre is held at 0",
+        "POINTER pre is held at 0: NEURON crashes when it uses a POINTER that no script has set",
     )
 
 

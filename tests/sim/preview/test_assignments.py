@@ -69,7 +69,7 @@ def test_a_pointer_held_and_pulsed():
 
 
 def test_a_pointer_left_alone_is_noted():
-    assert preview(GAP, **HOLD)["notes"] == ["POINTER vgap is held at 0"]
+    assert preview(GAP, **HOLD)["notes"][0].startswith("POINTER vgap is held at 0: NEURON crashes")
 
 
 @pytest.mark.parametrize(("value", "expected"), [(3, 3), ("table(-45, 0, -25, 4000 uA/cm2)", 2)])

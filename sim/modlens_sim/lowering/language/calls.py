@@ -25,7 +25,10 @@ def call(frame: Frame, node: nodes.Call) -> Op:
     if name in ON_TAPE or name in NMODL_FUNCTIONS:
         _check_count(node, *FUNCTIONS[name].counts)
     if name in ON_TAPE:
-        return ON_TAPE[name](*_arguments(frame, node))
+        arguments = _arguments(frame, node)
+        if name == "exp":
+            frame.owner.notes.watch_exp(frame.builder, frame.owner.name, node, arguments[0])
+        return ON_TAPE[name](*arguments)
     if name in SCOP_DRAWS or name in RANDOM_DRAWS:
         return _draw(frame, node)
     if name in _SPECIAL:

@@ -51,7 +51,10 @@ def to_json(preview: PreviewData, packed: bool = False, arrays: bool = False) ->
         ],
         "events": list(outcome.events),
         "measures": [asdict(each) for each in outcome.measures if math.isfinite(each.value)],
-        "problems": [asdict(each) for each in outcome.problems],
+        "problems": [
+            {"message": each.message, "path": each.path, "line": each.line}
+            for each in outcome.problems
+        ],
         "options": effective_options(preview),
         "protocols": _protocols(preview),
         "variables": _variables(preview),

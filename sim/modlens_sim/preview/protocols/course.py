@@ -112,7 +112,10 @@ def run_course(bench: Bench, plan: RunPlan) -> TimeCourse:
         spikes=_spikes(experiment, traces),
         events=tuple(sorted(bench.options.events)) if experiment.connections else (),
         notes=list(traces.notes),
-        problems=[Problem.at(b.message, b.span) for b in filter(None, [traces.blow_up])],
+        problems=[
+            *(Problem.at(each.message, each.span) for each in filter(None, [traces.blow_up])),
+            *(Problem.at(each.message, each.span, is_fatal=False) for each in traces.overflows),
+        ],
         experiment=experiment,
     )
     if bench.options.events and not experiment.connections and "events" in bench.options.given:

@@ -17,7 +17,7 @@ _SETTLED_FRACTION = 0.02
 def cropped(outcome: Outcome, watched: Sequence[Trace], after: float) -> Outcome:
     """The outcome of the same experiment with the shortest `tstop` that shows all that happens."""
     experiment, moving = outcome.experiment, [each for each in watched if each.varies]
-    if experiment is None or outcome.problems or not moving:
+    if experiment is None or outcome.has_blown_up or not moving:
         return outcome
     for tail in _LENGTHS_AFTER_STIMULUS:
         shorter = replace(experiment, tstop=after + tail)
