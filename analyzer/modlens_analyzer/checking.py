@@ -6,9 +6,11 @@ from functools import cached_property, lru_cache
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding
 from modlens_analyzer.mechanism.load import Reader, load_mechanism
+from modlens_analyzer.rules.build import not_nmodl, second_derivative_block
 from modlens_analyzer.rules.registry import RuleModule, all_rules, rule_modules
 from modlens_analyzer.settings import Settings
 from modlens_analyzer.silencing import Silencer
+from modlens_analyzer.syntax.foreign import document_format
 from modlens_analyzer.syntax.parser import ParseCache
 from modlens_analyzer.syntax.reading import read_source
 from modlens_analyzer.syntax.source import Source
@@ -22,12 +24,17 @@ class CheckedAnalysis(Analysis):
         """What the enabled rules find and no comment silences: the file's, then its INCLUDEs'."""
         settings, silencer = self.settings, Silencer(self.mechanism)
         codes, modules = _enabled(settings.select, settings.ignore)
+        if document_format(self.source):
+            modules = [each for each in modules if not_nmodl.RULE in each.RULES]
         found = []
         for module in modules:
             for finding in module.check(self):
                 if finding.code in codes and not silencer.silences(finding):
                     severity = settings.severity_of(finding.code)
                     found.append(replace(finding, severity=severity) if severity else finding)
+        if second_derivative_block.fixes_may_exhaust_memory(self.mechanism):
+            kept = second_derivative_block.RULE.code
+            found = [each if each.code == kept else replace(each, fixes=()) for each in found]
         order = {tree.source: index for index, tree in enumerate(self.mechanism.trees)}
         return sorted(found, key=lambda each: (order[each.span.source], each.span.start, each.code))
 

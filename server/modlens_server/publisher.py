@@ -10,6 +10,7 @@ from lsprotocol import types
 from modlens_analyzer.findings import Finding, Severity
 from modlens_analyzer.ide.shown_findings import shown_findings
 from modlens_analyzer.limits import MAX_FILE_BYTES
+from modlens_analyzer.syntax.foreign import document_format
 from modlens_analyzer.syntax.source import Span
 from modlens_server import disk
 from modlens_server.diagnostic import Diagnostic, diagnostic_of
@@ -109,6 +110,8 @@ class Publisher:
         source, server = document.source, self._server
         if len(source.text) > MAX_FILE_BYTES:
             return [_notice(document, f"ModLens checks at most {MAX_FILE_BYTES:,} characters.")]
+        if document_format(source):
+            return server.documents.analysis(source).findings
         view = server.view_of(source)
         if view is None:
             return []

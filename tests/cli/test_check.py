@@ -8,7 +8,7 @@ from modlens.main import main
 from modlens_analyzer.limits import MAX_FILE_BYTES
 from tests.support import CASES, EXAMPLES, run_modlens
 
-TYPO = "NEURON { SUFFIX k }\nPARAMETER { gbar = 1 }\nASSIGNED { g }\nINITIAL { g = gbarr }\n"
+TYPO = "NEURON { SUFFIX kdr }\nPARAMETER { gbar = 1 }\nASSIGNED { g }\nINITIAL { g = gbarr }\n"
 UNDEFINED = "NEURON { SUFFIX plain RANGE a }\nPARAMETER { a = 1 (mV) }\n"
 
 
@@ -64,7 +64,7 @@ def test_text_ends_with_where_to_start(check, tmp_path):
 
 
 def test_hints_alone_pass(check, tmp_path):
-    (tmp_path / "k.mod").write_text("NEURON { SUFFIX k }\nASSIGNED { never }\n")
+    (tmp_path / "k.mod").write_text("NEURON { SUFFIX kdr }\nASSIGNED { never }\n")
     status, out, _ = check("k.mod", "--format", "json", "--ignore=", "--select=")
     assert (status, [each["severity"] for each in json.loads(out)]) == (0, ["hint"])
 
@@ -106,7 +106,7 @@ def test_diff_writes_nothing(check, tmp_path):
 
 
 def test_a_finding_in_an_include_names_both_files_and_is_fixed_there(check, tmp_path):
-    (tmp_path / "k.mod").write_text('NEURON { SUFFIX k }\nINCLUDE "k.inc"\n')
+    (tmp_path / "k.mod").write_text('NEURON { SUFFIX kdr }\nINCLUDE "k.inc"\n')
     (tmp_path / "k.inc").write_text("ASSIGNED { a }\nINITIAL { a = abs(1) }\n")
     [finding] = json.loads(check("k.mod", "--format=json", "--select=c-function")[1])
     assert (finding["path"], finding["line"], finding["included_by"]) == ("k.inc", 2, "k.mod")

@@ -63,7 +63,7 @@ def has_real_c(path):
     )
 
 
-def translate(path):
+def translate(path, *, keep_name=False):
     """nocmodl's C++ for a file. One with real C is refused, so that it can never be run."""
     path = Path(path)
     if has_real_c(path):
@@ -77,7 +77,7 @@ def translate(path):
     if re.search(r"/\*VERBATIM\*/(?!\s*return)", code):  # in case nocmodl read it otherwise
         raise NeuronError("it has C in VERBATIM")
     name = mechanism_name(code)
-    if name and _BUILT_IN.fullmatch(name):
+    if name and _BUILT_IN.fullmatch(name) and not keep_name:
         code = re.sub(rf'(?<=["_]){name}(?=["\[])', f"{name}_copy", code)
     return code
 
@@ -173,8 +173,23 @@ def run_hoc(script, folder, library):
     file = Path(folder) / "run.hoc"
     file.write_text(script, "utf-8")
     data = oracles.neuron_data()
-    command = [data / "bin" / "nrniv", "-nobanner", "-nopython", "-nogui", "-dll", library]
+    command = [data / "bin" / "nrniv", "-nobanner", "-nopython", "-nogui"]
+    command += ["-dll", library] if library else []
     return _run([*command, file.name], folder, NEURONHOME=str(data / "share" / "nrn"))
+
+
+def loading_error(paths):
+    """Why NEURON cannot load the files as one library, or None. It runs none of their blocks."""
+    with tempfile.TemporaryDirectory() as folder:
+        codes = [translate(path, keep_name=True) for path in paths]
+        library = link(codes, Path(folder) / "library.so")
+        try:
+            # A library that does not open leaves NEURON running, with no mechanism.
+            opens = run_hoc(f'print nrn_load_dll("{library}")\n', folder, None)
+            run_hoc("", folder, library)  # charges are checked only as NEURON starts
+        except NeuronError as error:
+            return str(error)
+    return None if opens.split()[-1:] == ["1"] else "the library does not open"
 
 
 def neuron8_python():

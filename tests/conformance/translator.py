@@ -5,8 +5,25 @@ from pathlib import Path
 
 from modlens.checking.inputs import Input
 from modlens.checking.job import CheckJob
+from modlens_analyzer.rules.registry import rule_modules
 from modlens_analyzer.settings import Settings
 from tests.conformance import neuron_runner, oracles
+
+#: These show only when nrnivmodl links a folder or NEURON loads it. test_loading.py has them.
+LOADING_CODES = (
+    "duplicate-suffix",
+    "missing-bbcore-functions",
+    "missing-valence",
+    "name-taken-in-neuron",
+    "valence-conflict",
+    "wrong-file-name",
+)
+_BUILD_CODES = tuple(
+    rule.code
+    for module in rule_modules()
+    for rule in module.RULES
+    if (".build." in module.__name__ or rule.severity == "error") and rule.code not in LOADING_CODES
+)
 
 
 def refusal(path, *, compile_too=True):
@@ -20,8 +37,9 @@ def refusal(path, *, compile_too=True):
     return None
 
 
-def errors_of(path):
-    outcome = CheckJob()(Input(path, Settings()))
+def build_errors_of(path):
+    """The errors that nocmodl or the compiler can confirm."""
+    outcome = CheckJob(select=_BUILD_CODES)(Input(path, Settings()))
     if outcome.failure:
         raise RuntimeError(outcome.failure)
     return [record for record in outcome.records if record.severity == "error"]
@@ -33,7 +51,7 @@ def disagreements(paths, left_out=None):
     Every file can be compared, so `left_out` stays empty.
     """
     for path in paths:
-        errors = errors_of(path)
+        errors = build_errors_of(path)
         reason = refusal(path, compile_too=bool(errors))
         if reason and not errors:
             yield f"{path}: no error, but {reason}"

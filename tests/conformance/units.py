@@ -1,6 +1,8 @@
 """Hold the unit checker's verdict against modlunit's."""
 
 from modlens_analyzer.checking import analyse
+from modlens_analyzer.mechanism.load import load_file
+from modlens_analyzer.mechanism.lost_factors import lost_factors
 from modlens_analyzer.settings import Settings
 from modlens_analyzer.syntax.reading import read_source
 from tests.conformance import oracles
@@ -33,7 +35,8 @@ def disagreement(path, verdict):
     if verdict.accepted and findings:
         first = findings[0]
         return f"{path}:{first.span.line}: modlunit passes it, but we say: {first.message}"
-    if not verdict.accepted and not findings:
+    # modlunit takes a missing `*` for an unknown unit.
+    if not verdict.accepted and not findings and not lost_factors(load_file(path)):
         reason = " ".join(verdict.output.split("\n", 1)[-1].split())
         return f"{path}: we pass it, but modlunit says: {reason}"
     return None

@@ -108,6 +108,12 @@ async def test_silence_on_a_foreign_file(editor, text):
     assert not await document.ask("completion", position=types.Position(1, 0))
 
 
+async def test_a_saved_web_page_has_one_diagnostic(editor):
+    document = await editor.open("<!DOCTYPE html>\n<pre>\nNEURON { SUFFIX kdr }\n</pre>\n")
+    assert codes(await document.diagnostics()) == ["not-nmodl"]
+    assert not await document.ask("formatting", options=types.FormattingOptions(4, True))
+
+
 async def test_a_file_past_the_limit_is_refused_in_words(editor):
     document = await editor.open("NEURON { SUFFIX a }" + " " * MAX_FILE_BYTES)
     [notice] = await document.diagnostics()

@@ -5,6 +5,12 @@ import re
 from modlens_analyzer.syntax.source import Source
 
 MACOS_METADATA = "macOS's record of another file's attributes"
+WEB_PAGE = "a web page"
+RICH_TEXT = "a rich-text document"
+_WEB_PAGE = re.compile(
+    r"(?:\s++|<\?xml[^>]*+>|<!--(?>.*?-->))*+<(?:!doctype\s+html|html|head|body|meta|pre)[\s>]",
+    re.IGNORECASE | re.DOTALL,
+)
 _CONTROL = re.compile("[\x00-\x03\x05-\x08\x0e-\x19]")
 _NMODL = re.compile(
     r"""^[ \t\ufeff]*(?:
@@ -29,8 +35,17 @@ _OTHERS = {
 _HALF_TYPED = re.compile(r"[{}]|^[ \t]*(?:[:?]|TITLE|COMMENT|INCLUDE|DEFINE|LOCAL|NEURON)", re.M)
 
 
+def document_format(source: Source) -> str | None:
+    """WEB_PAGE or RICH_TEXT. These may show a mechanism, and are saved as .mod by mistake."""
+    if source.text.startswith("{\\rtf"):
+        return RICH_TEXT
+    return WEB_PAGE if _WEB_PAGE.match(source.text) else None
+
+
 def foreign_format(source: Source) -> str | None:
     """What the text is, in a few words, if it is not NMODL. An empty or broken file is NMODL."""
+    if document := document_format(source):
+        return document
     text = source.text.replace("\r", "\n")
     if _NMODL.search(text):
         return None

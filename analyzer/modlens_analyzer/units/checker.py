@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import chain
 
 from modlens_analyzer.findings import Edit
+from modlens_analyzer.mechanism.lost_factors import lost_factors
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.source import Span
@@ -121,10 +122,11 @@ class UnitReport:
 
     @cached_property
     def written(self) -> list[nodes.Units]:
-        """Every unit in the file, but for the names that UNITS defines."""
+        """Every unit in the file, but for the names that UNITS defines and for lost factors."""
         entries = unit_entries(self.mechanism)
         defined = {each.defined for each in entries if isinstance(each, nodes.UnitDefinition)}
-        return [each for each in self.mechanism.find(nodes.Units) if each not in defined]
+        left_out = defined | {number.units for number in lost_factors(self.mechanism)}
+        return [each for each in self.mechanism.find(nodes.Units) if each not in left_out]
 
     @cached_property
     def has_all_definitions(self) -> bool:
@@ -186,8 +188,10 @@ class UnitReport:
             unit = self.table.read(each.written.written) if each.written else None
             return unit is not None and unit.matches(everyday_unit(each.text))
 
+        lost = lost_factors(self.mechanism)
         return bool(
             self.unreadable
+            or any(not self.table.read(n.units.written) for n in lost if n.units)
             or self.entry_problems
             or self.unconvertible
             or not all(is_met(each) for each in self.requirements.values() if each.checked)

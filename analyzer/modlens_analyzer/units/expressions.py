@@ -104,6 +104,8 @@ class ExpressionReader:
         return term
 
     def _number(self, node: nodes.Number) -> Term:
+        if node in self.names.lost_factors:
+            return single(quantities.anything(), node)
         if node.units:
             return single(quantities.written(node.units, self.table, node), node)
         return Term(node, {quantities.number(node, node.value): 1}, (), True)

@@ -7,6 +7,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from modlens_analyzer.mechanism.lost_factors import lost_factors
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
 from modlens_analyzer.neuron.constants import FARADAY, GAS_CONSTANT
 from modlens_analyzer.neuron.variables import NEURON_VARIABLES
@@ -119,6 +120,7 @@ class Names:
         self, mechanism: Mechanism, table: UnitTable, requirements: dict[str, Requirement]
     ) -> None:
         self._mechanism, self._table, self._requirements = mechanism, table, requirements
+        self.lost_factors = lost_factors(mechanism)
         self.quantities: dict[Symbol, UnitQuantity] = {}
         self.symbols: dict[UnitQuantity, Symbol] = {}
         self.signatures: dict[nodes.CodeBlock, BlockUnits] = {}

@@ -56,6 +56,7 @@ def lower(
                 meanings,
                 namesakes,
                 names.signatures.get(item),
+                [each for each in names.lost_factors if each.anchor is item.anchor],
             )
             out = blocks[item] = remembered(item, reader.read, inputs)
             on, flux = out.on, flux if out.flux is PLAIN else out.flux

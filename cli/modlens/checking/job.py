@@ -10,7 +10,7 @@ from modlens_analyzer.checking import analyse
 from modlens_analyzer.findings import Finding
 from modlens_analyzer.fixing import fix_source
 from modlens_analyzer.rules.build.characters import metadata_finding
-from modlens_analyzer.syntax.foreign import MACOS_METADATA, foreign_format
+from modlens_analyzer.syntax.foreign import MACOS_METADATA, document_format, foreign_format
 from modlens_analyzer.syntax.source import Source
 
 
@@ -61,7 +61,7 @@ class CheckJob:
             select=self.select or given.settings.select,
             ignore=(*given.settings.ignore, *self.ignore),
         )
-        if foreign := foreign_format(source):
+        if (foreign := foreign_format(source)) and not document_format(source):
             # nrnivmodl skips hidden files, and fails on any other.
             is_hidden = given.from_folder and given.path and given.path.name.startswith(".")
             if foreign == MACOS_METADATA and not is_hidden:

@@ -18,6 +18,7 @@ _MARK = re.compile(r"(?::|//) (!!|!|~) ([a-z-]+)$")
 _UNITS = tuple(
     rule.code for module in rule_modules() if ".units." in module.__name__ for rule in module.RULES
 )
+_LEFT_OUT = (*_UNITS, "name-breaks-hoc-library")  # most of these files are named `a`
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ VARIANTS = list(_variants())
 
 
 def findings_but_units(text, path=None, cache=None):
-    return analyse(Source(text, path), Settings(ignore=_UNITS), cache=cache).findings
+    return analyse(Source(text, path), Settings(ignore=_LEFT_OUT), cache=cache).findings
 
 
 def summary(findings, hints=()):

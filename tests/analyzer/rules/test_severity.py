@@ -18,7 +18,7 @@ WARNINGS = {
     "false_alarms/pole_has_no_limit": (35, "rate-zero-over-zero", "v = -34"),
 }
 GATE = """\
-NEURON {{ SUFFIX a  USEION k READ ek WRITE ik }}
+NEURON {{ SUFFIX demo  USEION k READ ek WRITE ik }}
 PARAMETER {{ {given} }}
 ASSIGNED {{ v ik {others} }}
 STATE {{ n }}
@@ -115,7 +115,7 @@ def test_an_ignored_value_is_information_in_the_folder_of_a_model(neighbour, sev
 def test_a_scheme_says_how_far_from_rest_it_starts():
     """Around the ring, each state's share is in proportion to the time spent in it: 1, 1/2, 1/4."""
     [finding] = findings_of(
-        "NEURON { SUFFIX a }  STATE { A B C }  BREAKPOINT { SOLVE s METHOD sparse }\n"
+        "NEURON { SUFFIX demo }  STATE { A B C }  BREAKPOINT { SOLVE s METHOD sparse }\n"
         "KINETIC s { ~ A <-> B (1, 0)  ~ B <-> C (2, 0)  ~ C <-> A (4, 0)\n"
         "CONSERVE A + B + C = 1 }",
         "scheme-not-initialised",

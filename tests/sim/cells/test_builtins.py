@@ -93,9 +93,9 @@ def test_a_noisy_netstim_keeps_its_mean_interval_and_its_regular_share():
 
 
 @pytest.mark.parametrize("name", BUILTIN_NAMES)
-def test_the_checker_finds_nothing_to_warn_of(name):
+def test_the_checker_objects_only_to_the_name(name):
     findings = CheckedAnalysis(builtin(name)).findings
-    assert [each.message for each in findings if each.severity != "hint"] == []
+    assert [each.code for each in findings if each.severity != "hint"] == ["name-taken-in-neuron"]
 
 
 def test_a_file_with_a_builtins_name_is_not_one():

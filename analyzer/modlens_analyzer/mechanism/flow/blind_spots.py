@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from modlens_analyzer.mechanism.flow.c_code import names_in
 from modlens_analyzer.mechanism.flow.outline import outline
+from modlens_analyzer.mechanism.lost_factors import lost_factors
 from modlens_analyzer.mechanism.model import Mechanism
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.tree import Tree
@@ -13,7 +14,7 @@ from modlens_analyzer.syntax.tree import Tree
 @dataclass(slots=True)
 class BlindSpots:
     names_in_c: frozenset[str]
-    #: Those, and the words of text that did not parse.
+    #: Those, and the words of text that did not parse or that NEURON takes for units.
     names: frozenset[str]
     #: The blocks with a syntax error among their statements.
     blocks: set[nodes.CodeBlock] = field(default_factory=set)
@@ -26,7 +27,7 @@ def find_blind_spots(mechanism: Mechanism) -> BlindSpots:
     outside = [item for item in mechanism.items if isinstance(item, nodes.Verbatim)]
     inside = [each for block in mechanism.code_blocks for each in outline(block).c_code]
     in_c = frozenset[str]().union(*(names_in(each.code) for each in (*outside, *inside)))
-    spots = BlindSpots(in_c, in_c)
+    spots = BlindSpots(in_c, in_c.union(*lost_factors(mechanism).values()))
     if _has_stray_ion_name(mechanism):
         spots.hide_blocks = spots.hide_declarations = True
     if mechanism.is_whole:

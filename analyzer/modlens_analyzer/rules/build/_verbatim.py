@@ -16,6 +16,7 @@ _IS_SET = {
     "0": False,
     "1": True,
     "__cplusplus": True,
+    "t": True,  # old files test for this macro to tell NEURON's versions apart
     "NRN_VERSION_GTEQ_8_2_0": True,
     "NRNBBCORE": False,
     "CORENEURON_BUILD": False,
@@ -49,17 +50,30 @@ def compiled_code(mechanism: Mechanism) -> Iterator[CCode]:
                 yield CCode(verbatim, item, text)
 
 
+def possible_code(mechanism: Mechanism) -> Iterator[str]:
+    """The text of each VERBATIM, with the branches that may be compiled left in."""
+    branches: _Branches = ()
+    for verbatim in mechanism.find(nodes.Verbatim):
+        text, branches = _preprocess(verbatim.code, branches, doubtful_too=True)
+        yield text
+
+
 @lru_cache(maxsize=512)
-def _preprocess(code: str, branches: _Branches) -> tuple[str, _Branches]:
+def _preprocess(
+    code: str, branches: _Branches, *, doubtful_too: bool = False
+) -> tuple[str, _Branches]:
+    def is_kept() -> bool:
+        return False not in branches if doubtful_too else all(branches)
+
     code = without_comments(code)
     pieces: list[str] = []
     start = 0
     for directive in _DIRECTIVE.finditer(code):
         between = code[start : directive.start()]
-        pieces += (between if all(branches) else " " * len(between), " " * len(directive.group()))
+        pieces += (between if is_kept() else " " * len(between), " " * len(directive.group()))
         branches = _after(branches, directive[1], directive[2].strip())
         start = directive.end()
-    pieces.append(code[start:] if all(branches) else "")
+    pieces.append(code[start:] if is_kept() else "")
     return "".join(pieces), branches
 
 

@@ -23,7 +23,7 @@ WRONG_CHARACTER = Rule(
     "A character that NEURON cannot read",
     "NEURON reads plain ASCII, even in a `:` comment or the TITLE. Only a COMMENT block between "
     "other blocks may hold anything else. A minus sign, a no-break space or a µ pasted from a "
-    "paper looks right and is refused; ModLens reads each as it was meant, and checks on.",
+    "paper looks right and is refused; ModLens reads each as it was meant, and goes on checking.",
     wrong=density(": depth in µm"),
     right=density(": depth in um"),
 )
@@ -145,7 +145,7 @@ def _characters_in_prose(spans: list[Span]) -> Finding:
         f"NEURON cannot read {_named(first)}, even in a comment{more}",
         fixes=[
             Fix(
-                "Spell them in ASCII" if others else f"Write `{edits[0].text}`",
+                "Write them in ASCII" if others else f"Write `{edits[0].text}`",
                 Changes.RESULTS,
                 edits,
             )

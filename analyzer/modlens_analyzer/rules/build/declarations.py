@@ -6,6 +6,7 @@ from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Changes, Finding, Fix, Severity
 from modlens_analyzer.limits import MAX_ARRAY_LENGTH
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
+from modlens_analyzer.mechanism.translation import is_thread_safe
 from modlens_analyzer.rules import _edits
 from modlens_analyzer.rules.build._examples import density
 from modlens_analyzer.rules.rule import Rule
@@ -14,7 +15,7 @@ from modlens_analyzer.syntax import nodes
 WRONG_DECLARATION = Rule(
     "wrong-declaration",
     Severity.ERROR,
-    "A declaration with a part that it cannot have",
+    "A declaration has a value, an array length or an option that NEURON does not accept",
     "Values, limits and array lengths in a declaration are plain numbers or DEFINEs. An array has "
     "at least one element. Only a STATE has START or a tolerance.",
     wrong=density("PARAMETER { a = 1  b = a }"),
@@ -23,7 +24,7 @@ WRONG_DECLARATION = Rule(
 WRONG_LISTING = Rule(
     "wrong-listing",
     Severity.ERROR,
-    "A variable that cannot be RANGE or GLOBAL",
+    "RANGE, GLOBAL or POINTER lists a variable that cannot be of that kind",
     "Each segment has its own STATEs, so none can be GLOBAL. `diam` and `area` belong to the "
     "segment and `celsius` to the whole model, not to a mechanism.",
     wrong=density("STATE { x }", neuron="GLOBAL x"),
@@ -81,7 +82,13 @@ def _check_listing(mechanism: Mechanism, symbol: Symbol) -> Iterator[Finding]:
     elif symbol.is_neurons and name in ("diam", "area"):
         refused, reason = {"RANGE", "GLOBAL"}, "it belongs to the segment"
     elif name == "celsius" and symbol.declaration:
-        refused, reason = {"RANGE"}, "the whole model has one temperature"
+        refused, reason = {"RANGE", "POINTER"}, "the whole model has one temperature"
+    elif symbol.is_neurons and name == "v" and mechanism.is_whole and not is_thread_safe(mechanism):
+        refused, reason = {"RANGE", "GLOBAL"}, "it belongs to the segment"
+    elif symbol.kind in (Kind.CONSTANT, Kind.UNIT_CONSTANT):
+        refused, reason = {"POINTER"}, "it is a constant"
+    elif symbol.size is not None and mechanism.blocks("BREAKPOINT"):
+        refused, reason = {"NONSPECIFIC_CURRENT", "ELECTRODE_CURRENT"}, "it is an array"
     else:
         return
     for keyword in sorted(refused & symbol.listed):

@@ -24,9 +24,9 @@ def _solved(equations: str) -> str:
 OPERATOR_IN_EQUATION = Rule(
     "operator-in-equation",
     Severity.ERROR,
-    "`^` or a comparison on the right of a differential equation",
-    "NEURON 9's translator aborts here, with a failed assertion and no line number. It copes with "
-    "`pow(a, b)`, and with a variable that is computed on the line before.",
+    "A differential equation has `^` or a comparison, at which NEURON 9 crashes",
+    "NEURON 9's translator stops here, with a failed assertion and no line number. It accepts "
+    "`pow(a, b)`, and a variable that is computed on the line before.",
     wrong=_solved("x' = 2^3 - x"),
     right=_solved("x' = pow(2, 3) - x"),
 )
@@ -35,8 +35,8 @@ WRONG_DERIVATIVE = Rule(
     Severity.ERROR,
     "A DERIVATIVE block that NEURON 9 cannot build",
     "A DERIVATIVE block needs an equation, and under derivimplicit exactly one for each STATE. "
-    "NEURON 9 handles neither second derivatives nor the derivative of an array's element, for "
-    "which KINETIC serves.",
+    "NEURON 9 has no second derivatives, and no derivative of an array's element: use a KINETIC "
+    "block for an array.",
     wrong=_solved("if (t < 1) { x' = 1 } else { x' = -x }"),
     right=_solved("LOCAL r  if (t < 1) { r = 1 } else { r = -x }  x' = r"),
 )
@@ -108,10 +108,10 @@ def _operator_finding(node: nodes.Expression) -> Finding:
             if between.text.strip() == "^"
             else []
         )
-        message = "`^` in a differential equation aborts NEURON 9's translator: use `pow`"
+        message = "`^` in a differential equation crashes NEURON 9's translator: use `pow`"
         return OPERATOR_IN_EQUATION.finding(node.span, message, fixes=fixes)
     what = node.operator if isinstance(node, nodes.Unary | nodes.Binary) else node.text
-    message = f"`{what}` in a differential equation aborts NEURON 9's translator: compute it first"
+    message = f"`{what}` in a differential equation crashes NEURON 9's translator: compute it first"
     return OPERATOR_IN_EQUATION.finding(node.span, message)
 
 
@@ -133,5 +133,5 @@ def _check_counts(
             yield WRONG_DERIVATIVE.finding(
                 target.span,
                 f"`{target.text}` has a second equation, which an implicit method cannot take",
-                related=[Related(first[target.name.id].span, "the first")],
+                related=[Related(first[target.name.id].span, "the first equation")],
             )

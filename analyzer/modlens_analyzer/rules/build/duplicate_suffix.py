@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Severity
-from modlens_analyzer.rules.build._siblings import files_naming
+from modlens_analyzer.rules.build._siblings import built_path, files_naming, listed
 from modlens_analyzer.rules.rule import Rule
 
 RULE = Rule(
     "duplicate-suffix",
-    Severity.WARNING,
+    Severity.ERROR,
     "Another file in the folder has the same SUFFIX",
     """\
 nrnivmodl builds every .mod file of a folder into one library. If two give their mechanisms the same
@@ -23,15 +23,12 @@ RULES = (RULE,)
 
 
 def check(analysis: Analysis) -> Iterator[Finding]:
-    naming, path = analysis.mechanism.naming, analysis.source.path
-    if not (naming and path and path.suffix == ".mod") or naming.name.id == "nothing":
+    naming, path = analysis.mechanism.naming, built_path(analysis.source)
+    if not (naming and path) or naming.name.id == "nothing":
         return
-    files = files_naming(path, naming.name.id)
-    others = [file for file in files[:3] if file != path.name]
-    if others:
-        more = " and others" if len(files) > 3 else ""
+    if others := [file for file in files_naming(path, naming.name.id)[:4] if file != path.name]:
         yield RULE.finding(
             naming.name.span,
-            f"`{naming.name.id}` is also the name of the mechanism in {', '.join(others)}{more}, "
+            f"`{naming.name.id}` is also the name of the mechanism in {listed(others)}, "
             "so NEURON cannot load this folder's library",
         )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Severity
-from modlens_analyzer.mechanism.model import Kind, Mechanism
+from modlens_analyzer.mechanism.model import Mechanism
 from modlens_analyzer.rules.build._examples import density
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
@@ -31,6 +31,9 @@ def check(analysis: Analysis) -> Iterator[Finding]:
 class _System:
     def __init__(self, mechanism: Mechanism, block: nodes.CodeBlock) -> None:
         self.mechanism, self.block = mechanism, block
+        above = {item.anchor for item in mechanism.items[: mechanism.items.index(block)]}
+        #: NEURON takes one that is declared further down for a known value.
+        self.states = {s for s in mechanism.states if s.definition and s.definition.anchor in above}
         self.solve_for = {name.id for name in block.solve_for}
 
     def check(self) -> Iterator[Finding]:
@@ -51,13 +54,15 @@ class _System:
             for each in node.walk()
             if isinstance(each, nodes.Variable)
             and (symbol := self.mechanism.bindings.get(each.name))
-            and symbol.kind is Kind.STATE
+            and symbol in self.states
             and (not self.solve_for or symbol.name in self.solve_for)
         ]
 
     def _check_equation(self, equation: nodes.Equation) -> Iterator[Finding]:
         if not self._unknowns(equation):
-            yield WRONG_EQUATIONS.finding(equation.span, "This equation has no STATE to solve for")
+            yield WRONG_EQUATIONS.finding(
+                equation.span, "This equation has no STATE declared above it"
+            )
         elif self.block.keyword == "LINEAR":
             for side in (equation.left, equation.right):
                 yield from self._check_sum(side)
@@ -84,7 +89,7 @@ class _System:
             term = term.operand
         for factor in (term, *factors):
             if isinstance(factor, nodes.Unary | nodes.Binary):
-                return f"`{factor.text}` needs parentheses round it"
+                return f"`{factor.text}` needs parentheses around it"
             if isinstance(factor, nodes.Number) and factor.units:
                 return f"a number with units needs parentheses: `({factor.text})`"
             if isinstance(factor, nodes.Parenthesised | nodes.Call) and self._unknowns(factor):

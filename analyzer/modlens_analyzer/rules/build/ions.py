@@ -23,7 +23,7 @@ WRONG_USEION = Rule(
 WRONG_ION_USE = Rule(
     "wrong-ion-use",
     Severity.ERROR,
-    "An ion's variable where NEURON 9 does not allow it",
+    "An ion's variable is declared or used in a way that NEURON 9 does not allow",
     "NEURON owns the variables of USEION, so none can be a CONSTANT or an array. NET_RECEIVE may "
     "mention concentrations but not a reversal potential, and a LOCAL in BREAKPOINT may not have "
     "the name of a current.",
@@ -55,7 +55,9 @@ def _check_statements(ion: Ion) -> Iterator[Finding]:
     first, *repeats = ion.statements
     for repeat in repeats:
         message = f"`{ion.name}` already has a USEION: join the two, with READ before WRITE"
-        yield WRONG_USEION.finding(repeat.ion.span, message, related=[Related(first.span, "here")])
+        yield WRONG_USEION.finding(
+            repeat.ion.span, message, related=[Related(first.span, "the first USEION")]
+        )
     known = [name for name, role in ion_variables(ion.name).items() if role.name != "CURRENT_SLOPE"]
     for name in (name for each in ion.statements for name in (*each.reads, *each.writes)):
         if name.id not in known:

@@ -17,7 +17,7 @@ from modlens_analyzer.syntax import nodes
 DUPLICATE = Rule(
     "duplicate-name",
     Severity.ERROR,
-    "One name for two things",
+    "A name is declared twice, or is both a variable and a function",
     "A name can be declared once, and cannot be both a variable and a FUNCTION or PROCEDURE. Older "
     "versions of NEURON let a function be listed in RANGE or GLOBAL; NEURON 9 does not, and the "
     "function can be called from hoc and Python without it.",
@@ -27,7 +27,7 @@ DUPLICATE = Rule(
 RESERVED = Rule(
     "reserved-name",
     Severity.ERROR,
-    "A name that NEURON or its C++ already uses",
+    "A variable or block has a name that NMODL or C++ already uses",
     "NMODL reserves `t` and the names of its built-in functions, `step` and `threshold` among "
     "them. Each STATE `x` also takes `x0` for its start value and `Dx` for its derivative, so a "
     "STATE `y` collides with the Bessel function `y0` of C. Constants keep their names in the "
@@ -52,6 +52,8 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     mechanism = analysis.mechanism
     for name in mechanism.redeclared:
         first = mechanism.bindings[name]
+        if first.kind is Kind.ARGUMENT and _is_connection_argument(first, name):
+            continue
         yield DUPLICATE.finding(name.span, _already(first), related=declared(first))
     for symbol in mechanism.symbols.values():
         if symbol.listed and (symbol.declaration is None or "RANDOM" in symbol.listed):
@@ -71,6 +73,12 @@ def check(analysis: Analysis) -> Iterator[Finding]:
                 yield DUPLICATE.finding(symbol.definition.span, _already(symbol.hides))
 
 
+def _is_connection_argument(first: Symbol, name: nodes.Name) -> bool:
+    """NET_RECEIVE's arguments are places in an array, so C++ never sees their names."""
+    block = first.block
+    return bool(block and block.keyword == "NET_RECEIVE" and name.start < block.body.start)
+
+
 def _already(first: Symbol) -> str:
     if first.kind is Kind.RESULT:
         return f"`{first.name}` already holds the result of this FUNCTION"
@@ -81,11 +89,12 @@ def _already(first: Symbol) -> str:
 
 def _wrongly_listed(mechanism: Mechanism, symbol: Symbol) -> Iterator[Finding]:
     is_routine = symbol.block and symbol.block.keyword.startswith(("FUNCTION", "PROCEDURE"))
+    is_solved = symbol.kind is Kind.BLOCK and bool(symbol.listed - {"RANGE"})
     is_called = symbol.kind is Kind.BUILTIN_FUNCTION and len(symbol.mentions) > 1
     if "RANDOM" in symbol.listed and symbol.kind is not Kind.RANDOM and symbol.definition:
         message = f"`{symbol.name}` is a RANDOM stream, and cannot be declared again"
         yield DUPLICATE.finding(symbol.definition.span, message)
-    elif is_routine or is_called:
+    elif is_routine or is_solved or is_called:
         what = symbol.block.keyword if symbol.block else "built-in function"
         for keyword in sorted(symbol.listed & _VARIABLE_LISTS):
             if listing := _edits.listing_of(mechanism, symbol, keyword):

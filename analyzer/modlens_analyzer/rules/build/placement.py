@@ -13,7 +13,7 @@ from modlens_analyzer.syntax.source import Span
 MISPLACED = Rule(
     "misplaced-statement",
     Severity.ERROR,
-    "A statement in a block that cannot hold it",
+    "A statement stands in a kind of block where it is not allowed",
     "CONSERVE and COMPARTMENT belong in KINETIC, `~` equations in LINEAR or NONLINEAR, TABLE in a "
     "FUNCTION or PROCEDURE. WATCH, `net_event` and `net_move` belong in NET_RECEIVE itself, not "
     "in a PROCEDURE that it calls; `net_send` may also stand in INITIAL.",
@@ -23,7 +23,7 @@ MISPLACED = Rule(
 WRONG_NET_RECEIVE = Rule(
     "wrong-net-receive",
     Severity.ERROR,
-    "Event handling that NEURON cannot build",
+    "NET_RECEIVE, WATCH or `net_send` is used in a way that NEURON cannot build",
     "A POINT_PROCESS or ARTIFICIAL_CELL has at most one NET_RECEIVE, with at least one argument "
     "and at most one INITIAL. FOR_NETCONS has as many arguments. A WATCH is tested outside "
     "NET_RECEIVE, so it cannot use the arguments or LOCALs.",

@@ -5,8 +5,13 @@ from collections.abc import Iterator
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Changes, Edit, Finding, Fix, Related, Severity
 from modlens_analyzer.mechanism.model import IonRole, Kind, Mechanism, Symbol
-from modlens_analyzer.mechanism.translation import method_of, solves, variable_step_blocks
+from modlens_analyzer.mechanism.translation import (
+    method_of,
+    solves,
+    variable_step_blocks,
+)
 from modlens_analyzer.neuron.methods import METHODS, METHODS_BY_BLOCK
+from modlens_analyzer.rules._wording import block_title
 from modlens_analyzer.rules.build._examples import density, point_process
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
@@ -21,7 +26,7 @@ def _scheme(method: str) -> str:
 WRONG_SOLVE = Rule(
     "wrong-solve",
     Severity.ERROR,
-    "A SOLVE that does not fit its block",
+    "A SOLVE names the wrong kind of block, has the wrong METHOD, or stands below its DERIVATIVE",
     "DERIVATIVE is solved by cnexp, derivimplicit, euler or runge, and KINETIC by sparse; a "
     "PROCEDURE, LINEAR or NONLINEAR block needs no METHOD. A SOLVE stands above the DERIVATIVE "
     "that it names, and NEURON 9 reads `cnexp` only once in a file.",
@@ -31,8 +36,8 @@ WRONG_SOLVE = Rule(
 WITHOUT_EQUATION = Rule(
     "state-without-equation",
     Severity.ERROR,
-    "A variable that NEURON needs an equation for",
-    "To prepare for variable time steps, NEURON needs a differential equation or a reaction for "
+    "A STATE or a concentration has no solved equation, and NEURON needs one",
+    "To prepare for variable time steps, NEURON needs a solved equation or reaction for "
     "each STATE that NET_RECEIVE assigns, and for each concentration that is written and a STATE. "
     "A written concentration that is not a STATE must be assigned in a solved block or a "
     "PROCEDURE. A variable with no equation belongs in ASSIGNED.",
@@ -44,10 +49,10 @@ RULES = (WRONG_SOLVE, WITHOUT_EQUATION)
 
 def check(analysis: Analysis) -> Iterator[Finding]:
     mechanism = analysis.mechanism
-    has_cnexp = False
+    has_cnexp, has_one_block = False, len(mechanism.blocks("DERIVATIVE")) < 2
     for place, solve in solves(mechanism):
-        if solve.method and solve.method.id == "cnexp" and has_cnexp:
-            message = "NEURON 9 takes `cnexp` once in a file: put the equations in one DERIVATIVE"
+        if solve.method and solve.method.id == "cnexp" and has_cnexp and has_one_block:
+            message = "NEURON 9 takes `METHOD cnexp` only once in a file"
             yield WRONG_SOLVE.finding(solve.method.span, message)
         has_cnexp |= method_of(solve) == "cnexp"
         yield from _check_solve(mechanism, place, solve)
@@ -70,12 +75,27 @@ def _check_solve(
     methods, order = METHODS_BY_BLOCK[target.keyword], mechanism.code_blocks.index
     if not methods.accepts(method_of(solve), steady_state=solve.steady_state):
         yield _wrong_method(solve, target, methods.safest, related)
+    elif target is place and target.keyword == "DERIVATIVE":
+        message = "A DERIVATIVE block cannot SOLVE itself: move this line to BREAKPOINT"
+        yield WRONG_SOLVE.finding(solve.span, message)
+    elif target.keyword == "KINETIC" and _is_repeated(mechanism, solve):
+        yield WRONG_SOLVE.finding(solve.span, f"BREAKPOINT already SOLVEs `{name.id}`")
     elif target.arguments:
         message = f"`{name.id}` has arguments, and SOLVE passes none"
         yield WRONG_SOLVE.finding(name.span, message, related=related)
     elif target.keyword == "DERIVATIVE" and order(target) < order(place):
         message = f"This SOLVE must stand above DERIVATIVE {name.id}: move {place.keyword} up"
         yield WRONG_SOLVE.finding(solve.span, message, related=related)
+
+
+def _is_repeated(mechanism: Mechanism, solve: nodes.Solve) -> bool:
+    same = [
+        each
+        for block, each in solves(mechanism)
+        if block.keyword == "BREAKPOINT" and each.target.id == solve.target.id
+        if method_of(each) == "sparse" and not each.steady_state
+    ]
+    return solve in same[1:]
 
 
 def _wrong_method(
@@ -92,24 +112,34 @@ def _wrong_method(
 def _check_states(mechanism: Mechanism, integrated: list[nodes.CodeBlock]) -> Iterator[Finding]:
     if any(block.keyword == "PROCEDURE" for block in integrated):
         integrated = []
-    solved = {
-        mechanism.bindings.get(variable.name)
+    homes = {
+        mechanism.bindings.get(variable.name): block
         for block in mechanism.blocks("DERIVATIVE", "KINETIC")
         for variable in (
             *(each.target for each in block.find(nodes.Assignment) if each.target.primes),
             *(each.variable for each in block.find(nodes.Reactant)),
         )
     }
+    in_time = (solve for _, solve in solves(mechanism) if not solve.steady_state)
+    targets = {mechanism.block_named(solve.target) for solve in in_time}
+    if None in targets or len(mechanism.blocks("DERIVATIVE")) > 1:  # these have errors of their own
+        targets.update(homes.values())
+    solved = {symbol for symbol, block in homes.items() if block in targets}
     for block in mechanism.blocks("NET_RECEIVE"):
         for variable in _assigned_variables(block):
             symbol = mechanism.bindings.get(variable.name)
             if symbol and symbol.kind is Kind.STATE and symbol not in solved:
                 solved.add(symbol)
-                yield _no_equation(symbol, variable.name, "NET_RECEIVE assigns")
+                yield _no_equation(symbol, variable.name, "NET_RECEIVE assigns", homes.get(symbol))
     for ion in mechanism.ions.values() if integrated else ():
         for symbol in filter(None, map(ion.writes.get, (IonRole.INSIDE, IonRole.OUTSIDE))):
             if symbol.definition and symbol not in solved:
-                yield from _check_concentration(mechanism, symbol, symbol.definition)
+                if symbol.kind is Kind.STATE:
+                    yield _no_equation(
+                        symbol, symbol.definition, "USEION writes", homes.get(symbol)
+                    )
+                else:
+                    yield from _check_concentration(mechanism, symbol, symbol.definition)
 
 
 def _assigned_variables(block: nodes.CodeBlock) -> Iterator[nodes.Variable]:
@@ -119,17 +149,22 @@ def _assigned_variables(block: nodes.CodeBlock) -> Iterator[nodes.Variable]:
             yield from (each for each in call.arguments[:1] if isinstance(each, nodes.Variable))
 
 
-def _no_equation(state: Symbol, place: nodes.Name, use: str) -> Finding:
-    message = f"{use} the STATE `{state.name}`, which has no equation: declare it in ASSIGNED"
+def _no_equation(
+    state: Symbol, place: nodes.Name, use: str, home: nodes.CodeBlock | None
+) -> Finding:
+    problem = (
+        f"so BREAKPOINT must SOLVE {block_title(home)}"
+        if home
+        else "which has no equation: declare it in ASSIGNED"
+    )
+    message = f"{use} the STATE `{state.name}`, {problem}"
     return WITHOUT_EQUATION.finding(place.span, message)
 
 
 def _check_concentration(
     mechanism: Mechanism, symbol: Symbol, declared: nodes.Name
 ) -> Iterator[Finding]:
-    if symbol.kind is Kind.STATE:
-        yield _no_equation(symbol, declared, "USEION writes")
-    elif not any(
+    if not any(
         variable.name.id == symbol.name
         for block in mechanism.code_blocks
         if block.name or block.keyword in ("NET_RECEIVE", "BEFORE", "AFTER")

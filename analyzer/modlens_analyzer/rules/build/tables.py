@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Severity
-from modlens_analyzer.mechanism.model import Mechanism
+from modlens_analyzer.mechanism.model import Kind, Mechanism
 from modlens_analyzer.rules.build._examples import density
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
@@ -13,9 +13,9 @@ WRONG_TABLE = Rule(
     "wrong-table",
     Severity.ERROR,
     "A TABLE that NEURON cannot build",
-    "A routine with a TABLE has one argument and one TABLE. A PROCEDURE lists the variables to "
+    "A block with a TABLE has one argument and one TABLE. A PROCEDURE lists the variables to "
     "tabulate, each in one TABLE only; a FUNCTION lists none. The table is made outside the "
-    "routine, so the line cannot use its argument or LOCALs.",
+    "block, so the TABLE line cannot use the argument or LOCALs.",
     wrong=density("ASSIGNED { a }", "PROCEDURE p(u) { TABLE FROM 0 TO 1 WITH 10  a = u }"),
     right=density("ASSIGNED { a }", "PROCEDURE p(u) { TABLE a FROM 0 TO 1 WITH 10  a = u }"),
 )
@@ -58,6 +58,10 @@ def _check_names(
         seen = tabulated if name in table.names else depended if name in table.depends else set()
         if symbol and symbol.is_local:
             yield WRONG_TABLE.finding(name.span, f"TABLE cannot use the local `{name.id}`")
+        elif symbol and symbol.kind is Kind.BLOCK and name in (*table.names, *table.depends):
+            yield WRONG_TABLE.finding(
+                name.span, f"TABLE lists variables, and `{name.id}` is not one"
+            )
         elif name.id in seen:
             where = "a TABLE" if seen is tabulated else "DEPEND"
             yield WRONG_TABLE.finding(name.span, f"`{name.id}` is already in {where}")

@@ -18,7 +18,7 @@ from modlens_analyzer.syntax import nodes
 UNDECLARED = Rule(
     "undeclared-name",
     Severity.ERROR,
-    "A name that nothing declares",
+    "A variable or function is used but not declared",
     "Every variable needs a line in PARAMETER, ASSIGNED, STATE or CONSTANT, or a LOCAL. Listing it "
     "in the NEURON block does not declare it. NEURON's translator lets most such names through, "
     "and the C++ compiler then fails in a file that you never wrote.",
@@ -29,8 +29,8 @@ DECLARED_LATE = Rule(
     "declared-too-late",
     Severity.ERROR,
     "An array, DEFINE or STATE that is used above its declaration",
-    "NEURON reads a file once, from the top. It must know a DEFINE, an array and the STATE of a "
-    "differential equation before it meets them in use.",
+    "NEURON reads a file once, from the top. It must know a DEFINE, an array, the STATE of a "
+    "differential equation and each variable of a reaction before it meets them in use.",
     wrong=density("INITIAL { a[0] = 1 }", "ASSIGNED { a[2] }"),
     right=density("ASSIGNED { a[2] }", "INITIAL { a[0] = 1 }"),
 )
@@ -173,13 +173,16 @@ def _late_declarations(mechanism: Mechanism) -> Iterator[Finding]:
         for variable in block.find(nodes.Variable):
             unbound[variable.name.id].append(variable.name)
     derived = {each.target.name for each in mechanism.find(nodes.Assignment) if each.target.primes}
+    reacting = {each.variable.name for each in mechanism.find(nodes.Reactant)}
     for symbol in mechanism.symbols.values():
         if symbol.kind is Kind.DEFINE:
             uses = [*symbol.mentions, *unbound[symbol.name]]
         elif symbol.size is not None:
             uses = symbol.mentions
         elif symbol.kind is Kind.STATE:
-            uses = [name for name in symbol.mentions if name in derived]
+            uses = [name for name in symbol.mentions if name in derived or name in reacting]
+        elif reacting and symbol.kind in (Kind.ASSIGNED, Kind.PARAMETER, Kind.CONSTANT):
+            uses = [name for name in symbol.mentions if name in reacting]
         else:
             continue
         declared = symbol.definition

@@ -25,7 +25,7 @@ ENDVERBATIM
 RULE = Rule(
     "verbatim-prototype",
     Severity.ERROR,
-    "A C declaration in VERBATIM does not compile as C++",
+    "A C function is declared in VERBATIM in an old way that does not compile as C++",
     """\
 NEURON 9 compiles mechanisms as C++, where `double* vector_vec();` declares a function with no
 arguments. Inside a block it hides the real one; for a function of the file's own, calls above the
@@ -49,6 +49,10 @@ _DECLARATION = re.compile(
 _EMPTY = re.compile(r"(\w+)\s*\(\s*\)")
 _WITH_ARGUMENTS = re.compile(r"(?:\b(\w++)[\s*]++)?\b(\w++)\s*+\((?!\s*\))")
 _NEURONS = ("hoc_", "nrn", "vector_", "ivoc_", "mcell_", "gargstr", "chkarg", "ifarg")
+_IN_HEADERS = frozenset({
+    "sqrt", "log", "log10", "exp", "pow", "fabs", "floor", "ceil", "fmod", "sin", "cos", "tan",
+    "atan", "atan2", "tanh", "exprand", "normrand", "poisrand", "set_seed",
+})  # fmt: skip
 _MOST_PROTOTYPES = 200  # in one VERBATIM; each is held against all the code below it
 _BEFORE_A_CALL = ("return", "else", "do")
 
@@ -161,7 +165,7 @@ def _is_called_from_nmodl(
 
 
 def _finding(code: CCode, prototype: _Prototype) -> Finding:
-    is_neurons = prototype.name.startswith(_NEURONS)
+    is_neurons = prototype.name.startswith(_NEURONS) or prototype.name in _IN_HEADERS
     is_alone = "," not in code.text[slice(*prototype.statement)]
     remedy = "remove it, since NEURON declares it" if is_neurons else "give its argument types"
     return RULE.finding(

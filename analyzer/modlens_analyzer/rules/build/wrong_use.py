@@ -25,9 +25,9 @@ from modlens_analyzer.syntax.memo import per_block
 WRONG_CALL = Rule(
     "wrong-call",
     Severity.ERROR,
-    "A call that does not fit its function",
+    "A function is called with the wrong arguments, or a variable is called like a function",
     "The call has too many or too few arguments, or one of the wrong kind, or what it calls is a "
-    "variable. NEURON's translator does not look, so the C++ compiler reports it.",
+    "variable. NEURON's translator does not check this, so the C++ compiler reports it.",
     wrong=density(
         "ASSIGNED { a }", "INITIAL { a = half(1, 2) }", "FUNCTION half(u) { half = u/2 }"
     ),
@@ -46,7 +46,7 @@ C_FUNCTION = Rule(
 WRONG_USE = Rule(
     "wrong-use",
     Severity.ERROR,
-    "A name used as something it is not",
+    "An array has no index, a single value has one, or a function is used as a variable",
     "An array needs an index and a single value takes none; a FUNCTION needs its parentheses; a "
     "RANDOM stream can only be the first argument of a `random_` function.",
     wrong=density("ASSIGNED { a[2] }", "INITIAL { a = 1 }"),
@@ -55,7 +55,7 @@ WRONG_USE = Rule(
 READ_ONLY = Rule(
     "assigns-read-only",
     Severity.ERROR,
-    "An assignment to something that a mechanism cannot set",
+    "An assignment to `t`, `celsius` or another value that a mechanism cannot set",
     "NEURON owns `t`, `dt`, `celsius`, `diam` and `area`: set them from hoc or Python. A DEFINE "
     "and the counter of a FROM loop cannot be assigned either.",
     wrong=density("ASSIGNED { celsius (degC) }", "INITIAL { celsius = 37 }"),
@@ -164,6 +164,8 @@ def _wrong_arguments(mechanism: Mechanism, call: nodes.Call, fewest: int, most: 
     if not fewest <= given <= most or (takes_pairs and given == 2):
         wanted = f"{fewest}" if fewest == most else f"{fewest} or {'more' if most > 9 else most}"
         return f"`{word}` takes {wanted} argument{'s' * (wanted != '1')}, not {given}"
+    if word == "state_discontinuity" and not isinstance(call.arguments[0], nodes.Variable):
+        return "`state_discontinuity` takes the variable to change first, then its new value"
     if word == "printf" and not isinstance(call.arguments[0], nodes.String):
         return '`printf` takes a format in double quotes first, such as "%g"'
     if word not in _TAKE_TEXT and nodes.String in map(type, call.arguments):
@@ -188,7 +190,8 @@ def _misuse(variable: nodes.Variable, symbol: Symbol) -> str | None:
             return f"`{name}` is not an array, and takes no index"
         return f"`{name}` is an array, and needs an index, as in `{name}[0]`"
     if (variable.primes or variable.steps_back) and symbol.kind is not Kind.STATE:
-        return f"`{name}` must be a STATE to have a {'derivative' if variable.primes else 'past'}"
+        what = "a derivative" if variable.primes else "an earlier value"
+        return f"`{name}` must be a STATE to have {what}"
     if variable.at_start:
         return f"NEURON 9 has no start value for a derivative such as `{name}'`"
     return None

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from modlens_analyzer.rules.registry import rule_modules
-from tests.conformance.translator import refusal
+from tests.conformance.translator import LOADING_CODES, refusal
 from tests.support import findings_of
 
 
@@ -28,7 +28,13 @@ def _whole_file(line):
 
 
 SNIPPETS = list(_snippets())
-BUILD_RULES = [rule for each in rule_modules() if ".build." in each.__name__ for rule in each.RULES]
+_BUILDS_ANYWAY = ("missing-multiplication", "name-breaks-hoc-library", "wrong-valence")
+BUILD_RULES = [
+    rule
+    for each in rule_modules()
+    for rule in each.RULES
+    if ".build." in each.__name__ and rule.code not in (*LOADING_CODES, *_BUILDS_ANYWAY)
+]
 
 
 @pytest.mark.parametrize(("code", "line"), SNIPPETS)
