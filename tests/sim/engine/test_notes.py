@@ -8,6 +8,7 @@ from modlens_sim.builtins import builtin
 from modlens_sim.experiment import CurrentInjection, Place, SectionData, Variable, Waveform
 from modlens_sim.simulate import simulate
 from tests.sim.engine.making import MIDDLE, cell, voltage_clamped
+from tests.support import CASES
 
 SINGULAR = """NEURON { SUFFIX k NONSPECIFIC_CURRENT i }
 ASSIGNED { alpha harmless i }
@@ -145,3 +146,10 @@ def test_a_global_that_neuron_hands_between_segments_is_noted(statement, nseg, i
     text = f"NEURON {{ SUFFIX c GLOBAL count }} ASSIGNED {{ v count }} BREAKPOINT {{ {statement} }}"
     notes = simulate(cell(text, nseg=nseg)).notes
     assert any("count of c is shared" in note for note in notes) == is_noted
+
+
+def test_two_writers_of_one_concentration_are_noted():
+    pools = [(CASES / "reports" / f"two_pools_write_cai_{each}.mod").read_text() for each in "ab"]
+    [note] = simulate(cell(*pools)).notes
+    assert note.startswith("pa and pb both write cai")
+    assert not simulate(cell(pools[0], pools[1].replace("cai", "cao"))).notes

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import combinations
 
 from modlens_analyzer.mechanism.model import IonRole
+from modlens_analyzer.neuron.ions import CONCENTRATIONS
 from modlens_analyzer.syntax import nodes
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import BySegment, Experiment, Value, Variable
@@ -23,6 +25,11 @@ from modlens_sim.tape.operations import Cell, Field
 class _Placement:
     nodes: list[int] = field(default_factory=list)
     values: list[Mapping[str, Value]] = field(default_factory=list)
+
+
+def _written_concentrations(facts: Facts) -> set[str]:
+    ions = facts.mechanism.ions.values()
+    return {ion.writes[role].name for ion in ions for role in CONCENTRATIONS if role in ion.writes}
 
 
 class PlacedModel:
@@ -49,6 +56,7 @@ class PlacedModel:
             for ion in facts.mechanism.ions.values()
         ]
         self.membrane = Membrane(experiment, geometry, layout, users)
+        self._note_shared_concentrations(placements)
         self.instances: dict[str, Instances] = {}
         self._surroundings = Surroundings(
             experiment, self.membrane, self.notes, self.instances, is_probed
@@ -56,6 +64,17 @@ class PlacedModel:
         for facts in self._in_order():
             if placements[facts.name].nodes:
                 self._add(facts, placements[facts.name])
+
+    def _note_shared_concentrations(self, placements: dict[str, _Placement]) -> None:
+        writers = [each for each in self._facts.values() if each.mechanism.writes_concentration]
+        for first, second in combinations(writers, 2):
+            if set(placements[first.name].nodes).isdisjoint(placements[second.name].nodes):
+                continue
+            for name in sorted(_written_concentrations(first) & _written_concentrations(second)):
+                self.notes.add(
+                    f"{first.name} and {second.name} both write {name} in one place, so each "
+                    "changes the other's result: NEURON warns of this too"
+                )
 
     def _in_order(self) -> list[Facts]:
         """NEURON moves each writer of a concentration to the front as it loads it."""
