@@ -71,6 +71,11 @@ class Conditions:
         #: The number of points.
         self.size: int = next(sizes, outer.size if outer else 1)
 
+    @property
+    def shape(self) -> str:
+        """The same for all conditions that give the same values."""
+        return f"{self._outer.shape}{self._given}" if self._outer else ""
+
     def where(self, name: str, value: Numbers) -> Conditions:
         return _narrowed(self, ((name, value),))
 

@@ -15,6 +15,7 @@ from modlens_analyzer.mechanism.flow import Flow
 class Behaviour:
     def __init__(self, flow: Flow) -> None:
         self.equations = Equations(flow)
+        self._gates_of: dict[Formula, list[Gate]] = {}
 
     @cached_property
     def gates(self) -> dict[str, Gate]:
@@ -80,5 +81,8 @@ class Behaviour:
 
     def gates_of(self, path: Formula) -> list[Gate]:
         """The gates in one term of a current, those without a STATE too."""
-        named = [self.gates[name] for name in sorted(multipliers(path)) if name in self.gates]
-        return [*named, *instant_gates(self.equations, path)] if "v" in path.inputs else []
+        if path not in self._gates_of:
+            named = [self.gates[name] for name in sorted(multipliers(path)) if name in self.gates]
+            instant = instant_gates(self.equations, path)
+            self._gates_of[path] = [*named, *instant] if "v" in path.inputs else []
+        return self._gates_of[path]

@@ -21,6 +21,7 @@ from modlens_analyzer.behaviour.inputs import Inputs
 from modlens_analyzer.behaviour.runner import GROUP, FormulaRunner, Key, ReactionKey, TableKey
 from modlens_analyzer.mechanism.flow import Effects, Flow
 from modlens_analyzer.mechanism.model import Kind, Symbol
+from modlens_analyzer.syntax import nodes
 
 #: The first argument of NET_RECEIVE. No variable can have this name.
 WEIGHT = named_input("the weight", 1e-3, False)
@@ -57,7 +58,7 @@ class Equations:
         """The start of each variable in the formula that has no usual value, but for `others`."""
         starts: dict[str, Numbers] = {}
         for key in formula.inputs:
-            if key in self._changing and key not in others:
+            if key not in others and not self.inputs.of(key).is_fixed and self._is_started(key):
                 value = USUAL.number(self.start_of(key))
                 if not math.isnan(value):
                     starts[key] = value
@@ -66,17 +67,18 @@ class Equations:
     def resting(self, formula: Formula, *others: str) -> Conditions:
         return USUAL.given(self.at_rest(formula, *others))
 
-    @cached_property
-    def _changing(self) -> set[str]:
-        keys = {*self.derivatives, *self.species, *(k for k in self.starts if isinstance(k, str))}
-        return {key for key in keys if not self.inputs.of(key).is_fixed} - {"v", "celsius"}
+    def _is_started(self, key: str) -> bool:
+        is_own = key in self.derivatives or key in self.starts or key in self.species
+        return is_own and key not in ("v", "celsius")
 
     @cached_property
     def reactions(self) -> dict[ReactionKey, Formula]:
         """Empty if a reaction cannot be followed, since the rest would give a wrong picture."""
+        if not self.mechanism.find(nodes.Reaction):
+            return {}
         found = {key: value for key, value in self.values.items() if type(key) is ReactionKey}
         named = (name for key in found for name, _ in (*key.left, *key.right))
-        is_whole = UNKNOWN.name not in (*self.values, *named)
+        is_whole = UNKNOWN.name not in self.values and UNKNOWN.name not in named
         return found if is_whole and all(each.operator == GROUP for each in found.values()) else {}
 
     @cached_property
@@ -120,17 +122,21 @@ class Equations:
         return interpreter.values
 
     def _before_initial(self, key: str) -> Formula:
-        symbol = self.symbol(key)
+        known = self.inputs.of(key)
+        symbol = None if known.is_fixed else self.symbol(key)
         if symbol and symbol.kind is Kind.STATE and not symbol.ion:
             start = self.mechanism.symbols.get(f"{symbol.name}0")
             return named_input(
                 f"{key} at first", (start and start.value) or symbol.value or 0, True
             )
-        return self.inputs.of(key)
+        return known
 
     def _before_step(self, key: str) -> Formula:
-        start, symbol = self.starts.get(key), self.symbol(key)
-        if start is None or symbol is None or symbol.kind is Kind.STATE or self.flow.varies(symbol):
+        start = self.starts.get(key)
+        symbol = start and self.symbol(key)
+        if not (start and symbol) or symbol.kind is Kind.STATE or self.inputs.varies(symbol):
+            return self.inputs.of(key)
+        if symbol.is_neurons:  # an assignment to v or t does not last
             return self.inputs.of(key)
         return start if start.is_fixed else _frozen(start)
 

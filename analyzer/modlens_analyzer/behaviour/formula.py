@@ -22,7 +22,7 @@ _NOTHING: frozenset[str] = frozenset()
 
 class Formula:
     __slots__ = (
-        *("core", "inputs", "is_fixed", "known", "name"),
+        *("_shape", "core", "inputs", "is_fixed", "known", "name"),
         *("node", "number", "operands", "operator"),
     )
 
@@ -42,20 +42,31 @@ class Formula:
     number: float
     #: What has been worked out for it so far.
     known: dict[Any, Any]
+    _shape: int | None
 
     @property
     def bare(self) -> Formula:
         return self.core or self
 
-    def parts(self, depending_on: frozenset[str] | None = None) -> Iterator[Formula]:
+    def parts(self, depending_on: frozenset[str] | None = None) -> list[Formula]:
         """This formula and all inside it, each once, outermost first."""
-        seen, pending = {self}, [self]
-        for part in pending:
-            yield part
+        seen, found = {self}, [self]
+        for part in found:
             for each in part.operands:
                 if each not in seen and not (depending_on and depending_on.isdisjoint(each.inputs)):
                     seen.add(each)
-                    pending.append(each)
+                    found.append(each)
+        return found
+
+    @property
+    def shape(self) -> int:
+        """A hash of its structure, names and numbers: the same wherever its text stands."""
+        if self._shape is None:
+            own = (
+                repr(self.number) if not self.operands else tuple([e.shape for e in self.operands])
+            )
+            self._shape = hash((self.operator, self.name, self.is_fixed, own))
+        return self._shape
 
     def __repr__(self) -> str:
         return f"Formula({self.operator}, {self.node.text if self.node else self.name!r})"
@@ -70,7 +81,7 @@ def combine(
         if each.inputs and each.inputs is not inputs:
             inputs = inputs | each.inputs if inputs else each.inputs
         is_fixed = is_fixed and each.is_fixed
-    made.operator, made.operands, made.node = operator, operands, node
+    made.operator, made.operands, made.node, made._shape = operator, operands, node, None
     made.inputs, made.is_fixed, made.core, made.name, made.known = inputs, is_fixed, None, "", {}
     return made
 
@@ -79,6 +90,7 @@ def wrap(operator: str, inner: Formula, node: nodes.Node | None, name: str = "")
     made = Formula()
     made.operator, made.operands, made.node, made.name = operator, (inner,), node, name
     made.inputs, made.is_fixed, made.core = inner.inputs, inner.is_fixed, inner.core or inner
+    made._shape = None
     return made
 
 

@@ -17,6 +17,7 @@ from modlens_analyzer.behaviour.formula import (
     ASSIGNED,
     BRACKETS,
     CHOICE,
+    INPUT,
     NEGATIVE,
     ONE,
     UNKNOWN,
@@ -80,7 +81,7 @@ class Relaxation(NamedTuple):
         return curves.crossing(self.points, self.steady, middle)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Gate:
     name: str
     derivative: Formula
@@ -94,7 +95,7 @@ class Gate:
     #: Whether it is only a factor of a current, with no STATE. Its `rate` then means nothing.
     is_instant: bool = False
     #: For those who judge it: a gate that no edit touched is the same object at the next key press.
-    memo: dict[Any, Any] = field(default_factory=dict, init=False, compare=False)
+    memo: dict[Any, Any] = field(default_factory=dict, init=False)
 
     @property
     def formulas(self) -> tuple[Formula, ...]:
@@ -143,13 +144,14 @@ class Gate:
         """The name that the author knows it by. Empty for a factor that has none."""
         return self.name.removesuffix(" at once")
 
-    @property
+    @cached_property
     def celsius(self) -> float | None:
         """The temperature at which it is looked at, if that matters."""
-        found = (
-            each for each in self.derivative.parts(frozenset({"celsius"})) if not each.operands
+        if "celsius" not in self.derivative.inputs:
+            return None
+        return next(
+            each.number for each in self.parts if each.operator is INPUT and each.name == "celsius"
         )
-        return next((each.number for each in found if each.name == "celsius"), None)
 
     @property
     def follows_voltage(self) -> bool:
@@ -167,15 +169,25 @@ class Gate:
         )
 
     @cached_property
+    def parts(self) -> list[Formula]:
+        return self.derivative.parts()
+
+    @cached_property
+    def shape(self) -> int:
+        """The same for gates that differ only in where their text stands."""
+        formulas = (self.derivative.shape, self.start.shape, self.conditions.shape)
+        return hash((self.name, formulas, self.ligand, self.partners, self.is_instant))
+
+    @cached_property
     def nodes(self) -> frozenset[Node | None]:
         """All the text that it is computed from."""
         return frozenset(part.node for each in self.formulas for part in each.parts())
 
     @cached_property
     def names_used(self) -> frozenset[str]:
-        return frozenset(part.name for part in self.derivative.parts())
+        return frozenset(part.name for part in self.parts)
 
-    @property
+    @cached_property
     def sweeps(self) -> list[Relaxation]:
         """Along each thing that drives it, the voltage first."""
         along_v = [self.by_voltage] if self.follows_voltage else []
@@ -183,7 +195,7 @@ class Gate:
 
     def holder_of(self, curve: Curve, found: Relaxation) -> Formula | None:
         """The outermost assignment whose value is this curve."""
-        for part in self.derivative.parts():
+        for part in self.parts:
             if part.operator is ASSIGNED and self.name not in part.inputs:
                 pairs = zip(found.conditions.curve(part), curve, strict=True)
                 if all(math.isclose(a, b, rel_tol=1e-3, abs_tol=1e-9) for a, b in pairs):
@@ -201,10 +213,9 @@ class Gate:
                     return kept
             return part
 
-        if not any(each.operator is CHOICE for each in self.derivative.parts()):
+        if all(each.operator is not CHOICE or free(each) is each for each in self.parts):
             return None
-        derivative = rewritten(self.derivative, free)
-        return None if derivative is self.derivative else replace(self, derivative=derivative)
+        return replace(self, derivative=rewritten(self.derivative, free))
 
 
 def find_gates(equations: Equations, schemes: list[MarkovScheme]) -> Iterator[Gate]:
@@ -240,6 +251,8 @@ def instant_gates(equations: Equations, formula: Formula) -> Iterator[Gate]:
     bare = formula.bare
     if formula.is_fixed or not bare.operands:
         return
+    if bare.operator in ("+", "-") and any(each.bare.name == "v" for each in bare.operands):
+        return  # the driving force
     if bare.operator not in ("^", "pow") and (gate := _instant_gate(equations, formula, formula)):
         yield gate
     elif bare.operator in ("*", "/", "^", "pow", NEGATIVE):
@@ -290,5 +303,6 @@ def _gate(
             partners.add(name)
     if ligand or "v" in derivative.inputs:
         conditions = equations.resting(derivative, key)
-        gate = Gate(key, derivative, start, conditions, ligand, frozenset(partners), is_instant)
-        yield derivative.bare.known.setdefault(gate, gate)
+        parts = (key, derivative, start, conditions, ligand, frozenset(partners), is_instant)
+        known = derivative.bare.known
+        yield known.get(parts) or known.setdefault(parts, Gate(*parts))

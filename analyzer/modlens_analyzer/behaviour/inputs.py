@@ -32,6 +32,10 @@ class Inputs:
     def __init__(self, flow: Flow) -> None:
         self._flow = flow
         self._made: dict[str, Formula] = {}
+        self._changed = {each for run in flow.passes for each in (*run.writes, *run.advances)}
+
+    def varies(self, symbol: Symbol) -> bool:
+        return symbol in self._changed or symbol.ion is not None or symbol.is_pointer
 
     def of(self, key: str) -> Formula:
         """`key` is a variable's name, with an index for an element of an array."""
@@ -49,7 +53,7 @@ class Inputs:
         if symbol.ion and symbol.ion_role:
             usual = ion_defaults(species_of(symbol.ion)).of(symbol.ion_role)
             return named_input(key, 0.0 if symbol.ion_role is IonRole.CURRENT else usual, False)
-        if symbol.kind not in _CONSTANTS or self._flow.varies(symbol):
+        if symbol.kind not in _CONSTANTS or self.varies(symbol):
             return named_input(key, None, False)
         value = symbol.value
         if value is None and symbol.kind is Kind.UNIT_CONSTANT:

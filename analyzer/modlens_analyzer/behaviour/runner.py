@@ -126,11 +126,18 @@ class FormulaRunner:
         for name, block in record.calls.items():
             if self._block_named(name) is not block:
                 return False
-        for key, value in record.reads.items():
-            if self.get(key) is not value:
+        if self._recording:
+            if any(self.get(key) is not value for key, value in record.reads.items()):
                 return False
-        for key, value in record.writes.items():
-            self._set(key, value)
+            for key, value in record.writes.items():
+                self._set(key, value)
+            return True
+        # The same with nobody to tell, which in a long file is nearly every statement.
+        values = self.values
+        for key, value in record.reads.items():
+            if (values.get(key) or self.get(key)) is not value:
+                return False
+        values.update(record.writes)
         return True
 
     def _block_named(self, name: str) -> nodes.CodeBlock | None:

@@ -1,7 +1,6 @@
 """Factors for temperature, such as `q10^((celsius - 22)/10)`."""
 
 import math
-from collections.abc import Iterator
 
 from modlens_analyzer.behaviour.conditions import USUAL
 from modlens_analyzer.behaviour.formula import Formula
@@ -17,13 +16,19 @@ def q10_of(formula: Formula) -> float:
     return _WARM.number(formula) / cool if cool else math.nan
 
 
-def q10_factors(formula: Formula) -> Iterator[Formula]:
+def q10_factors(formula: Formula) -> tuple[Formula, ...]:
     """The powers and exponentials of the temperature alone. RT/F changes too little to be one."""
-    for part in formula.parts(TEMPERATURE):
+    part = formula.bare
+    if "celsius" not in part.inputs or not part.operands:
+        return ()
+    if q10_factors not in part.known:
         is_power = part.operator in ("^", "pow", "exp") and "v" not in part.inputs
-        if is_power and abs(q10_of(part) - 1) > 0.12:
-            yield part
+        own = (part,) if is_power and abs(q10_of(part) - 1) > 0.12 else ()
+        inner = [found for each in part.operands for found in q10_factors(each)]
+        part.known[q10_factors] = tuple(dict.fromkeys((*own, *inner)))
+    found: tuple[Formula, ...] = part.known[q10_factors]
+    return found
 
 
 def q10_factor(formula: Formula) -> Formula | None:
-    return next(q10_factors(formula), None)
+    return next(iter(q10_factors(formula)), None)

@@ -16,11 +16,22 @@ from modlens_analyzer.rules.physiology._gate_names import (
 from modlens_analyzer.rules.physiology._gate_oddities import ODDITIES
 from modlens_analyzer.rules.rule import Rule
 
+# The shapes of plain gates that have no fault. An edit of DERIVATIVE makes all its gates anew, and
+# the files of a folder share many.
+_ordinary: set[int] = set()
+_MOST_KEPT = 20_000
+
 
 def fault_of(gate: Gate) -> Fault | None:
     """With its correction, if one edit makes the gate ordinary."""
+    if gate.shape in _ordinary:
+        return None
     if fault_of not in gate.memo:
         gate.memo[fault_of] = _first_warning_or_hint(filter(None, _diagnosed(gate)))
+        if gate.memo[fault_of] is None and gate.is_plain:
+            if len(_ordinary) > _MOST_KEPT:
+                _ordinary.clear()
+            _ordinary.add(gate.shape)
     fault: Fault | None = gate.memo[fault_of]
     return fault
 

@@ -52,9 +52,13 @@ def _everything(gate: Gate) -> Search:
 
 
 def _steep(gate: Gate) -> Fault | None:
-    for part in gate.derivative.parts(V):
+    for part in gate.parts:
         call = part.operands[0] if part.operator == "/" else part
-        if call.operator != "exp" or not isinstance(call.node, nodes.Call):
+        if (
+            call.operator != "exp"
+            or "v" not in call.inputs
+            or not isinstance(call.node, nodes.Call)
+        ):
             continue
         low, high = gate.by_voltage.conditions.curve(call.operands[0])[REST : REST + 2]
         scale = (VOLTAGES[1] - VOLTAGES[0]) / abs(high - low) if high != low else math.inf
@@ -111,7 +115,7 @@ def _inverted_tau(gate: Gate) -> Fault | None:
             message = f"The equation of `{gate.name}` multiplies by `{name}`, and does not divide"
             search = Search(changes, only=right_side.node)
             return Fault(rules.INVERTED_TAU, message, right_side.node, search)
-    for part in gate.derivative.parts():
+    for part in gate.parts:
         if (
             part.operator is ASSIGNED
             and TAU_NAME.search(part.name)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import permutations
 
 from modlens_analyzer.behaviour.formula import ASSIGNED, USE, Formula
@@ -35,6 +36,7 @@ def are_named_as_rates(first: str, second: str) -> bool:
     )
 
 
+@lru_cache(maxsize=4096)
 def role_and_owner(name: str) -> tuple[str, str]:
     """`tau` and `m` for `tau_m` or `mTau`; `inf` and `[1]` for `inf[1]`."""
     role = _ROLE.search(name)

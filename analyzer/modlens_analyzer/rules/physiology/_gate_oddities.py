@@ -14,7 +14,6 @@ from modlens_analyzer.rules.physiology import _gate_rules as rules
 from modlens_analyzer.rules.physiology._faults import Fault, figure, millivolts, place_of
 from modlens_analyzer.rules.physiology._gate_mistakes import q10s_of
 from modlens_analyzer.rules.physiology._gate_wording import (
-    V,
     at_temperature,
     shape,
     steady_holder,
@@ -49,7 +48,7 @@ def _tau_jumps(gate: Gate) -> Fault | None:
     if gate.is_instant:
         return None
     conditions = gate.by_voltage.conditions
-    for part in gate.derivative.parts(V):
+    for part in gate.parts:
         if (
             part.operator is not CHOICE
             or len(set(truths := conditions.curve(part.operands[0]))) < 2

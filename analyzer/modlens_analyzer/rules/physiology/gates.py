@@ -11,7 +11,7 @@ from modlens_analyzer.behaviour.gates import Gate
 from modlens_analyzer.mechanism.model import Kind
 from modlens_analyzer.rules.physiology import _gate_rules as rules
 from modlens_analyzer.rules.physiology._corrections import Correction, Search, find_correction
-from modlens_analyzer.rules.physiology._faults import Fault, figure, place_of, reports
+from modlens_analyzer.rules.physiology._faults import Fault, figure, reports
 from modlens_analyzer.rules.physiology._gate_faults import fault_of, oddness_after
 from modlens_analyzer.rules.physiology._gate_names import role_and_owner, uses_in
 from modlens_analyzer.rules.rule import Rule
@@ -19,14 +19,17 @@ from modlens_analyzer.syntax.nodes import Node, Variable
 
 RULES = tuple(each for each in vars(rules).values() if isinstance(each, Rule))
 
+_ByOwner = dict[str, tuple[Gate]]
+
 
 @reports
 def check(analysis: Analysis) -> Iterator[Fault]:
     behaviour = analysis.behaviour
+    by_owner = {_as_owner(gate): (gate,) for gate in behaviour.gates.values()}
     faults = {
         gate: fault
         for gate in behaviour.channel_gates
-        if (fault := _other_gates_name(behaviour, gate) or _agreed(behaviour, gate))
+        if (fault := _other_gates_name(behaviour, gate, by_owner) or _agreed(behaviour, gate))
     }
     corrections = [each.correction for each in faults.values() if each.correction]
     for gate, fault in faults.items():
@@ -62,7 +65,7 @@ def _agreed(behaviour: Behaviour, gate: Gate) -> Fault | None:
     )
 
 
-def _other_gates_name(behaviour: Behaviour, gate: Gate) -> Fault | None:
+def _other_gates_name(behaviour: Behaviour, gate: Gate, by_owner: _ByOwner) -> Fault | None:
     if gate.is_instant:
         return None
     if gate.partners:
@@ -70,7 +73,7 @@ def _other_gates_name(behaviour: Behaviour, gate: Gate) -> Fault | None:
     fault = fault_of(gate)
     if fault and fault.rule is rules.WRONG_START:
         return _start_or_equation(behaviour, gate, fault)
-    return _unused_twin(behaviour, gate)
+    return _unused_twin(behaviour, gate, by_owner)
 
 
 def _other_state(behaviour: Behaviour, gate: Gate) -> Fault | None:
@@ -106,56 +109,46 @@ def _start_or_equation(behaviour: Behaviour, gate: Gate, fault: Fault) -> Fault 
 
 
 def _read_by(formula: Formula) -> list[Formula]:
-    """The variables in the outermost statement of a formula."""
-    statement = place_of(formula)
-    return [
-        each
-        for each in formula.parts()
-        if each.operator is USE and isinstance(each.node, Variable) and statement
-        if each.node.anchor is statement.anchor
-        and statement.start <= each.node.start < statement.end
-    ]
+    """The variables in the outermost statement of a formula, without looking into them."""
+    found, pending = [], list(formula.operands)
+    for part in pending:
+        if part.operator is not USE:
+            pending += part.operands
+        elif isinstance(part.node, Variable):
+            found.append(part)
+    return found
+
+
+def _as_owner(gate: Gate) -> str:
+    return gate.name.replace("_", "").lower()
 
 
 def _belongs(name: str, gate: Gate) -> int:
     """How strongly a variable's name ties it to a gate. For an element, by the gate's others."""
     role, owner = role_and_owner(name)
     if not owner.endswith("]"):
-        return 2 * (owner == gate.name.replace("_", "").lower())
+        return 2 * (owner == _as_owner(gate))
     index = name[name.index("[") :]
     own = (each.name for formula in gate.formulas for each in _read_by(formula))
     return sum(each.endswith(index) and role_and_owner(each)[0] != role for each in own)
 
 
-def _unused_twin(behaviour: Behaviour, gate: Gate) -> Fault | None:
+def _unused_twin(behaviour: Behaviour, gate: Gate, by_owner: _ByOwner) -> Fault | None:
     """`h' = (hinf - h)/mtau`, while there is an `htau` that the equation does not use."""
-    if len(behaviour.gates) < 2 or not gate.is_plain:
+    if len(behaviour.gates) < 2:
         return None
-    if _strangers not in gate.memo:
-        gate.memo[_strangers] = list(_strangers(gate))
-    for use, is_direct in gate.memo[_strangers]:
-        other = next(
-            (
-                each
-                for each in behaviour.gates.values()
-                if each is not gate and use.name in each.names_used and _belongs(use.name, each)
-            ),
-            None,
-        )
-        twin = other and _twin(behaviour, gate, use, is_direct)
+    direct = _read_by(gate.derivative)
+    for use in uses_in(gate.derivative) if behaviour.unused else direct:
+        role, owner = role_and_owner(use.name)
+        if not (role and owner) or _belongs(use.name, gate):
+            continue
+        others = behaviour.gates.values() if owner.endswith("]") else by_owner.get(owner, ())
+        sharing = (each for each in others if each is not gate and use.name in each.names_used)
+        other = next((each for each in sharing if _belongs(use.name, each)), None)
+        twin = other and gate.is_plain and _twin(behaviour, gate, use, use in direct)
         if other and twin and (fault := _twin_fault(gate, other, use, twin)):
             return fault
     return None
-
-
-def _strangers(gate: Gate) -> Iterator[tuple[Formula, bool]]:
-    """Each variable with a role that is not named for the gate, and whether its equation has it."""
-    direct = _read_by(gate.derivative)
-    for use in gate.derivative.parts():
-        if use.operator is USE and isinstance(use.node, Variable):
-            role, owner = role_and_owner(use.name)
-            if role and owner and not _belongs(use.name, gate):
-                yield use, use in direct
 
 
 def _twin(behaviour: Behaviour, gate: Gate, use: Formula, is_direct: bool) -> Formula | None:

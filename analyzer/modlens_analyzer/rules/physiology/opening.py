@@ -249,7 +249,7 @@ def _nothing_inactivates(gates: list[Gate]) -> Fault | None:
 
 
 def _block_reversed(gate: Gate) -> Fault | None:
-    words = (*gate.derivative.inputs, *(each.name for each in gate.derivative.parts()))
+    words = (*gate.derivative.inputs, *(each.name for each in gate.parts))
     steady = gate.by_voltage.steady
     if _opening(gate) >= 0 or curves.span(steady) < 0.3 or not any(map(_MAGNESIUM.search, words)):
         return None

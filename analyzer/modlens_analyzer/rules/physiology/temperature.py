@@ -61,16 +61,10 @@ def check(analysis: Analysis) -> Iterator[Fault | None]:
 
 def _absurd(formula: Formula) -> Fault | None:
     """`q10^(celsius - 20)/10` is a factor of q10 for each degree."""
-    known = formula.bare.known
-    if _absurd not in known:
-        found = (
-            each
-            for each in q10_factors(formula)
-            if each.operator != "exp" and not 0.01 < q10_of(each) < 100
-        )
-        known[_absurd] = next((_absurd_fault(formula, each) for each in found), None)
-    fault: Fault | None = known[_absurd]
-    return fault
+    for each in q10_factors(formula):
+        if each.operator != "exp" and not 0.01 < q10_of(each) < 100:
+            return _absurd_fault(formula, each)
+    return None
 
 
 def _absurd_fault(formula: Formula, factor: Formula) -> Fault | None:
