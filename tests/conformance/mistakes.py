@@ -21,6 +21,8 @@ from modlens_analyzer.syntax.nodes import (
 from modlens_analyzer.syntax.source import Span
 
 KINDS = {}
+#: Edits of any place in a live equation. Many give another mechanism that is just as plausible.
+BLIND_KINDS = {}
 
 _STEADY = re.compile(r"inf|_?ss$", re.IGNORECASE)
 _TAU = re.compile("tau", re.IGNORECASE)
@@ -30,7 +32,8 @@ _INWARD_RECTIFIER = re.compile(r"kir|irk|hcn|inward|anomal|\bi?h\b", re.IGNORECA
 
 
 def kind(find):
-    KINDS[find.__name__.replace("_", "-")] = find
+    kinds = BLIND_KINDS if find.__name__.startswith("any_") else KINDS
+    kinds[find.__name__.replace("_", "-")] = find
     return find
 
 
@@ -553,3 +556,33 @@ def rise_minus_decay(subject):
         if isinstance(part.left, Variable) and isinstance(part.right, Variable)
         if {part.left.name.id, part.right.name.id} <= kicked
     ]
+
+
+# Anywhere
+
+
+def _parts(subject):
+    is_wanted = subject.relaxations or subject.pool_equations or subject.kicks
+    return [part for each in subject.live if is_wanted for part in each.value.walk()]
+
+
+@kind
+def any_sign(subject):
+    flips = [
+        with_operator(each, "+" if each.operator == "-" else "-")
+        for each in _parts(subject)
+        if isinstance(each, Binary) and each.operator in "+-"
+    ]
+    return flips + [put(e, e.operand.text) for e in _parts(subject) if isinstance(e, Unary)]
+
+
+@kind
+def any_brackets(subject):
+    brackets = (each for each in _parts(subject) if isinstance(each, Parenthesised))
+    return [without_brackets(each) for each in brackets if isinstance(each.inner, Binary)]
+
+
+@kind
+def any_product_for_quotient(subject):
+    quotients = (each for each in _parts(subject) if isinstance(each, Binary))
+    return [with_operator(each, "*") for each in quotients if each.operator == "/"]

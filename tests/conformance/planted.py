@@ -14,7 +14,7 @@ from modlens_analyzer.fixing import apply_edits
 from modlens_analyzer.settings import Settings
 from modlens_analyzer.syntax.reading import read_source
 from tests.conformance import oracles
-from tests.conformance.mistakes import KINDS, Subject
+from tests.conformance.mistakes import BLIND_KINDS, KINDS, Subject
 
 # A conflict of units shows only that a file has labels, so it earns nothing here.
 SETTINGS = Settings(ignore=("unit-", "hidden-", "implausible-"))
@@ -97,7 +97,7 @@ def trials(paths, per_kind, seed, kinds=KINDS):
         for kind in wanted:
             places = [
                 edits
-                for edits in KINDS[kind](subject)
+                for edits in (KINDS | BLIND_KINDS)[kind](subject)
                 if all(edit.span.source is analysis.source for edit in edits)
             ]
             if (
@@ -114,7 +114,9 @@ def table(done):
         "| mistake | planted | warned | at its line | with a fix | restored by it |",
         "|---|---:|---:|---:|---:|---:|",
     ]
-    groups = {f"`{kind}`": [each for each in done if each.kind == kind] for kind in KINDS}
+    groups = {
+        f"`{kind}`": [each for each in done if each.kind == kind] for kind in KINDS | BLIND_KINDS
+    }
     for name, group in (groups | {"all": done}).items():
         if group:
             counts = (
@@ -134,6 +136,7 @@ def main():
     parser.add_argument("--each", type=int, default=40, metavar="N", help="mistakes of each kind")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--kind", action="append", choices=KINDS, help="only this; may be repeated")
+    parser.add_argument("--blind", action="store_true", help="edit any sign, bracket or division")
     parser.add_argument(
         "--misses", action="store_true", help="list those that draw no warning, or another fix"
     )
@@ -141,7 +144,9 @@ def main():
     paths = oracles.distinct_files(args.folders or oracles.packaged_folders())
     if not paths:
         parser.error("there is no .mod file there")
-    done = list(trials(paths, args.each, args.seed, args.kind or KINDS))
+    done = list(
+        trials(paths, args.each, args.seed, args.kind or (BLIND_KINDS if args.blind else KINDS))
+    )
     for each in sorted(done, key=lambda each: each.kind) if args.misses else ():
         if not each.warning:
             print(f"{each.path}:{each.line}: {each.kind}: {each.text}")

@@ -17,13 +17,16 @@ NUMBER, INPUT, NEGATIVE, CHOICE = "number", "input", "negative", "if"
 #: These hand on their one operand: parentheses, an assignment, and the use of a name or FUNCTION.
 BRACKETS, ASSIGNED, USE = "()", "=", "use"
 
+# `x = x + x`, many times over, is short to write and endless to walk. A gate of hh.mod has
+# a few hundred.
+_LARGEST = 6000
 _NOTHING: frozenset[str] = frozenset()
 
 
 class Formula:
     __slots__ = (
         *("_shape", "core", "inputs", "is_fixed", "known", "name"),
-        *("node", "number", "operands", "operator"),
+        *("node", "number", "operands", "operator", "size"),
     )
 
     operator: str
@@ -40,6 +43,8 @@ class Formula:
     name: str
     #: Of a number, or the usual value of an input. NaN if the file does not say.
     number: float
+    #: The number of its operators and operands, were it written out with no name.
+    size: int
     #: What has been worked out for it so far.
     known: dict[Any, Any]
     _shape: int | None
@@ -76,21 +81,27 @@ def combine(
     operator: str, operands: tuple[Formula, ...], node: nodes.Node | None = None
 ) -> Formula:
     made = Formula()
-    inputs, is_fixed = _NOTHING, True
+    inputs, is_fixed, size = _NOTHING, True, 1
     for each in operands:
         if each.inputs and each.inputs is not inputs:
             inputs = inputs | each.inputs if inputs else each.inputs
         is_fixed = is_fixed and each.is_fixed
+        size += each.size
+    if size > _LARGEST:
+        return UNKNOWN
+    made.size = size
     made.operator, made.operands, made.node, made._shape = operator, operands, node, None
     made.inputs, made.is_fixed, made.core, made.name, made.known = inputs, is_fixed, None, "", {}
     return made
 
 
 def wrap(operator: str, inner: Formula, node: nodes.Node | None, name: str = "") -> Formula:
+    if inner.size > _LARGEST:
+        return UNKNOWN
     made = Formula()
     made.operator, made.operands, made.node, made.name = operator, (inner,), node, name
     made.inputs, made.is_fixed, made.core = inner.inputs, inner.is_fixed, inner.core or inner
-    made._shape = None
+    made.size, made._shape = inner.size + 1, None
     return made
 
 

@@ -23,7 +23,7 @@ def q10_factors(formula: Formula) -> tuple[Formula, ...]:
         return ()
     if q10_factors not in part.known:
         is_power = part.operator in ("^", "pow", "exp") and "v" not in part.inputs
-        own = (part,) if is_power and abs(q10_of(part) - 1) > 0.12 else ()
+        own = (part,) if is_power and q10_of(part) > 0 and abs(q10_of(part) - 1) > 0.12 else ()
         inner = [found for each in part.operands for found in q10_factors(each)]
         part.known[q10_factors] = tuple(dict.fromkeys((*own, *inner)))
     found: tuple[Formula, ...] = part.known[q10_factors]

@@ -9,7 +9,7 @@ from modlens_analyzer.behaviour.gates import Gate, Relaxation
 from modlens_analyzer.behaviour.temperature import TEMPERATURE
 from modlens_analyzer.rules.physiology._corrections import find_correction
 from modlens_analyzer.rules.physiology._faults import Fault
-from modlens_analyzer.rules.physiology._gate_mistakes import MISTAKES, same_direction
+from modlens_analyzer.rules.physiology._gate_mistakes import MISTAKES, same_direction, step_jumps
 from modlens_analyzer.rules.physiology._gate_names import (
     expected_direction,
 )
@@ -54,6 +54,8 @@ def _diagnosed(gate: Gate) -> Iterator[Fault | None]:
 def _faults(gate: Gate, tests: tuple[Callable[[Gate], Fault | None], ...]) -> Iterator[Fault]:
     if gate.is_plain:
         yield from filter(None, (test(gate) for test in tests))
+    elif fault := step_jumps(gate):
+        yield fault
 
 
 def oddness_after(before: Gate, tolerating: Rule | None = None) -> Callable[[Gate], float | None]:
@@ -67,7 +69,7 @@ def oddness_after(before: Gate, tolerating: Rule | None = None) -> Callable[[Gat
         found, old = gate.sweeps[0], before.sweeps[0]
         if not min(found.rate[found.ordinary]) > 0:
             return None
-        is_comparable = not before.partners and found.points == old.points
+        is_comparable = before.is_plain and found.points == old.points
         keeps_steady = not is_comparable or curves.distance(found.steady, old.steady) < 1e-6
         if not ((keeps_steady and not must_move) or any(map(_is_sigmoid, gate.sweeps))):
             return None
@@ -82,6 +84,7 @@ def oddness_after(before: Gate, tolerating: Rule | None = None) -> Callable[[Gat
             not gate.is_instant and max(taus) > 1e3 * min(taus),
             not gate.is_instant and not 0.02 < max(taus) < 1e4,
             _has_far_reference(gate),
+            gate.unclamped is not None and min(gate.unclamped.sweeps[0].rate) < 0,
         )
         return 0.5 * sum(signs)
 

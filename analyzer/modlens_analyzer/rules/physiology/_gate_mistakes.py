@@ -10,11 +10,12 @@ from modlens_analyzer.behaviour import curves
 from modlens_analyzer.behaviour.curves import ORDINARY, REST, VOLTAGES
 from modlens_analyzer.behaviour.formula import (
     ASSIGNED,
+    BRACKETS,
     TABULATED_TAU,
-    USE,
     Formula,
     combine,
     factors,
+    terms,
 )
 from modlens_analyzer.behaviour.gates import Gate
 from modlens_analyzer.behaviour.temperature import TEMPERATURE, q10_factor
@@ -53,16 +54,19 @@ def _everything(gate: Gate) -> Search:
 
 def _steep(gate: Gate) -> Fault | None:
     for part in gate.parts:
-        call = part.operands[0] if part.operator == "/" else part
+        call = _last_factor(part.operands[0]) if part.operator == "/" else part
         if (
             call.operator != "exp"
             or "v" not in call.inputs
             or not isinstance(call.node, nodes.Call)
         ):
             continue
-        low, high = gate.by_voltage.conditions.curve(call.operands[0])[REST : REST + 2]
-        scale = (VOLTAGES[1] - VOLTAGES[0]) / abs(high - low) if high != low else math.inf
+        exponents = gate.by_voltage.conditions.curve(call.operands[0])
+        rise = abs(exponents[REST + 1] - exponents[REST])
+        scale = (VOLTAGES[1] - VOLTAGES[0]) / rise if rise else math.inf
         if not scale < 1.01:
+            if part is call and (fault := _saturated(call, exponents)):
+                return fault
             continue
         message = f"This exponential changes e-fold every {figure(scale)} mV"
         if part is not call:
@@ -72,19 +76,40 @@ def _steep(gate: Gate) -> Fault | None:
         elif _ends_in_quotient(call.operands[0].bare):
             message += ", because the division applies to the last term alone"
             return Fault(rules.STEEP, message, call.node, Search(_BRACKETS, (call,)))
-        elif scale < 0.3 and call.operands[0].operator == "*":
+        elif scale < 0.6 and call.operands[0].operator == "*":
             search = Search(frozenset({EditKind.INVERSION}), (call,), only=call.operands[0].node)
             return Fault(rules.STEEP, message, call.node, search, needs_correction=True)
     return None
+
+
+def _saturated(call: Formula, exponents: curves.Curve) -> Fault | None:
+    """`exp(-40 - v/7)` is as good as 0 at every voltage."""
+    total = call.operands[0]
+    if total.operator not in ("+", "-") or not (min(exponents) > 4.5 or max(exponents) < -4.5):
+        return None
+    if not any(each.operator == "/" for each in total.operands):
+        return None
+    size = (
+        f"above {figure(math.exp(min(*exponents, 700)))}"
+        if exponents[0] > 0
+        else f"below {figure(math.exp(max(exponents)))}"
+    )
+    message = f"This exponential is {size} at every voltage: the division applies to one term alone"
+    search = Search(_BRACKETS, (call,), only=total.node)
+    return Fault(rules.STEEP, message, call.node, search, needs_correction=True)
 
 
 def _ends_in_quotient(argument: Formula) -> bool:
     return argument.operator in ("+", "-") and argument.operands[1].operator == "/"
 
 
+def _last_factor(formula: Formula) -> Formula:
+    return formula.operands[1] if formula.operator in ("*", "/") else formula
+
+
 def _divided_inside(gate: Gate, quotient: Formula) -> Correction | None:
     """`exp((v + 63)/8)` for `exp(v + 63)/8`."""
-    call, divisor = quotient.operands
+    call, divisor = _last_factor(quotient.operands[0]), quotient.operands[1]
     is_slope = divisor.is_fixed and 2 <= abs(gate.conditions.number(divisor)) <= 200
     if not (is_slope and quotient.node and divisor.node and isinstance(call.node, nodes.Call)):
         return None
@@ -93,28 +118,20 @@ def _divided_inside(gate: Gate, quotient: Formula) -> Correction | None:
         argument = f"({argument})"
 
     def moved(old: Formula) -> Formula:
-        return combine("exp", (combine("/", (old.operands[0].operands[0], old.operands[1])),))
+        left, right = old.operands
+        new = combine("exp", (combine("/", (_last_factor(left).operands[0], right)),))
+        return new if left.operator == "exp" else combine(left.operator, (left.operands[0], new))
 
-    return Correction(quotient.node, f"exp({argument}/{divisor.node.text})", apply=moved)
+    before = quotient.node.text[: call.node.start - quotient.node.start]
+    return Correction(quotient.node, f"{before}exp({argument}/{divisor.node.text})", apply=moved)
 
 
 def _inverted_tau(gate: Gate) -> Fault | None:
     if gate.is_instant or not any(map(TAU_NAME.search, gate.names_used)):
         return None
     changes = frozenset({EditKind.INVERSION, EditKind.RECIPROCAL})
-    if gate.derivative.operator is ASSIGNED:
-        right_side = gate.derivative.operands[0]
-        used = [
-            (each, power)
-            for each, power in factors(right_side, through_names=False)
-            if each.operator is USE
-        ]
-        powers = {power for each, power in used if TAU_NAME.search(each.name)}
-        if powers == {1} and all(power > 0 for _, power in used):
-            name = next(each.name for each, _ in used if TAU_NAME.search(each.name))
-            message = f"The equation of `{gate.name}` multiplies by `{name}`, and does not divide"
-            search = Search(changes, only=right_side.node)
-            return Fault(rules.INVERTED_TAU, message, right_side.node, search)
+    if fault := multiplied_by_tau(gate.name, gate.derivative, gate.parts):
+        return fault
     for part in gate.parts:
         if (
             part.operator is ASSIGNED
@@ -131,6 +148,34 @@ def _inverted_tau(gate: Gate) -> Fault | None:
                 Search(changes, (part,), only=part.operands[0].node),
             )
     return None
+
+
+def multiplied_by_tau(name: str, derivative: Formula, parts: list[Formula]) -> Fault | None:
+    """`(minf - m)*tau`, `-g*tau` or `exp(-dt*tau)`."""
+    for part in parts:
+        if part.operator != "*":
+            continue
+        left, right = part.operands
+        tau = right.operands[0] if right.operator is BRACKETS else right
+        if not (TAU_NAME.search(tau.name) and tau.node and name not in tau.inputs):
+            continue
+        is_step = any(each.bare.name == "dt" for each, _ in factors(left))
+        is_term = any(part is each.bare for each, _ in terms(derivative))
+        others = [power for each, power in factors(left, through_names=False) if each.name]
+        if (is_step or (is_term and name in left.inputs)) and -1 not in others:
+            message = f"The change of `{name}` is multiplied by `{tau.name}`, and not divided by it"
+            fault = Fault(rules.INVERTED_TAU, message, part.node)
+            if part.node is None:
+                return fault
+            text = part.node.text
+            star = text.rindex("*", 0, tau.node.start - part.node.start)
+            divided = f"{text[:star]}/{text[star + 1 :]}"
+            return fault.corrected_by(Correction(part.node, divided, apply=_divided))
+    return None
+
+
+def _divided(product: Formula) -> Formula:
+    return combine("/", product.operands)
 
 
 def _is_sum_of_rates(gate: Gate, tau: Formula) -> bool:
@@ -273,7 +318,7 @@ def same_direction(gate: Gate) -> Fault | None:
     if gate.ligand or gate.is_instant or curves.span(found.steady) < 1e-4:
         return None
     rise, fall = curves.rise_and_fall(found.steady)
-    if min(rise, fall) < 0.1 and max(rise, fall) > 0.35:
+    if min(rise, fall) < 0.1 and max(rise, fall) > 0.7:
         return None
     opening, closing = found.opening_and_closing
     way = curves.direction(opening)
@@ -293,6 +338,23 @@ def same_direction(gate: Gate) -> Fault | None:
         place_of(holder or gate.derivative),
         Search(SIGNS, (gate.derivative,), V),
         Severity.WARNING,
+        needs_correction=True,
+    )
+
+
+def step_jumps(gate: Gate) -> Fault | None:
+    """For a gate that is not plain: `m = m + fac*minf - m`, or `fac = 1 + exp(-dt/tau)`."""
+    if (
+        gate.partners
+        or "dt" not in gate.derivative.inputs
+        or not curves.is_known(gate.by_voltage.rate)
+    ):
+        return None
+    return Fault(
+        rules.STEP_JUMPS,
+        f"Each step moves `{gate.name}` all the way, or further, however short dt is",
+        place_of(gate.derivative),
+        Search(ARITHMETIC, (gate.derivative,), frozenset({"dt"})),
         needs_correction=True,
     )
 

@@ -53,15 +53,39 @@ INVERTED_TAU = Rule(
     """\
 The time constant of a gate is `1/(alpha + beta)`, and its equation divides by it. With `tau =
 alpha + beta`, or `(minf - m)*tau`, the gate is slow where it should be fast.""",
-    *spoilt(CHANNEL, "(hinf - h)/htau", "(hinf - h)*htau/1 (ms2)"),
+    *spoilt(CHANNEL, "(hinf - h)/htau", "(hinf - h)/1 (ms2)*htau"),
+)
+_STEPPED = (
+    CHANNEL.replace("gates METHOD cnexp", "gates")
+    .replace("ena (mV)", "dt (ms) ena (mV)")
+    .replace(
+        "DERIVATIVE gates { rates(v)  m' = (minf - m)/mtau  h' = (hinf - h)/htau }",
+        """\
+PROCEDURE gates() {
+    rates(v)
+    m = m + (1 - exp(-dt/mtau))*(minf - m)
+    h = h + (1 - exp(-dt/htau))*(hinf - h)
+}""",
+    )
+)
+STEP_JUMPS = Rule(
+    "step-ignores-dt",
+    Severity.WARNING,
+    "A hand-written step changes a gate however short dt is",
+    """\
+One step of a gate is `m = m + (1 - exp(-dt/tau))*(minf - m)`, which changes nothing as dt goes to
+0. With a wrong sign or without the parentheses, the gate jumps at every step, and its time
+constant plays no part.""",
+    *spoilt(_STEPPED, "(1 - exp(-dt/htau))", "(1 + exp(-dt/htau))"),
 )
 STEEP = Rule(
     "steep-exponential",
     Severity.WARNING,
-    "An exponential in a gate changes e-fold within 1 mV",
+    "An exponential in a gate is a step or a constant, and no curve",
     """\
 `exp(v + 63/8)` divides only the 63 by 8, so the curve is a step at -8 mV and not a slope round
--63 mV. `exp(v + 63)/8` and `exp((v + 63)*8)` are steps too.""",
+-63 mV. `exp(v + 63)/8` and `exp((v + 63)*8)` are steps too,
+and `exp(-63 - v/8)` is as good as 0 everywhere.""",
     *spoilt(CHANNEL, "exp((v + 63)/8)", "exp(v + 63/8)"),
 )
 SLOWER_WHEN_WARM = Rule(

@@ -61,6 +61,9 @@ def _flows_backwards(current: Current) -> Fault | None:
         found = edited.conditions.where("v", (-150.01371, 200.01371)).curve(edited.formula)
         return tuple(edited.outward * each for each in found)
 
+    def oddness(edited: Current) -> float | None:
+        return 0.0 if math.isclose(ends(edited)[0], -below) else None
+
     below, above = ends(current)
     if not below > 0 > above or current.outward < 0 or "?" in current.formula.inputs:
         return None
@@ -70,9 +73,7 @@ def _flows_backwards(current: Current) -> Fault | None:
         f"`{current.name}` is outward at negative voltages and inward at positive ones, so it "
         "drives v away from its reversal potential",
         place_of(current.formula),
-    ).corrected_by(
-        find_correction(current, search, lambda c: 0.0 if ends(c)[0] < 0 < ends(c)[1] else None)
-    )
+    ).corrected_by(find_correction(current, search, oddness))
 
 
 def fault_of(current: Current) -> Fault | None:

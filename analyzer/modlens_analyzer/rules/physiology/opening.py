@@ -14,7 +14,7 @@ from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.flow.outline import target_of
 from modlens_analyzer.mechanism.model import Mechanism, MechanismKind, Symbol
 from modlens_analyzer.rules.physiology import _gate_rules
-from modlens_analyzer.rules.physiology._corrections import Search, find_correction
+from modlens_analyzer.rules.physiology._corrections import ARITHMETIC, Search, find_correction
 from modlens_analyzer.rules.physiology._examples import CHANNEL, SYNAPSE, spoilt
 from modlens_analyzer.rules.physiology._faults import Fault, figure, millivolts, place_of, reports
 from modlens_analyzer.rules.physiology._gate_faults import (
@@ -23,7 +23,6 @@ from modlens_analyzer.rules.physiology._gate_faults import (
 )
 from modlens_analyzer.rules.physiology._gate_names import expected_direction, label, swaps_within
 from modlens_analyzer.rules.physiology._gate_wording import steady_holder
-from modlens_analyzer.rules.physiology._rows import SIGNS, EditKind
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
 
@@ -163,8 +162,8 @@ def _channel_fault(behaviour: Behaviour, current: Current, gates: list[Gate]) ->
         return None
     plain = [g for g in gates if not g.ligand and (curves.span(g.by_voltage.steady) > 1e-6)]
     rising = [gate for gate in plain if _opening(gate) > 0]
-    for gate in rising:
-        if max(gate.by_voltage.steady) < 0.02:
+    for gate in plain:
+        if max(gate.by_voltage.steady) < 0.05:
             return _stays_shut(gate)
     if len(rising) > 1 and len(rising) == len(gates):
         return _nothing_inactivates(gates)
@@ -176,7 +175,7 @@ def _channel_fault(behaviour: Behaviour, current: Current, gates: list[Gate]) ->
 def _corrected(fault: Fault, gate: Gate, is_right: Callable[[Gate], bool]) -> Fault | None:
     if fault.rule not in gate.memo:
         ordinary = oddness_after(gate, tolerating=_gate_rules.SLOWER_WHEN_WARM)
-        changes = SIGNS | {EditKind.INVERSION}
+        changes = ARITHMETIC
         gate.memo[fault.rule] = find_correction(
             gate,
             Search(changes, (gate.derivative,), names=swaps_within(gate)),
@@ -221,9 +220,9 @@ def is_named_inward_rectifier(mechanism: Mechanism) -> bool:
 
 def _stays_shut(gate: Gate) -> Fault | None:
     highest = figure(max(gate.by_voltage.steady))
-    message = f"{label(gate)} stays below {highest} up to +50 mV, so the channel stays shut"
+    message = f"{label(gate)} stays below {highest} from -100 to +50 mV, so the channel stays shut"
     fault = Fault(NEVER_OPENS, message, _place(gate), needs_correction=True)
-    return _corrected(fault, gate, lambda edited: True)
+    return _corrected(fault, gate, lambda edited: max(edited.by_voltage.steady) > 0.5)
 
 
 def _closed_by_calcium(gate: Gate) -> Fault | None:

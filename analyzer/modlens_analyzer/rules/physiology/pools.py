@@ -13,6 +13,8 @@ from modlens_analyzer.neuron.constants import FARADAY
 from modlens_analyzer.rules.physiology._corrections import Correction, Search, find_correction
 from modlens_analyzer.rules.physiology._examples import POOL, spoilt
 from modlens_analyzer.rules.physiology._faults import Fault, figure, place_of, reports
+from modlens_analyzer.rules.physiology._gate_mistakes import multiplied_by_tau
+from modlens_analyzer.rules.physiology._gate_rules import INVERTED_TAU
 from modlens_analyzer.rules.physiology._rows import SIGNS, EditKind
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
@@ -44,7 +46,18 @@ A calcium ion carries two charges, so a current of 1 mA brings `1/(2*F)` mmol ea
 Without the 2, the concentration rises twice as fast.""",
     *spoilt(POOL, "2*F", "F"),
 )
-RULES = (EMPTIED, LEAVES_REST, VALENCE_OMITTED)
+TIMES_FARADAY = Rule(
+    "current-times-faraday",
+    Severity.WARNING,
+    "A pool's current is multiplied by Faraday's constant",
+    """\
+`ica/2*F*depth` divides by the 2 alone, so the pool fills about 1e10 times too fast. Put the whole
+denominator in parentheses.""",
+    *spoilt(
+        POOL.replace("DERIVATIVE", "UNITSOFF\nDERIVATIVE") + "UNITSON\n", "(2*F*depth)", "2*F*depth"
+    ),
+)
+RULES = (EMPTIED, LEAVES_REST, VALENCE_OMITTED, TIMES_FARADAY, INVERTED_TAU)
 
 # The "current" of a messenger such as IP3 has whatever sign its author chose.
 _CHARGED = ("na", "k", "ca", "cl")
@@ -56,7 +69,8 @@ def check(analysis: Analysis) -> Iterator[Fault | None]:
         fault = _fault(pool)
         if fault and fault.search:
             fault = fault.corrected_by(find_correction(pool, fault.search, _oddness))
-        yield fault or _valence_omitted(pool)
+        fault = fault or multiplied_by_tau(pool.name, pool.derivative, pool.derivative.parts())
+        yield fault or _times_faraday(pool) or _valence_omitted(pool)
 
 
 def _oddness(pool: IonPool) -> float | None:
@@ -130,7 +144,36 @@ def _bracketed(first: nodes.Node, last: nodes.Node) -> Correction:
 def _influx(pool: IonPool) -> Formula | None:
     wanted = frozenset({pool.current})
     own = (each for each in pool.derivative.parts(wanted) if pool.name not in each.inputs)
-    return next((each for each in own if each.node and not each.core), None)
+    return next((each for each in own if not each.core), None)
+
+
+def _times_faraday(pool: IonPool) -> Fault | None:
+    """`ica/2*F*depth` for `ica/(2*F*depth)`."""
+
+    def has_it(edited: IonPool) -> bool:
+        products = edited.derivative.parts(frozenset({pool.current}))
+        return any(
+            power > 0 and abs(edited.conditions.number(each) / FARADAY - 1) < 0.01
+            for product in products
+            if product.operator in ("*", "/")
+            for each, power in factors(product)
+        )
+
+    if not (pool.filling()[0] > 100 and has_it(pool)):
+        return None
+    message = f"`{pool.current}` is multiplied by Faraday's constant, and not divided by it"
+    search = Search(depending_on=frozenset({pool.current}))
+    return Fault(TIMES_FARADAY, message, place_of(_influx(pool))).corrected_by(
+        find_correction(pool, search, lambda edited: _oddness_of_influx(edited, has_it(edited)))
+    )
+
+
+def _oddness_of_influx(pool: IonPool, has_faraday_above: bool) -> float | None:
+    """A depth that is left above the line is odder than one that went below it with F."""
+    influx = _influx(pool)
+    if has_faraday_above or influx is None or not pool.filling()[0] > 0:
+        return None
+    return 0.5 * sum(power > 0 for each, power in factors(influx) if each.name and each.is_fixed)
 
 
 def _valence_omitted(pool: IonPool) -> Fault | None:

@@ -7,6 +7,7 @@ from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Fix, Severity
 from modlens_analyzer.rules._consequences import hint_unless
 from modlens_analyzer.rules._edits import changing
+from modlens_analyzer.rules.physiology._gate_faults import fault_of
 from modlens_analyzer.rules.physiology._quotients import (
     Singularity,
     has_unguarded_difference,
@@ -62,10 +63,19 @@ def check(analysis: Analysis) -> Iterator[Finding]:
             continue
         if each.sweep.at(each.voltage).reaches(each.step) is False or replacement(flow, each):
             continue
+        if is_pole(each) and _spoils_a_gate(analysis, each.division):
+            continue
         finding = _pole(each) if is_pole(each) else _zero_over_zero(each)
         if not known or finding.severity is Severity.WARNING:
             found[each.division] = finding
     yield from found.values()
+
+
+def _spoils_a_gate(analysis: Analysis, division: nodes.Binary) -> bool:
+    """Whether the rules for gates report it, with the edit that corrects it."""
+    faults = (fault_of(each) for each in analysis.behaviour.channel_gates if division in each.nodes)
+    places = (each.correction.node for each in faults if each and each.correction)
+    return any(division.span.contains(each.span) for each in places)
 
 
 def _zero_over_zero(singularity: Singularity) -> Finding:

@@ -67,7 +67,10 @@ def _negative_rates(behaviour: Behaviour) -> Iterator[Fault | None]:
 
 def _negative_rate(source: str, formula: Formula) -> Fault | None:
     leaves = (each for each in formula.parts() if not (each.operands or each.is_fixed))
-    if sum(each.name not in ("v", "celsius", "diam") for each in leaves) > 1:
+    varying = frozenset(each.name for each in leaves) - {"v", "celsius", "diam"}
+    if varying and any(
+        each.operator == "-" and each.inputs & varying for each in formula.parts(varying)
+    ):
         return None  # a balance of concentrations, which may have either sign
     everywhere = guesses(formula, USUAL.where("v", LEVELS))
     found = [each.curve(formula) for each in everywhere]

@@ -16,6 +16,8 @@ from modlens_analyzer.rules.physiology import currents
 from modlens_analyzer.rules.physiology._corrections import Correction, Search, find_correction
 from modlens_analyzer.rules.physiology._examples import SYNAPSE, spoilt
 from modlens_analyzer.rules.physiology._faults import Fault, figure, place_of, reports
+from modlens_analyzer.rules.physiology._gate_mistakes import multiplied_by_tau
+from modlens_analyzer.rules.physiology._gate_rules import INVERTED_TAU
 from modlens_analyzer.rules.physiology._rows import SIGNS, EditKind
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
@@ -56,7 +58,7 @@ With `g = w` in place of `g = g + w`, each event wipes out what is left of the e
 events do not sum. That holds for all the connections that share the synapse.""",
     *spoilt(SYNAPSE, "r = r + w  d = d + w", "r = w  d = w"),
 )
-RULES = (RUNS_AWAY, NEVER_CONDUCTS, WEIGHT_IGNORED, NOT_ADDED, currents.NEGATIVE)
+RULES = (RUNS_AWAY, NEVER_CONDUCTS, WEIGHT_IGNORED, NOT_ADDED, currents.NEGATIVE, INVERTED_TAU)
 
 _UNUSED = re.compile(r"dummy|unused|ignore|not? use", re.IGNORECASE)
 
@@ -69,7 +71,8 @@ def check(analysis: Analysis) -> Iterator[Fault | None]:
         return
     yield _weight_ignored(behaviour, synapse)
     yield _not_added(behaviour, synapse)
-    fault = _fault(behaviour, synapse)
+    inverted = (multiplied_by_tau(name, each, each.parts()) for name, _, each in synapse.states)
+    fault = next(filter(None, inverted), None) or _fault(behaviour, synapse)
     if fault and fault.search:
         oddness = partial(_oddness, behaviour)
         fault = fault.corrected_by(find_correction(synapse, fault.search, oddness))
@@ -108,7 +111,10 @@ def _fault(behaviour: Behaviour, synapse: Synapse) -> Fault | None:
         place = place_of(current.formula)
         if min(course) < 0 and max(course) <= 1e-9 * -min(course):
             message = f"The conductance of `{current.name}` is negative after every event"
-            search = Search(frozenset({EditKind.SIGN}), (current.formula,), changing)
+            differences = (each for each in current.formula.parts() if each.operator == "-")
+            is_v_second = any(each.operands[1].bare.name == "v" for each in differences)
+            inputs = frozenset({"v"}) if is_v_second else changing
+            search = Search(frozenset({EditKind.SIGN}), (current.formula,), inputs)
             return Fault(currents.NEGATIVE, message, place, search)
         used = [each for name, each in synapse.courses.items() if name in current.formula.inputs]
         if not any(course) and len(used) == 2 and used[0] == used[1] and any(used[0]):

@@ -62,21 +62,30 @@ def check(analysis: Analysis) -> Iterator[Fault | None]:
 def _absurd(formula: Formula) -> Fault | None:
     """`q10^(celsius - 20)/10` is a factor of q10 for each degree."""
     for each in q10_factors(formula):
-        if each.operator != "exp" and not 0.01 < q10_of(each) < 100:
+        if not _is_ordinary(each):
             return _absurd_fault(formula, each)
     return None
 
 
+def _is_ordinary(factor: Formula) -> bool:
+    return factor.operator == "exp" or (
+        0.1 < q10_of(factor) < 10 and abs(USUAL.number(factor.operands[1])) < 5
+    )
+
+
 def _absurd_fault(formula: Formula, factor: Formula) -> Fault | None:
     def oddness(edited: Lone) -> float | None:
-        q10s = [q10_of(each) for each in q10_factors(edited.formula)]
-        return 0.0 if q10s and all(0.1 < each < 10 for each in q10s) else None
+        found = q10_factors(edited.formula)
+        return 0.0 if found and all(map(_is_ordinary, found)) else None
 
     q10 = q10_of(factor)
     message = f"This factor changes {figure(max(q10, 1 / q10))} times for 10 degrees"
+    if 0.1 < q10 < 10:
+        message = f"This factor for temperature is {figure(USUAL.number(factor))} in a living cell"
     search = Search(frozenset({EditKind.BRACKETS}), depending_on=TEMPERATURE)
     fault = Fault(_gate_rules.LARGE_Q10, message, factor.node, severity=Severity.WARNING)
-    return fault.corrected_by(find_correction(Lone(formula), search, oddness))
+    correction = find_correction(Lone(formula), search, oddness)
+    return fault.corrected_by(correction) if correction or not 0.01 < q10 < 100 else None
 
 
 def _slower_when_warm(scheme: MarkovScheme) -> Fault | None:
