@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import wraps
+from itertools import pairwise
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.behaviour.formula import Formula
@@ -80,14 +82,12 @@ def _finding(fault: Fault, place: nodes.Node) -> Finding:
     if fault.correction is None:
         return fault.rule.finding(_first_line(place), fault.message, severity=fault.severity)
     edit = Edit(place.span, fault.correction.text)
+    if len(edit.text) > _LONGEST_QUOTE:
+        edit = _narrowed(edit)
     new = " ".join(edit.text.split())
     message, title = fault.message, f"Write `{new}`"
     if len(new) <= _LONGEST_QUOTE:
         message += f". Did you mean `{new}`?"
-    else:
-        edit = _narrowed(edit)
-        old, new = (" ".join(each.split()) for each in (edit.span.text, edit.text))
-        title = f"Write `{new}` for `{old}`"
     related = []
     if fault.place and not fault.place.span.contains(place.span):
         related.append(Related(_first_line(fault.place), "the effect shows here"))
@@ -102,21 +102,27 @@ def _first_line(node: nodes.Node) -> Span:
 
 
 def _narrowed(edit: Edit) -> Edit:
-    """To the words that change, with one on each side."""
-    old, new = edit.span.text, edit.text
-    head = next(at for at, (a, b) in enumerate(zip(old + "\0", new + "\1", strict=False)) if a != b)
-    ends = zip(reversed("\0" + old[head:]), reversed("\1" + new[head:]), strict=False)
-    tail = next(at for at, (a, b) in enumerate(ends) if a != b)
-    head -= _word_length(old[:head][::-1])
-    tail -= _word_length(old[len(old) - tail :])
-    span = Span(edit.span.source, edit.span.start + head, edit.span.end - tail)
-    return Edit(span, new[head : len(new) - tail])
+    """Without the terms of a sum that stay as they are, at its start and at its end."""
+    old, new = _terms(edit.span.text), _terms(edit.text)
+    start, end = edit.span.start, edit.span.end
+    while len(old) > 1 and len(new) > 1 and old[0] == new[0]:
+        start += len(old.pop(0))
+        del new[0]
+    while len(old) > 1 and len(new) > 1 and old[-1] == new[-1]:
+        end -= len(old.pop())
+        del new[-1]
+    text = "".join(new)
+    return Edit(Span(edit.span.source, start, end - len(text) + len(text.rstrip())), text.rstrip())
 
 
-def _word_length(text: str) -> int:
-    is_word = [each.isalnum() or each in "_." for each in text]
-    first = is_word.index(True) if True in is_word else len(text)
-    return next((at for at in range(first, len(text)) if not is_word[at]), len(text))
+def _terms(text: str) -> list[str]:
+    """The text, cut before each + and - that stands between two terms outside all parentheses."""
+    cuts, depth = [0], 0
+    for match in re.finditer(r"[\d.][eE][+-]|[()]|(?<=[\w.)\]])\s*([+-])", text):
+        depth += (match[0] == "(") - (match[0] == ")")
+        if match[1] and not depth:
+            cuts.append(match.start(1))
+    return [text[start:end] for start, end in pairwise([*cuts, len(text)])]
 
 
 def figure(value: float, digits: int = 2) -> str:

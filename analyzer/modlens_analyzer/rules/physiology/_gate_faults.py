@@ -73,6 +73,9 @@ def oddness_after(before: Gate, tolerating: Rule | None = None) -> Callable[[Gat
         keeps_steady = not is_comparable or curves.distance(found.steady, old.steady) < 1e-6
         if not ((keeps_steady and not must_move) or any(map(_is_sigmoid, gate.sweeps))):
             return None
+        ways = map(curves.direction, found.opening_and_closing)
+        if must_move and (sum(ways) != 0 or curves.span(found.steady) < 0.9):
+            return None
         left = _faults(gate, MISTAKES)
         if any(each.is_warning and each.rule is not tolerating for each in left):
             return None

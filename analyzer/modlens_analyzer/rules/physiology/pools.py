@@ -163,17 +163,19 @@ def _times_faraday(pool: IonPool) -> Fault | None:
         return None
     message = f"`{pool.current}` is multiplied by Faraday's constant, and not divided by it"
     search = Search(depending_on=frozenset({pool.current}))
-    return Fault(TIMES_FARADAY, message, place_of(_influx(pool))).corrected_by(
-        find_correction(pool, search, lambda edited: _oddness_of_influx(edited, has_it(edited)))
-    )
 
+    def oddness(edited: IonPool) -> float | None:
+        """A depth that is left above the line is odder than one that went below it with F."""
+        influx, raised = _influx(edited), 2 * pool.usual
+        keeps_clearance = math.isclose(edited.change(raised), pool.change(raised))
+        if has_it(edited) or not (influx and keeps_clearance and edited.filling()[0] > 0):
+            return None
+        return 0.5 * sum(
+            power > 0 and each.is_fixed for each, power in factors(influx) if each.name
+        )
 
-def _oddness_of_influx(pool: IonPool, has_faraday_above: bool) -> float | None:
-    """A depth that is left above the line is odder than one that went below it with F."""
-    influx = _influx(pool)
-    if has_faraday_above or influx is None or not pool.filling()[0] > 0:
-        return None
-    return 0.5 * sum(power > 0 for each, power in factors(influx) if each.name and each.is_fixed)
+    fault = Fault(TIMES_FARADAY, message, place_of(_influx(pool)))
+    return fault.corrected_by(find_correction(pool, search, oddness))
 
 
 def _valence_omitted(pool: IonPool) -> Fault | None:

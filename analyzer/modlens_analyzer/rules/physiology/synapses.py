@@ -1,5 +1,6 @@
 """A synapse that ignores its events, forgets them, or conducts the wrong way."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,6 +8,7 @@ from functools import partial
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.behaviour import curves
+from modlens_analyzer.behaviour.conditions import sample
 from modlens_analyzer.behaviour.description import Behaviour
 from modlens_analyzer.behaviour.equations import WEIGHT
 from modlens_analyzer.behaviour.formula import ASSIGNED
@@ -74,18 +76,17 @@ def check(analysis: Analysis) -> Iterator[Fault | None]:
     inverted = (multiplied_by_tau(name, each, each.parts()) for name, _, each in synapse.states)
     fault = next(filter(None, inverted), None) or _fault(behaviour, synapse)
     if fault and fault.search:
-        oddness = partial(_oddness, behaviour)
+        oddness = partial(_oddness, behaviour, synapse)
         fault = fault.corrected_by(find_correction(synapse, fault.search, oddness))
     yield fault
 
 
-def _oddness(behaviour: Behaviour, synapse: Synapse) -> float | None:
-    is_reversed = any(currents.fault_of(each) for each in synapse.currents)
-    if is_reversed or _fault(behaviour, synapse):
-        return None
-    changing = frozenset(behaviour.equations.derivatives)
-    courses = filter(None, (synapse.conductance(each, changing) for each in synapse.currents))
-    return 0.5 * any(course[0] == max(course) for course in courses)  # it has no rise
+def _oddness(behaviour: Behaviour, before: Synapse, synapse: Synapse) -> float | None:
+    """A current that is changed at all must be the old one with the other sign."""
+    for old, new in zip(before.currents, synapse.currents, strict=True):
+        if not math.isclose(abs(sample(old.formula)), abs(sample(new.formula))):
+            return None
+    return None if _fault(behaviour, synapse) else 0.0
 
 
 def _fault(behaviour: Behaviour, synapse: Synapse) -> Fault | None:
