@@ -6,7 +6,7 @@ from functools import lru_cache
 from pathlib import Path, PureWindowsPath
 
 from modlens_analyzer.ide.mentions import companions
-from modlens_analyzer.ide.view import View
+from modlens_analyzer.ide.view import DocumentView
 from modlens_analyzer.mechanism.model import Mechanism, Symbol
 from modlens_analyzer.syntax.source import Source
 from modlens_server import disk
@@ -25,7 +25,7 @@ def may_be_included(source: Source) -> bool:
 
 def views_from_hosts(
     documents: Documents, source: Source, folders: Iterable[Path] = ()
-) -> Iterator[View]:
+) -> Iterator[DocumentView]:
     """The file as each main file includes it: the open ones, siblings, then any in `folders`."""
     if source.path is None:
         return
@@ -36,7 +36,7 @@ def views_from_hosts(
         analysis = documents.analysis(candidate)
         for tree in analysis.mechanism.trees[1:]:
             if tree.source.path and disk.key_of(tree.source.path) == key:
-                yield View(analysis, tree.source)
+                yield DocumentView(analysis, tree.source)
                 break
 
 

@@ -12,7 +12,7 @@ from lsprotocol import types
 from pygls.lsp.server import LanguageServer
 
 from modlens_analyzer.findings import Edit
-from modlens_analyzer.ide.view import View
+from modlens_analyzer.ide.view import DocumentView
 from modlens_analyzer.limits import MAX_FILE_BYTES
 from modlens_analyzer.syntax.foreign import foreign_format
 from modlens_analyzer.syntax.source import Source, Span
@@ -64,21 +64,21 @@ class Server(LanguageServer):
             found = getattr(found, name, None)
         return found
 
-    def view(self, uri: str) -> View | None:
+    def view(self, uri: str) -> DocumentView | None:
         """None for a file that cannot be read, is too large or is not NMODL."""
         source = self.documents.source_of(uri)
         return self.view_of(source) if source else None
 
-    def view_of(self, source: Source) -> View | None:
+    def view_of(self, source: Source) -> DocumentView | None:
         if len(source.text) > MAX_FILE_BYTES or foreign_format(source):
             return None
         if may_be_included(source) and (
             view := next(views_from_hosts(self.documents, source), None)
         ):
             return view
-        return View(self.documents.analysis(source), source)
+        return DocumentView(self.documents.analysis(source), source)
 
-    def cursor(self, uri: str, position: types.Position) -> tuple[View, int] | None:
+    def cursor(self, uri: str, position: types.Position) -> tuple[DocumentView, int] | None:
         view = self.view(uri)
         return (view, self.positions.offset(view.source, position)) if view else None
 

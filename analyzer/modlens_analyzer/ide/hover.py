@@ -8,7 +8,7 @@ from modlens_analyzer.ide.amounts import Amounts
 from modlens_analyzer.ide.glossary import KEYWORDS
 from modlens_analyzer.ide.outline import one_line
 from modlens_analyzer.ide.unit_words import unit_word_at
-from modlens_analyzer.ide.view import View
+from modlens_analyzer.ide.view import DocumentView
 from modlens_analyzer.mechanism.flow.arithmetic import literal
 from modlens_analyzer.mechanism.model import Symbol
 from modlens_analyzer.neuron.ions import ion_defaults
@@ -30,7 +30,7 @@ class Hover:
     paragraphs: list[str]
 
 
-def hover(view: View, offset: int) -> Hover | None:
+def hover(view: DocumentView, offset: int) -> Hover | None:
     token = view.token_at(offset)
     if token is None or token.type == "REMARK":
         return None
@@ -41,12 +41,12 @@ def hover(view: View, offset: int) -> Hover | None:
     return _keyword(view, token, offset) or _expression(view, token) or _name_before(view, offset)
 
 
-def _name_before(view: View, offset: int) -> Hover | None:
+def _name_before(view: DocumentView, offset: int) -> Hover | None:
     token = view.token_at(offset - 1) if view.name_at(offset) else None
     return _name(view, token) if token else None
 
 
-def _keyword(view: View, token: Token, offset: int) -> Hover | None:
+def _keyword(view: DocumentView, token: Token, offset: int) -> Hover | None:
     word, start = token.text, token.start
     if token.type in ("TITLE", "VERBATIM", "COMMENT"):
         word = token.type
@@ -57,7 +57,7 @@ def _keyword(view: View, token: Token, offset: int) -> Hover | None:
     return Hover(Span(view.source, start, start + len(word)), code, [meaning]) if meaning else None
 
 
-def _unit(view: View, token: Token, offset: int) -> Hover | None:
+def _unit(view: DocumentView, token: Token, offset: int) -> Hover | None:
     written = view.span(token).text.strip("()").strip()
     word = unit_word_at(view, offset)
     paragraphs = []
@@ -69,7 +69,7 @@ def _unit(view: View, token: Token, offset: int) -> Hover | None:
     return Hover(view.span(token), f"({written})", paragraphs) if paragraphs else None
 
 
-def _name(view: View, token: Token) -> Hover | None:
+def _name(view: DocumentView, token: Token) -> Hover | None:
     name = view.name_at(token.start)
     if name is None:
         return None
@@ -82,7 +82,7 @@ def _name(view: View, token: Token) -> Hover | None:
     return Hover(name.span, describing.heading(view.analysis, symbol), paragraphs)
 
 
-def _unbound_name(view: View, name: nodes.Name, parent: nodes.Node) -> Hover | None:
+def _unbound_name(view: DocumentView, name: nodes.Name, parent: nodes.Node) -> Hover | None:
     if isinstance(parent, nodes.MechanismName):
         return Hover(name.span, one_line(parent.span), [KEYWORDS[parent.keyword]])
     ion = view.mechanism.ions.get(name.id) if isinstance(parent, nodes.UseIon) else None
@@ -97,7 +97,7 @@ def _unbound_name(view: View, name: nodes.Name, parent: nodes.Node) -> Hover | N
     return Hover(name.span, f"USEION {ion.name}", [text])
 
 
-def _amounts_around(view: View, symbol: Symbol, path: list[nodes.Node]) -> list[str]:
+def _amounts_around(view: DocumentView, symbol: Symbol, path: list[nodes.Node]) -> list[str]:
     """What the name comes to at this place, and the term that it is a factor of."""
     amounts, holder = Amounts(view.analysis), path[-2]
     if not isinstance(holder, nodes.Variable | nodes.Call):
@@ -127,7 +127,7 @@ def _is_product(node: nodes.Node) -> TypeGuard[nodes.Binary]:
     return isinstance(node, nodes.Binary) and node.operator in ("*", "/", "^")
 
 
-def _expression(view: View, token: Token) -> Hover | None:
+def _expression(view: DocumentView, token: Token) -> Hover | None:
     """On an operator, a parenthesis or a number: the expression that it belongs to."""
     path = [node for node in view.tree.nodes_at(token.start) if node.end >= token.end]
     if not path or not isinstance(path[0], nodes.CodeBlock):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from modlens_analyzer.ide.describing import units_text
-from modlens_analyzer.ide.view import View
+from modlens_analyzer.ide.view import DocumentView
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.syntax import nodes
 
@@ -18,7 +18,7 @@ class UnitHint:
     can_be_written: bool
 
 
-def unit_hints(view: View) -> list[UnitHint]:
+def unit_hints(view: DocumentView) -> list[UnitHint]:
     """On declarations without units, and on assignments that give a LOCAL new ones."""
     mechanism = view.mechanism
     own = (symbol for symbols in mechanism.block_symbols.values() for symbol in symbols)
@@ -32,7 +32,7 @@ def unit_hints(view: View) -> list[UnitHint]:
     return sorted(hints, key=lambda hint: hint.offset)
 
 
-def _place_for_units(view: View, symbol: Symbol) -> int | None:
+def _place_for_units(view: DocumentView, symbol: Symbol) -> int | None:
     declaration = symbol.declaration
     if symbol.kind in _DECLARED and isinstance(declaration, nodes.Declaration):
         has_limits = symbol.kind is Kind.PARAMETER and declaration.low
@@ -52,7 +52,7 @@ def _place_for_units(view: View, symbol: Symbol) -> int | None:
     return None
 
 
-def _of_locals(view: View) -> list[UnitHint]:
+def _of_locals(view: DocumentView) -> list[UnitHint]:
     report, bindings = view.analysis.units, view.mechanism.bindings
     shown: dict[Symbol, str] = {}
     hints = []

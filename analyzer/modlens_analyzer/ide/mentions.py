@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from modlens_analyzer.ide.unit_words import unit_word_at
-from modlens_analyzer.ide.view import View
+from modlens_analyzer.ide.view import DocumentView
 from modlens_analyzer.mechanism.flow.c_code import without_comments
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
 from modlens_analyzer.syntax import nodes
@@ -19,7 +19,7 @@ class Mention:
     writes: bool = False
 
 
-def symbol_at(view: View, offset: int) -> Symbol | None:
+def symbol_at(view: DocumentView, offset: int) -> Symbol | None:
     """For a FUNCTION's result, the FUNCTION."""
     name = view.name_at(offset)
     symbol = view.mechanism.bindings.get(name) if name else None
@@ -78,7 +78,7 @@ def _spelling_in_c(mechanism: Mechanism, symbol: Symbol, is_in_its_block: bool) 
     return f"{macro}|{local}" if local else macro
 
 
-def definition_at(view: View, offset: int) -> Span | None:
+def definition_at(view: DocumentView, offset: int) -> Span | None:
     """Of a name, of a unit that UNITS defines, or the file that an INCLUDE names."""
     if symbol := symbol_at(view, offset):
         return _definition_of(symbol)
@@ -103,7 +103,7 @@ def _definition_of(symbol: Symbol) -> Span | None:
     return _definition_of(state) if state else None
 
 
-def included_files(view: View) -> list[tuple[Span, Span]]:
+def included_files(view: DocumentView) -> list[tuple[Span, Span]]:
     """The name in each INCLUDE that was found, without its quotes, and the start of its file."""
     found = {
         Span(view.source, each.node.file.start + 1, each.node.file.end - 1): each.tree.source

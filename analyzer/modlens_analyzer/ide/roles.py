@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from modlens_analyzer.ide.mentions import written_names
-from modlens_analyzer.ide.view import View
+from modlens_analyzer.ide.view import DocumentView
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.source import Span
@@ -65,7 +65,7 @@ def is_supplied(symbol: Symbol) -> bool:
     return symbol.is_neurons or symbol.ion is not None or symbol.definition is None
 
 
-def coloured_names(view: View) -> list[ColouredName]:
+def coloured_names(view: DocumentView) -> list[ColouredName]:
     """In the order of the text. An undeclared name has no colour."""
     mechanism, source = view.mechanism, view.source
     written = written_names(mechanism)

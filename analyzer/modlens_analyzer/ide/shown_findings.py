@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from modlens_analyzer.findings import Finding, Related, Severity
-from modlens_analyzer.ide.view import View
+from modlens_analyzer.ide.view import DocumentView
 from modlens_analyzer.rules.build.syntax import SYNTAX_ERROR
 from modlens_analyzer.syntax.source import Source, Span
 
@@ -16,7 +16,7 @@ class ShownFinding:
     original: Finding
 
 
-def shown_findings(view: View) -> list[ShownFinding]:
+def shown_findings(view: DocumentView) -> list[ShownFinding]:
     """The file's own findings, and on each INCLUDE line those above a hint that it brings in."""
     if _lacks_its_host(view):
         found = (each for each in view.analysis.findings if each.code == SYNTAX_ERROR.code)
@@ -32,13 +32,13 @@ def shown_findings(view: View) -> list[ShownFinding]:
     return shown
 
 
-def _lacks_its_host(view: View) -> bool:
+def _lacks_its_host(view: DocumentView) -> bool:
     """Whether it is an .inc file on its own, whose names may all be declared elsewhere."""
     path = view.analysis.source.path
     return view.mechanism.name is None and path is not None and path.suffix.lower() == ".inc"
 
 
-def _include_lines(view: View) -> dict[Source, Span]:
+def _include_lines(view: DocumentView) -> dict[Source, Span]:
     """For each file that the viewed one includes, however deeply, the INCLUDE that leads to it."""
     lines: dict[Source, Span] = {}
     for inclusion in view.mechanism.inclusions:

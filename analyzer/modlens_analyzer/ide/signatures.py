@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from modlens_analyzer.ide import describing
 from modlens_analyzer.ide.roles import CALLABLE_BLOCKS
-from modlens_analyzer.ide.view import View
+from modlens_analyzer.ide.view import DocumentView
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.neuron.functions import FUNCTIONS
 from modlens_analyzer.syntax import nodes
@@ -24,7 +24,7 @@ class Signature:
     active: int
 
 
-def signature_at(view: View, offset: int) -> Signature | None:
+def signature_at(view: DocumentView, offset: int) -> Signature | None:
     """From the tokens alone, since a call that is being typed does not parse."""
     before = view.tokens_before(offset)
     if before and before[-1].is_comment and offset <= before[-1].end:
@@ -66,7 +66,9 @@ def _open_call(tokens: list[Token]) -> tuple[str, int] | None:
     return None
 
 
-def _of_block(view: View, symbol: Symbol, block: nodes.CodeBlock, active: int) -> Signature | None:
+def _of_block(
+    view: DocumentView, symbol: Symbol, block: nodes.CodeBlock, active: int
+) -> Signature | None:
     if block.keyword not in CALLABLE_BLOCKS:
         return None
     parameters = []

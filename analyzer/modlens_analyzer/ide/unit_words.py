@@ -2,13 +2,13 @@
 
 import re
 
-from modlens_analyzer.ide.view import View
+from modlens_analyzer.ide.view import DocumentView
 from modlens_analyzer.syntax.source import Span
 
 _WORD = re.compile(r"[^\W\d]+|%")
 
 
-def unit_word_at(view: View, offset: int) -> Span | None:
+def unit_word_at(view: DocumentView, offset: int) -> Span | None:
     """`cm`, with the cursor on it or on its power in `(mA/cm2)`."""
     token = view.token_at(offset)
     if token is None or token.type not in ("UNIT", "OPEN_UNIT"):

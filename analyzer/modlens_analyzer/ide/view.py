@@ -13,7 +13,7 @@ from modlens_analyzer.syntax.tree import Tree
 
 
 @dataclass(frozen=True, eq=False)
-class View:
+class DocumentView:
     """`source` is the analysis's own file, or one that it INCLUDEs."""
 
     analysis: CheckedAnalysis

@@ -8,7 +8,7 @@ from modlens_analyzer.findings import Edit, Finding, Severity
 from modlens_analyzer.fixing import fix_source
 from modlens_analyzer.ide.differences import edits_between
 from modlens_analyzer.ide.shown_findings import ShownFinding, shown_findings
-from modlens_analyzer.ide.view import View
+from modlens_analyzer.ide.view import DocumentView
 from modlens_analyzer.silencing import silence_in_file, silence_on_line
 from modlens_server.diagnostic import diagnostic_of
 from modlens_server.server import Server
@@ -42,7 +42,7 @@ def _is_wanted(kind: str, context: types.CodeActionContext) -> bool:
 
 
 def _selected(
-    server: Server, view: View, shown: list[ShownFinding], params: types.CodeActionParams
+    server: Server, view: DocumentView, shown: list[ShownFinding], params: types.CodeActionParams
 ) -> list[ShownFinding]:
     """The findings that the client names, then the others that the selection touches."""
     selection = server.positions.span(view.source, params.range)
@@ -93,7 +93,9 @@ def _ignore_edits(finding: Finding) -> Iterator[tuple[str, Edit]]:
         yield f"Silence {finding.code} in this file", silence_in_file(finding)
 
 
-def _fix_all(server: Server, view: View, shown: list[ShownFinding]) -> Iterator[types.CodeAction]:
+def _fix_all(
+    server: Server, view: DocumentView, shown: list[ShownFinding]
+) -> Iterator[types.CodeAction]:
     if not any(fix.safe and fix.edits for each in shown for fix in each.original.fixes):
         return
     analysis = view.analysis

@@ -6,7 +6,7 @@ from lsprotocol import types
 
 from modlens_analyzer.ide.completion import Completion, completions, is_in_unit_or_string
 from modlens_analyzer.ide.roles import NameRole
-from modlens_analyzer.ide.view import View
+from modlens_analyzer.ide.view import DocumentView
 from modlens_server.server import Server
 
 _ITEM = "text_document.completion.completion_item"
@@ -41,7 +41,9 @@ def register(server: Server) -> None:
         return types.CompletionList(is_incomplete=False, items=items)
 
 
-def _item(server: Server, view: View, completion: Completion, rank: int) -> types.CompletionItem:
+def _item(
+    server: Server, view: DocumentView, completion: Completion, rank: int
+) -> types.CompletionItem:
     assert completion.replaces
     item = types.CompletionItem(
         completion.label,

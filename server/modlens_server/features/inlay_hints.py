@@ -4,7 +4,7 @@ from lsprotocol import types
 
 from modlens_analyzer.findings import Edit
 from modlens_analyzer.ide.inlay_hints import UnitHint, unit_hints
-from modlens_analyzer.ide.view import View
+from modlens_analyzer.ide.view import DocumentView
 from modlens_analyzer.syntax.source import Span
 from modlens_server.server import Server
 
@@ -20,7 +20,7 @@ def register(server: Server) -> None:
         return [_inlay_hint(server, view, hint) for hint in hints]
 
 
-def _inlay_hint(server: Server, view: View, hint: UnitHint) -> types.InlayHint:
+def _inlay_hint(server: Server, view: DocumentView, hint: UnitHint) -> types.InlayHint:
     label = f"({hint.units})"
     edits = []
     if hint.can_be_written:

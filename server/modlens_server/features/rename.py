@@ -5,7 +5,7 @@ from lsprotocol import types
 from modlens_analyzer.findings import Edit
 from modlens_analyzer.ide.mentions import symbol_at
 from modlens_analyzer.ide.rename import RenameError, check_renameable, rename
-from modlens_analyzer.ide.view import View
+from modlens_analyzer.ide.view import DocumentView
 from modlens_analyzer.mechanism.model import Symbol
 from modlens_server.hosts import same_symbol_everywhere
 from modlens_server.protocol import RequestFailed
@@ -34,7 +34,7 @@ def register(server: Server) -> None:
         return server.workspace_edit(_edits(server, cursor[0], symbol, params.new_name.strip()))
 
 
-def _edits(server: Server, view: View, symbol: Symbol, new_name: str) -> list[Edit]:
+def _edits(server: Server, view: DocumentView, symbol: Symbol, new_name: str) -> list[Edit]:
     edits: dict[tuple[str, int], Edit] = {}
     everywhere = same_symbol_everywhere(server.documents, view.mechanism, symbol, server.folders)
     for mechanism, own in everywhere:

@@ -1,5 +1,5 @@
 from modlens_analyzer.checking import analyse
-from modlens_analyzer.ide.view import View
+from modlens_analyzer.ide.view import DocumentView
 from modlens_analyzer.syntax.source import Source
 
 CURSOR = "‸"
@@ -7,7 +7,7 @@ CURSOR = "‸"
 
 def view_of(text, path=None):
     source = Source(text, path)
-    return View(analyse(source), source)
+    return DocumentView(analyse(source), source)
 
 
 def at_cursor(marked, path=None):

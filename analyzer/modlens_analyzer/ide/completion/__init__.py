@@ -7,7 +7,7 @@ from modlens_analyzer.ide.completion import in_code, in_declarations, in_units, 
 from modlens_analyzer.ide.completion.context import Completion, Context, context_at
 from modlens_analyzer.ide.glossary import BLOCKS
 from modlens_analyzer.ide.roles import NameRole
-from modlens_analyzer.ide.view import View
+from modlens_analyzer.ide.view import DocumentView
 from modlens_analyzer.syntax.keywords import DECLARATION_BLOCKS, TOP_LEVEL_KEYWORDS
 from modlens_analyzer.syntax.lexer import Token
 from modlens_analyzer.syntax.source import Span
@@ -22,18 +22,18 @@ _AT_MOST_ONCE = frozenset({"TITLE", "NEURON", "BREAKPOINT", "INITIAL", "NET_RECE
 _PHASES = {"BEFORE": ("INITIAL", "BREAKPOINT", "STEP"), "AFTER": ("INITIAL", "SOLVE")}
 
 
-def completions(view: View, offset: int) -> list[Completion]:
+def completions(view: DocumentView, offset: int) -> list[Completion]:
     """Each has its `replaces`. The editor filters them by what has been typed."""
     context = context_at(view, offset)
     return [replace(each, replaces=each.replaces or context.word) for each in _complete(context)]
 
 
-def is_in_unit_or_string(view: View, offset: int) -> bool:
+def is_in_unit_or_string(view: DocumentView, offset: int) -> bool:
     token = _token_around(view, offset)
     return token is not None and token.type in _UNITS | _STRINGS
 
 
-def _token_around(view: View, offset: int) -> Token | None:
+def _token_around(view: DocumentView, offset: int) -> Token | None:
     """The token that typing at the cursor would lengthen."""
     token = view.token_at(offset - 1) if offset else None
     if token is None or offset > token.end or (offset == token.end and token.type in _CLOSED):

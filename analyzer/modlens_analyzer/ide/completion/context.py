@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from modlens_analyzer.findings import Edit
 from modlens_analyzer.ide.roles import NameRole
-from modlens_analyzer.ide.view import View
+from modlens_analyzer.ide.view import DocumentView
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.keywords import BLOCK_KEYWORDS
 from modlens_analyzer.syntax.lexer import Token
@@ -44,7 +44,7 @@ class Completion:
 
 @dataclass(frozen=True)
 class Context:
-    view: View
+    view: DocumentView
     #: The part of the word that lies before the cursor.
     word: Span
     #: The tokens before it, from the start of its block, without comments.
@@ -80,7 +80,7 @@ class Context:
         return self.last(back)
 
 
-def context_at(view: View, offset: int) -> Context:
+def context_at(view: DocumentView, offset: int) -> Context:
     source = view.source
     line_start = offset - source.position(offset).column
     typed = _WORD_BEFORE.search(source.text, max(line_start, offset - 200), offset)
