@@ -18,6 +18,14 @@ LOADING_CODES = (
     "valence-conflict",
     "wrong-file-name",
 )
+_FORM_CODES = (
+    "syntax-error",
+    "not-nmodl",
+    "wrong-character",
+    "wrong-use",
+    "wrong-equations",
+    "wrong-scheme",
+)
 _BUILD_CODES = tuple(
     rule.code
     for module in rule_modules()
@@ -63,4 +71,4 @@ def disagreements(paths, left_out=None):
 
 def _is_about_form(record):
     """What nocmodl calls a syntax error, and ModLens may name more closely."""
-    return record.code in ("syntax-error", "wrong-character", "wrong-use", "wrong-equations")
+    return record.code in _FORM_CODES

@@ -1,5 +1,6 @@
 """More than one DERIVATIVE block."""
 
+import re
 from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
@@ -36,6 +37,8 @@ fix lets the translator get this far.""",
 )
 RULES = (RULE,)
 
+_KEYWORD = re.compile(r"DERIVATIVE\b")
+
 
 def check(analysis: Analysis) -> Iterator[Finding]:
     mechanism = analysis.mechanism
@@ -54,12 +57,9 @@ def check(analysis: Analysis) -> Iterator[Finding]:
 
 def fixes_may_exhaust_memory(mechanism: Mechanism) -> bool:
     """Whether the file has two DERIVATIVE blocks, or will once its syntax is corrected."""
-    count = len(mechanism.blocks("DERIVATIVE"))
-    if not mechanism.is_whole:
-        written = sum(each.type == "DERIVATIVE" for tree in mechanism.trees for each in tree.tokens)
-        meant = sum("DERIVATIVE" in each.replacement for each in mechanism.syntax_problems)
-        count = max(count, written + meant)
-    return count > 1
+    broken = sum(bool(_KEYWORD.match(each.text)) for each in mechanism.find(nodes.Broken))
+    misspelt = sum("DERIVATIVE" in each.replacement for each in mechanism.syntax_problems)
+    return len(mechanism.blocks("DERIVATIVE")) + broken + misspelt > 1
 
 
 def _solves_its_own_matrix(mechanism: Mechanism, block: nodes.CodeBlock) -> bool:

@@ -120,7 +120,11 @@ def _check_states(mechanism: Mechanism, integrated: list[nodes.CodeBlock]) -> It
             *(each.variable for each in block.find(nodes.Reactant)),
         )
     }
-    in_time = (solve for _, solve in solves(mechanism) if not solve.steady_state)
+    in_time = (
+        solve
+        for place, solve in solves(mechanism)
+        if method_of(solve) == "cnexp" or not (solve.steady_state or place.keyword == "INITIAL")
+    )
     targets = {mechanism.block_named(solve.target) for solve in in_time}
     if None in targets or len(mechanism.blocks("DERIVATIVE")) > 1:  # these have errors of their own
         targets.update(homes.values())

@@ -70,6 +70,10 @@ def _unknown_names(mechanism: Mechanism) -> Iterator[Finding]:
         return
     # NEURON passes over what a COMPARTMENT lists.
     passed_over = {name for each in mechanism.find(nodes.Compartment) for name in each.names}
+    for each in mechanism.find(nodes.Compartment):  # and the volume, if it lists no STATE
+        listed = filter(None, map(mechanism.bindings.get, each.names))
+        if not any(symbol.kind is Kind.STATE for symbol in listed):
+            passed_over.update(name for name in each.volume.walk() if isinstance(name, nodes.Name))
     callees = {call.name for call in mechanism.find(nodes.Call)}
     callees |= {solve.target for solve in mechanism.find(nodes.Solve)}
     by_word: dict[str, list[nodes.Name]] = defaultdict(list)
