@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from operator import mul, sub, truediv
 from typing import Any, NamedTuple
 
@@ -20,6 +21,7 @@ from modlens_analyzer.behaviour.formula import (
     INPUT,
     NEGATIVE,
     ONE,
+    TABULATED_TAU,
     UNKNOWN,
     USE,
     Formula,
@@ -192,6 +194,25 @@ class Gate:
         """Along each thing that drives it, the voltage first."""
         along_v = [self.by_voltage] if self.follows_voltage else []
         return [*along_v, *filter(None, [self.by_concentration])]
+
+    def reaches(self, level: float) -> float | None:
+        """Where the steady state first passes a level, along the first sweep, closely."""
+        found = self.sweeps[0]
+        names = ("v",) if found.is_along_voltage or not self.ligand else self.ligand.names
+        for _ in range(3):
+            pairs = zip(pairwise(found.points), pairwise(found.steady), strict=True)
+            ends = next((at for at, both in pairs if min(both) <= level <= max(both)), None)
+            if ends is None:
+                return None
+            steps = len(found.points) - 1
+            points = tuple(ends[0] + (ends[1] - ends[0]) * at / steps for at in range(steps + 1))
+            found = self.along(found.conditions.given(dict.fromkeys(names, points)), points)
+        return found.points[0] + (found.points[-1] - found.points[0]) / 2
+
+    @property
+    def has_tabulated_tau(self) -> bool:
+        """Whether a script supplies its time constant, so that only the sign of `rate` counts."""
+        return TABULATED_TAU.name in self.derivative.inputs
 
     def holder_of(self, curve: Curve, found: Relaxation) -> Formula | None:
         """The outermost assignment whose value is this curve."""

@@ -5,6 +5,7 @@ from typing import TypeGuard
 
 from modlens_analyzer.ide import describing
 from modlens_analyzer.ide.amounts import Amounts
+from modlens_analyzer.ide.gate_summary import gate_summary
 from modlens_analyzer.ide.glossary import KEYWORDS
 from modlens_analyzer.ide.outline import one_line
 from modlens_analyzer.ide.unit_words import unit_word_at
@@ -78,6 +79,7 @@ def _name(view: DocumentView, token: Token) -> Hover | None:
     if symbol is None:
         return _unbound_name(view, name, path[-2]) if len(path) > 1 else None
     paragraphs = describing.paragraphs(view.analysis, symbol)
+    paragraphs += gate_summary(view.analysis, symbol)
     paragraphs += _amounts_around(view, symbol, path)
     return Hover(name.span, describing.heading(view.analysis, symbol), paragraphs)
 

@@ -2,6 +2,7 @@ import pytest
 
 from modlens_analyzer.ide.glossary import KEYWORDS
 from modlens_analyzer.ide.hover import hover
+from modlens_analyzer.rules.physiology._examples import CHANNEL
 from modlens_analyzer.syntax import keywords
 from tests.analyzer.ide.cursor import at_cursor
 
@@ -87,3 +88,13 @@ def test_a_comment_cannot_make_a_link_or_an_image():
 
 def test_the_glossary_agrees_with_the_language():
     assert keywords.KEYWORDS - keywords.RETIRED_KEYWORDS - set(KEYWORDS) == {"SWEEP"}
+
+
+def test_a_gate_says_what_it_does():
+    text = shown(CHANNEL.replace("STATE { m h }", "STATE { m ‸h }"))
+    assert (
+        "A gate that closes as the voltage rises. Its steady state is 0.5 at **-63.0 mV**" in text
+    )
+    assert "its time constant is **0.25 to 2.5 ms** at 35 degC" in text
+    spoilt = CHANNEL.replace("STATE { m h }", "STATE { m ‸h }").replace("(hinf - h)", "(h - hinf)")
+    assert "A gate" not in shown(spoilt)

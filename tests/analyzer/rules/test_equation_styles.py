@@ -75,6 +75,12 @@ WARMED = SCHEME.replace("a = 0.5", "a = 3^((celsius - 22 (degC))/10 (degC))*0.5"
         ),
         (CHANNEL, "(celsius - 20)/10)", "celsius - 20/10)", "q10-too-large"),
         (SYNAPSE.replace("fall", "tau"), "-d/tau", "-d*tau", "time-constant-inverted"),
+        (
+            SYNAPSE.replace("d = d + w", "state_discontinuity(d, d + w)"),
+            "d + w",
+            "w",
+            "weight-not-added",
+        ),
         (SYNAPSE, "(v - e)", "(e - v)", "negative-conductance"),
     ],
 )

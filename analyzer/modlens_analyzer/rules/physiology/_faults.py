@@ -68,7 +68,7 @@ def reports(
             return
         try:
             faults = [each for each in find(analysis) if each]
-        except RecursionError:  # a chain of thousands of terms or assignments
+        except (RecursionError, OverflowError):  # thousands of terms, or numbers near 1e300
             return
         by_place: dict[nodes.Node | None, Fault] = {}
         for fault in faults:

@@ -11,7 +11,6 @@ from modlens_analyzer.behaviour.curves import ORDINARY, REST, VOLTAGES
 from modlens_analyzer.behaviour.formula import (
     ASSIGNED,
     BRACKETS,
-    TABULATED_TAU,
     Formula,
     combine,
     factors,
@@ -211,7 +210,7 @@ def _runs_away(gate: Gate) -> Fault | None:
         rules.RUNS_AWAY,
         f"`{gate.name}` runs away from its steady state: its time constant is negative "
         + where(found, [found.points[at] for at in negative])
-        + size * (TABULATED_TAU.name not in gate.derivative.inputs),
+        + size * (not gate.has_tabulated_tau),
         place_of(holder or gate.derivative),
         replace(_everything(gate), inside=(holder or gate.derivative,)),
         None if min(found.rate[found.ordinary]) < 0 else Severity.HINT,

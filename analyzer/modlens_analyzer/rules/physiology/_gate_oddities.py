@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
+
 from modlens_analyzer.behaviour import curves
 from modlens_analyzer.behaviour.curves import VOLTAGES
 from modlens_analyzer.behaviour.formula import (
     CHOICE,
 )
 from modlens_analyzer.behaviour.gates import Gate
-from modlens_analyzer.behaviour.temperature import TEMPERATURE
+from modlens_analyzer.behaviour.temperature import q10_factors, q10_of
 from modlens_analyzer.neuron.defaults import CELSIUS
 from modlens_analyzer.rules.physiology import _gate_rules as rules
 from modlens_analyzer.rules.physiology._faults import Fault, figure, millivolts, place_of
@@ -25,23 +27,18 @@ def _q10_twice(gate: Gate) -> Fault | None:
     q10s = next(iter(q10s_of(gate)), None)
     if not q10s or q10s[0] < 1.5:
         return None
-    for part in gate.derivative.parts(TEMPERATURE):
-        if part.operator in ("^", "pow") and part.operands[0].is_fixed:
-            base = gate.conditions.number(part.operands[0])
-            if abs(q10s[len(q10s) // 2] / base**2 - 1) < 0.01:
-                written = (
-                    each.operands[0]
-                    for each in gate.derivative.parts(TEMPERATURE)
-                    if each.operator in ("^", "pow")
-                )
-                if all(gate.conditions.number(each) == base for each in written):
-                    return Fault(
-                        rules.LARGE_Q10,
-                        f"The factor for temperature is applied to `{gate.name}` twice, so its "
-                        f"Q10 is {figure(base**2, 3)} and not {figure(base, 3)}",
-                        place_of(tau_holder(gate) or gate.derivative),
-                    )
-    return None
+    written = [max(q10, 1 / q10) for q10 in map(q10_of, q10_factors(gate.derivative))]
+    if not written or max(written) > min(10, 1.001 * min(written)):
+        return None  # two different factors are two decisions
+    base = written[0]
+    if not math.isclose(q10s[len(q10s) // 2], base * base, rel_tol=0.01):
+        return None
+    return Fault(
+        rules.LARGE_Q10,
+        f"The factor for temperature is applied to `{gate.name}` twice, so its Q10 is "
+        f"{figure(base * base, 3)} and not {figure(base, 3)}",
+        place_of(tau_holder(gate) or gate.derivative),
+    )
 
 
 def _tau_jumps(gate: Gate) -> Fault | None:

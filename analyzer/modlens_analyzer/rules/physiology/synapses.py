@@ -153,16 +153,21 @@ def _not_added(behaviour: Behaviour, synapse: Synapse) -> Fault | None:
     if not lost:
         return None
     places = [_assignment(each) for each in lost]
-    corrections = [
-        Correction(each.value, f"{each.target.text} + {each.value.text}")
-        for each in places
-        if isinstance(each, nodes.Assignment)
-    ]
+    corrections = [each for each in map(_added, places) if each]
     listed = " and ".join(f"`{each.name}`" for each in lost)
     fault = Fault(NOT_ADDED, f"Each event overwrites {listed}, so events do not sum", places[0])
     if len(corrections) < len(lost):
         return fault
     return replace(fault, correction=corrections[0], further=tuple(corrections[1:]))
+
+
+def _added(statement: nodes.Node | None) -> Correction | None:
+    if isinstance(statement, nodes.Assignment):
+        return Correction(statement.value, f"{statement.target.text} + {statement.value.text}")
+    if isinstance(statement, nodes.Call):  # state_discontinuity
+        state, value = statement.arguments
+        return Correction(value, f"{state.text} + {value.text}")
+    return None
 
 
 def _assignment(state: Kicked) -> nodes.Node | None:
