@@ -28,7 +28,7 @@ _RANDOM = re.compile(
     r"\b(nrnran123_\w+|scop_random|normrand|exprand|poisrand|unirand|mcell_ran4) *\("
 )
 _CONDUCTANCE = re.compile(r"g\w*|\w*bar\w*|p\w*max", re.IGNORECASE)
-#: A telling value for a parameter that is 0 by default, by a word of its units.
+#: A value that shows, for a parameter that is 0 by default, by a word of its units.
 _BY_UNITS = {"pS": 10, "nS": 1, "mS": 1, "mmho": 1, "cm/s": 1e-5, "mho": 1e-3, "S": 1e-3}
 _ELECTRODE = {"amp": 0.1, "dur": 10}
 

@@ -1,15 +1,27 @@
 """All that a mechanism's equations do. Each part is worked out when first asked for."""
 
+import math
 from functools import cached_property
+from typing import NamedTuple
 
 from modlens_analyzer.behaviour.currents import Current, find_currents, multipliers
 from modlens_analyzer.behaviour.equations import Equations
-from modlens_analyzer.behaviour.formula import Formula
+from modlens_analyzer.behaviour.formula import UNKNOWN, Formula
 from modlens_analyzer.behaviour.gates import Gate, find_gates, instant_gates
 from modlens_analyzer.behaviour.pools import IonPool, find_pools
-from modlens_analyzer.behaviour.schemes import MarkovScheme, find_schemes
+from modlens_analyzer.behaviour.schemes import AT_REST, MarkovScheme, find_schemes
 from modlens_analyzer.behaviour.synapses import Synapse, find_synapse
 from modlens_analyzer.mechanism.flow import Flow
+from modlens_analyzer.neuron.defaults import CELSIUS
+
+_NUDGE = 1e-6
+
+
+class Rest(NamedTuple):
+    """Where a STATE settles, and its time constant in ms. NaN stands for what is not known."""
+
+    level: float
+    tau: float
 
 
 class Behaviour:
@@ -78,6 +90,20 @@ class Behaviour:
             for name in written
             if name not in read and name in equations.values
         }
+
+    def rest_of(self, name: str, celsius: float = CELSIUS) -> Rest:
+        """At -65 mV and with no ion current, taking its equation as linear."""
+        derivative = self.equations.derivatives.get(name, UNKNOWN)
+        there = self.equations.resting(derivative, name).where("celsius", celsius)
+        gain, beside = there.where(name, (0.0, _NUDGE)).curve(derivative)
+        loss = (gain - beside) / _NUDGE
+        return Rest(gain / loss, 1 / loss) if loss > 0 else Rest(math.nan, math.nan)
+
+    def resting_share(self, name: str) -> float:
+        """Of a state of a Markov scheme, at -65 mV. NaN if that is not known."""
+        scheme = next((each for each in self.schemes if name in each.states), None)
+        shares = scheme and scheme.steady_state(AT_REST)
+        return shares[name] if shares else math.nan
 
     def gates_of(self, path: Formula) -> list[Gate]:
         """The gates in one term of a current, those without a STATE too."""

@@ -16,6 +16,9 @@ from modlens_analyzer.syntax import nodes
 
 #: In mV. A scheme is costly to solve, so it is looked at in few places.
 LEVELS: Curve = (-90.01371, -65.01371, -30.01371, 20.01371)
+#: The index in LEVELS of -65 mV.
+AT_REST = 1
+_NEVER = 1e-30  # the rate out of a state that has no way out
 
 
 class Transition(NamedTuple):
@@ -43,7 +46,7 @@ class MarkovScheme:
         return list(dict.fromkeys(ends))
 
     def steady_state(self, level: int) -> dict[str, float] | None:
-        """The share of each state at one of LEVELS. None if the rates do not decide it."""
+        """The share of each state at one of LEVELS. None if a rate is unknown or negative."""
         rates: dict[str, dict[str, float]] = {name: {} for name in self.states}
         for _, source, target, forward, backward in self.transitions:
             for start, end, rate in ((source, target, forward), (target, source, backward)):
@@ -56,9 +59,7 @@ class MarkovScheme:
         folded = []
         for name in reversed(self.states[1:]):
             leaving = rates.pop(name)
-            total = sum(leaving.values())
-            if not total:
-                return None
+            total = sum(leaving.values()) or _NEVER
             arriving = {other: rates[other].pop(name) / total for other in leaving}
             for start, share in arriving.items():
                 for end, onward in leaving.items():

@@ -33,10 +33,11 @@ def hint_unless(matters: object) -> Severity | None:
     return None if matters else Severity.HINT
 
 
-def amount(number: float) -> str:
-    """Two digits, which is all that a size needs: 0.034, 29, 230,000."""
-    rounded = float(f"{number:.2g}") + 0.0
-    return f"{rounded:,.0f}" if 100 <= abs(rounded) < 1e7 else f"{rounded:g}"
+def amount(value: float, digits: int = 2) -> str:
+    """A number as a modeller would say it: 0.0032, 5.1, 228,400."""
+    if value and math.isfinite(value) and 10**digits <= abs(value) < 1e7:
+        return f"{float(f'{value:.4g}'):,.0f}"
+    return f"{value:.{digits}g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
 
 
 def ratio(actual: float, meant: float, more: str = "higher", less: str = "lower") -> str:

@@ -1,8 +1,6 @@
 """The differential equations that BREAKPOINT solves, and what cnexp makes of them."""
 
-import math
 from collections.abc import Iterator
-from itertools import islice
 from typing import NamedTuple
 
 from modlens_analyzer.mechanism import cnexp
@@ -11,12 +9,11 @@ from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.flow.phases import Solved
 from modlens_analyzer.mechanism.flow.trace import Step
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
-from modlens_analyzer.neuron.defaults import DT, V_INIT
+from modlens_analyzer.neuron.defaults import V_INIT
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.memo import remembered
 
 VOLTAGES = (-90.0, V_INIT, -40.0, -15.0, 20.0, 50.0)
-_FEW = 4
 
 
 class Rate(NamedTuple):
@@ -45,36 +42,6 @@ def speed(rate: Rate, there: Evaluation, level: float) -> float:
         for each in (level, level + nudge)
     )
     return (here - beside) / nudge
-
-
-class Rest(NamedTuple):
-    """Where a state settles, and its time constant in ms. NaN stands for what is not known."""
-
-    level: float
-    tau: float
-
-
-def rest_of(flow: Flow, state: Symbol, there: Evaluation) -> Rest:
-    """From its equation, or from the step that a PROCEDURE makes, taken as linear in the state."""
-    low, high = (there.with_changed(state, level) for level in (0.0, 1e-6))
-    if rate := next((each for each in rates(flow) if each.state is state), None):
-        gain, beside = (each.of(rate.equation.value, rate.step) for each in (low, high))
-        loss = (gain - beside) / 1e-6
-        return Rest(gain / loss, 1 / loss) if loss > 0 else Rest(math.nan, math.nan)
-    new = flow.trace(flow.solving).final.get(state)
-    kept = (high.number(new) - low.number(new)) / 1e-6 if new else math.nan
-    if new and 0 <= kept < 1:
-        return Rest(low.number(new) / (1 - kept), -DT / math.log(kept) if kept else 0.0)
-    return Rest(math.nan, math.nan)
-
-
-def speeds(flow: Flow, there: Evaluation) -> list[float]:
-    """The rates of the first few states and reactions, in /ms, always in the same order."""
-    found = [1 / (rest_of(flow, s, there).tau or math.nan) for s in flow.mechanism.states[:_FEW]]
-    steps = flow.trace(flow.solving).steps
-    reactions = ((s.site.statement, s) for s in steps)
-    forward = ((each.forward, s) for each, s in reactions if isinstance(each, nodes.Reaction))
-    return found + [there.of(*each) for each in islice(forward, _FEW)]
 
 
 def derivations(

@@ -1,9 +1,9 @@
 """How a STATE gets its first value."""
 
+from modlens_analyzer.behaviour.description import Rest
 from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.rules._consequences import decided_by, in_results
-from modlens_analyzer.rules._equations import Rest
 
 #: A gate with a shorter time constant (ms) is at rest before anything else has moved.
 _AT_ONCE = 0.5

@@ -1,6 +1,5 @@
 """INITIAL uses a variable before anything has computed it."""
 
-import math
 from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
@@ -17,7 +16,6 @@ from modlens_analyzer.rules._consequences import (
     is_switched_off,
     steps_at,
 )
-from modlens_analyzer.rules._equations import rest_of
 from modlens_analyzer.rules._starts import wrong_start_shows
 from modlens_analyzer.rules._wording import names
 from modlens_analyzer.rules.rule import Rule
@@ -62,23 +60,24 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     for symbol, affected in _affected_by(flow, stale).items():
         read = flow.initial.inherited[symbol]
         write = next(run.writes[symbol] for run in flow.runs if symbol in run.writes)
-        shown = [each for each in affected if _shows(flow, stale, each)]
+        shown = [each for each in affected if _shows(analysis, stale, each)]
         named = shown or affected
         is_run = not all(is_switched_off(flow, step) for step in steps_at(flow, read.site))
         yield RULE.finding(
             read.node.span,
             f"INITIAL uses `{symbol.name}` before computing it, so {names(named)} will start from "
-            f"what the previous run left{_first_run(flow, stale, named[0])}",
+            f"what the previous run left{_first_run(analysis, stale, named[0])}",
             severity=hint_unless(shown and is_run),
             fixes=_compute_first(flow, symbol, read),
             related=[Related(write.node.span, f"`{symbol.name}` is computed here")],
         )
 
 
-def _shows(flow: Flow, stale: list[Symbol], affected: Symbol) -> bool:
+def _shows(analysis: Analysis, stale: list[Symbol], affected: Symbol) -> bool:
+    flow = analysis.flow
     if affected.kind is not Kind.STATE:
         return affected in in_results(flow) and not flow.changes_while_running(affected)
-    rest = rest_of(flow, affected, Evaluation(flow))
+    rest = analysis.behaviour.rest_of(affected.name)
     return wrong_start_shows(flow, affected, _first_start(flow, stale, affected), rest)
 
 
@@ -87,11 +86,9 @@ def _first_start(flow: Flow, stale: list[Symbol], affected: Symbol) -> float:
     return Evaluation(flow, given=dict.fromkeys(stale, 0.0)).number(value)
 
 
-def _first_run(flow: Flow, stale: list[Symbol], affected: Symbol) -> str:
-    start = _first_start(flow, stale, affected)
-    rest = (
-        rest_of(flow, affected, Evaluation(flow)).level if affected.kind is Kind.STATE else math.nan
-    )
+def _first_run(analysis: Analysis, stale: list[Symbol], affected: Symbol) -> str:
+    start = _first_start(analysis.flow, stale, affected)
+    rest = analysis.behaviour.rest_of(affected.name).level
     if not differ(start, rest):
         return ""
     return f". In the first run `{affected.name}` starts at {amount(start)}, not {amount(rest)}"

@@ -3,17 +3,18 @@
 import math
 import os
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 from modlens_analyzer.analysis import Analysis
+from modlens_analyzer.behaviour.conditions import USUAL
+from modlens_analyzer.behaviour.description import Behaviour
 from modlens_analyzer.findings import Changes, Edit, Finding, Fix, Severity
 from modlens_analyzer.mechanism.flow import Flow
-from modlens_analyzer.mechanism.flow.evaluation import Evaluation
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.neuron.defaults import CELSIUS
 from modlens_analyzer.neuron.ions import IonRole, ion_defaults
 from modlens_analyzer.rules._consequences import amount, differ, in_results, ratio
-from modlens_analyzer.rules._equations import speeds
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.source import Span
@@ -47,6 +48,7 @@ dt, diam, area, currents and the calcium inside.""",
 )
 RULES = (RULE,)
 
+_FEW = 4
 _MODEL_FILES = (".mod", ".hoc", ".py", ".ses", ".ipynb")
 
 
@@ -57,7 +59,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
             continue
         if isinstance(declaration, nodes.Declaration) and declaration.value:
             value = Span(declaration.source, declaration.name.end, declaration.value.end)
-            message, matters = _consequence(analysis.flow, symbol, declaration.value.text)
+            message, matters = _consequence(analysis, symbol, declaration.value.text)
             severity = Severity.HINT
             if matters:
                 is_alone = _stands_alone(analysis.source.path)
@@ -71,9 +73,9 @@ def check(analysis: Analysis) -> Iterator[Finding]:
             )
 
 
-def _consequence(flow: Flow, symbol: Symbol, written: str) -> tuple[str, bool]:
+def _consequence(analysis: Analysis, symbol: Symbol, written: str) -> tuple[str, bool]:
     """The message, and whether results differ from those with the written value."""
-    name, ignored = symbol.name, f"NEURON ignores this {written}"
+    flow, name, ignored = analysis.flow, symbol.name, f"NEURON ignores this {written}"
     if not symbol.ion and name != "celsius":
         return f"{ignored}: it supplies `{name}` itself", False
     is_computed = symbol.ion_role in (IonRole.CURRENT, IonRole.CURRENT_SLOPE) or name == "cai"
@@ -92,7 +94,7 @@ def _consequence(flow: Flow, symbol: Symbol, written: str) -> tuple[str, bool]:
         return message, differ(default, meant)
     if symbol not in in_results(flow):
         return f"{message}. No result here depends on it", False
-    return message + _change_of_rates(flow, symbol, meant), True
+    return message + _change_of_rates(analysis.behaviour, meant), True
 
 
 def _default(symbol: Symbol) -> float:
@@ -105,10 +107,16 @@ def _is_read_first(flow: Flow, symbol: Symbol) -> bool:
     return any(symbol in run.inherited for run in flow.runs)
 
 
-def _change_of_rates(flow: Flow, celsius: Symbol, meant: float) -> str:
-    actual, intended = (
-        speeds(flow, Evaluation(flow, given=given)) for given in ({}, {celsius: meant})
-    )
+def _speeds(behaviour: Behaviour, celsius: float) -> list[float]:
+    """The rates of the first few states and reactions, in /ms, always in the same order."""
+    equations, there = behaviour.equations, USUAL.where("celsius", celsius)
+    taus = (behaviour.rest_of(name, celsius).tau for name in islice(equations.derivatives, _FEW))
+    forward = (each.operands[0] for each in islice(equations.reactions.values(), _FEW))
+    return [*(1 / tau if tau else math.nan for tau in taus), *map(there.number, forward)]
+
+
+def _change_of_rates(behaviour: Behaviour, meant: float) -> str:
+    actual, intended = _speeds(behaviour, CELSIUS), _speeds(behaviour, meant)
     pairs = [(a, b) for a, b in zip(actual, intended, strict=True) if a > 0 < b and differ(a, b)]
     if not pairs:
         return ""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -123,13 +122,6 @@ def _terms(text: str) -> list[str]:
         if match[1] and not depth:
             cuts.append(match.start(1))
     return [text[start:end] for start, end in pairwise([*cuts, len(text)])]
-
-
-def figure(value: float, digits: int = 2) -> str:
-    """A number as a modeller would say it: 0.0032, 5.1, 228,400."""
-    if value and math.isfinite(value) and 10**digits <= abs(value) < 1e7:
-        return f"{float(f'{value:.4g}'):,.0f}"
-    return f"{value:.{digits}g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
 
 
 def millivolts(value: float) -> str:

@@ -19,13 +19,14 @@ from modlens_analyzer.behaviour.formula import (
 from modlens_analyzer.behaviour.gates import Gate
 from modlens_analyzer.behaviour.temperature import TEMPERATURE, q10_factor
 from modlens_analyzer.findings import Severity
+from modlens_analyzer.rules._consequences import amount
 from modlens_analyzer.rules.physiology import _gate_rules as rules
 from modlens_analyzer.rules.physiology._corrections import (
     ARITHMETIC,
     Correction,
     Search,
 )
-from modlens_analyzer.rules.physiology._faults import Fault, figure, place_of
+from modlens_analyzer.rules.physiology._faults import Fault, place_of
 from modlens_analyzer.rules.physiology._gate_names import (
     TAU_NAME,
     are_named_as_rates,
@@ -67,7 +68,7 @@ def _steep(gate: Gate) -> Fault | None:
             if part is call and (fault := _saturated(call, exponents)):
                 return fault
             continue
-        message = f"This exponential changes e-fold every {figure(scale)} mV"
+        message = f"This exponential changes e-fold every {amount(scale)} mV"
         if part is not call:
             if correction := _divided_inside(gate, part):
                 message += ", because the division stands outside it"
@@ -89,9 +90,9 @@ def _saturated(call: Formula, exponents: curves.Curve) -> Fault | None:
     if not any(each.operator == "/" for each in total.operands):
         return None
     size = (
-        f"above {figure(math.exp(min(*exponents, 700)))}"
+        f"above {amount(math.exp(min(*exponents, 700)))}"
         if exponents[0] > 0
-        else f"below {figure(math.exp(max(exponents)))}"
+        else f"below {amount(math.exp(max(exponents)))}"
     )
     message = f"This exponential is {size} at every voltage: the division applies to one term alone"
     search = Search(_BRACKETS, (call,), only=total.node)
@@ -142,7 +143,7 @@ def _inverted_tau(gate: Gate) -> Fault | None:
                 rules.INVERTED_TAU,
                 f"`{part.name}` is the sum of the rates, and a time constant is 1 over that: at "
                 f"{at_point(found, found.points[REST])} it is "
-                f"{figure(found.conditions.curve(part)[REST])} ms",
+                f"{amount(found.conditions.curve(part)[REST])} ms",
                 place_of(part),
                 Search(changes, (part,), only=part.operands[0].node),
             )
@@ -204,7 +205,7 @@ def _runs_away(gate: Gate) -> Fault | None:
     negative = [at for at, rate in enumerate(found.rate) if rate < 0]
     nearest = min(negative, key=lambda at: abs(at - REST))
     place = at_point(found, found.points[nearest]) + at_temperature(gate)
-    size = f" ({figure(found.tau[nearest])} ms at {place})"
+    size = f" ({amount(found.tau[nearest])} ms at {place})"
     holder = gate.holder_of(found.tau, found)
     return Fault(
         rules.RUNS_AWAY,
@@ -226,7 +227,7 @@ def _held_at_floor(gate: Gate) -> Fault | None:
     return Fault(
         rules.RUNS_AWAY,
         f"The formula for the time constant of `{gate.name}` is negative everywhere, so the gate "
-        f"always has the lower limit, {figure(gate.sweeps[0].tau[REST])} ms",
+        f"always has the lower limit, {amount(gate.sweeps[0].tau[REST])} ms",
         place_of(holder or gate.derivative),
         Search(SIGNS, (holder or gate.derivative,)),
     )
@@ -248,7 +249,7 @@ def _out_of_range(gate: Gate) -> Fault | None:
     at = at_point(found, found.points[found.ordinary][steady.index(worst)])
     return Fault(
         rules.OUT_OF_RANGE,
-        f"{subject} reaches {figure(worst, 4 if 1 < worst < 1.1 else 3)} at {at}, but a gate lies "
+        f"{subject} reaches {amount(worst, 4 if 1 < worst < 1.1 else 3)} at {at}, but a gate lies "
         "between 0 and 1",
         place_of(holder or gate.derivative),
         _everything(gate) if is_far else None,
@@ -271,8 +272,8 @@ def _wrong_start(gate: Gate) -> Fault | None:
     return Fault(
         rules.WRONG_START,
         f"`{gate.name}` does not start at its steady state: at "
-        f"{at_point(found, found.points[at])}, INITIAL gives it {figure(start[at])}, and its "
-        f"equation takes it to {figure(found.steady[at])}",
+        f"{at_point(found, found.points[at])}, INITIAL gives it {amount(start[at])}, and its "
+        f"equation takes it to {amount(found.steady[at])}",
         place_of(gate.start),
         Search(ARITHMETIC, names=swaps_within(gate)),
         severity_uncorrected=None if max(gaps[REST - 3 : REST + 4]) > 0.05 else Severity.HINT,
@@ -303,7 +304,7 @@ def _slower_when_warm(gate: Gate) -> Fault | None:
             subject = ("", "The opening of ", "The closing of ")[which]
             return Fault(
                 rules.SLOWER_WHEN_WARM,
-                f"{subject}`{gate.name}` is {figure(1 / q10)} times slower for 10 degrees warmer, "
+                f"{subject}`{gate.name}` is {amount(1 / q10)} times slower for 10 degrees warmer, "
                 "and not faster",
                 place_of(q10_factor(gate.derivative)),
                 Search(ARITHMETIC, (gate.derivative,), TEMPERATURE),

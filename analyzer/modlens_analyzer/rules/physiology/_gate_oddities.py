@@ -12,8 +12,9 @@ from modlens_analyzer.behaviour.formula import (
 from modlens_analyzer.behaviour.gates import Gate
 from modlens_analyzer.behaviour.temperature import q10_factors, q10_of
 from modlens_analyzer.neuron.defaults import CELSIUS
+from modlens_analyzer.rules._consequences import amount
 from modlens_analyzer.rules.physiology import _gate_rules as rules
-from modlens_analyzer.rules.physiology._faults import Fault, figure, millivolts, place_of
+from modlens_analyzer.rules.physiology._faults import Fault, millivolts, place_of
 from modlens_analyzer.rules.physiology._gate_mistakes import q10s_of
 from modlens_analyzer.rules.physiology._gate_wording import (
     at_temperature,
@@ -36,7 +37,7 @@ def _q10_twice(gate: Gate) -> Fault | None:
     return Fault(
         rules.LARGE_Q10,
         f"The factor for temperature is applied to `{gate.name}` twice, so its Q10 is "
-        f"{figure(base * base, 3)} and not {figure(base, 3)}",
+        f"{amount(base * base, 3)} and not {amount(base, 3)}",
         place_of(tau_holder(gate) or gate.derivative),
     )
 
@@ -63,8 +64,8 @@ def _tau_jumps(gate: Gate) -> Fault | None:
         if min(below, above) > 0 and max(below, above) > 3 * min(below, above):
             return Fault(
                 rules.TAU_JUMPS,
-                f"The time constant of `{gate.name}` jumps from {figure(below)} to "
-                f"{figure(above)} ms at {millivolts(edge)}{at_temperature(gate)}",
+                f"The time constant of `{gate.name}` jumps from {amount(below)} to "
+                f"{amount(above)} ms at {millivolts(edge)}{at_temperature(gate)}",
                 part.node,
             )
     return None
@@ -78,7 +79,7 @@ def _tau_too_short(gate: Gate) -> Fault | None:
         return None
     return Fault(
         rules.TAU_TOO_SHORT,
-        f"The time constant of `{gate.name}` is at most {figure(max(taus))} ms. Is the formula "
+        f"The time constant of `{gate.name}` is at most {amount(max(taus))} ms. Is the formula "
         "in seconds?",
         place_of(tau_holder(gate) or gate.derivative),
     )
@@ -108,7 +109,7 @@ def _needs_much_calcium(gate: Gate) -> Fault | None:
         return None
     return Fault(
         rules.UNUSUAL,
-        f"`{gate.name}` needs {figure(half, 1)} mM of `{gate.ligand.names[0]}` to move half "
+        f"`{gate.name}` needs {amount(half, 1)} mM of `{gate.ligand.names[0]}` to move half "
         "way, and a spike gives about 0.001 mM. Is a constant in uM?",
         place_of(steady_holder(gate) or gate.derivative),
     )

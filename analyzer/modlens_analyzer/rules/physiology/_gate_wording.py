@@ -7,7 +7,8 @@ from modlens_analyzer.behaviour.formula import (
     Formula,
 )
 from modlens_analyzer.behaviour.gates import Gate, Relaxation
-from modlens_analyzer.rules.physiology._faults import figure, millivolts
+from modlens_analyzer.rules._consequences import amount
+from modlens_analyzer.rules.physiology._faults import millivolts
 
 V = frozenset({"v"})
 
@@ -21,7 +22,7 @@ def tau_holder(gate: Gate) -> Formula | None:
 
 
 def at_point(found: Relaxation, point: float) -> str:
-    return millivolts(point) if found.is_along_voltage else f"{figure(point)} mM"
+    return millivolts(point) if found.is_along_voltage else f"{amount(point)} mM"
 
 
 def where(found: Relaxation, points: list[float]) -> str:
@@ -45,4 +46,4 @@ def shape(gate: Gate) -> str:
     steady = gate.by_voltage.steady
     if min(curves.rise_and_fall(steady)) >= 0.1:
         return "its steady state both rises and falls"
-    return f"it stays between {figure(min(steady))} and {figure(max(steady))}"
+    return f"it stays between {amount(min(steady))} and {amount(max(steady))}"

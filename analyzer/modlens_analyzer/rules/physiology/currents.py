@@ -12,9 +12,10 @@ from modlens_analyzer.behaviour.formula import USE, Formula
 from modlens_analyzer.findings import Severity
 from modlens_analyzer.mechanism.model import IonRole
 from modlens_analyzer.neuron.ions import KNOWN_IONS
+from modlens_analyzer.rules._consequences import amount
 from modlens_analyzer.rules.physiology._corrections import Correction, Search, find_correction
 from modlens_analyzer.rules.physiology._examples import CHANNEL, spoilt
-from modlens_analyzer.rules.physiology._faults import Fault, figure, place_of, reports
+from modlens_analyzer.rules.physiology._faults import Fault, place_of, reports
 from modlens_analyzer.rules.physiology._rows import EditKind
 from modlens_analyzer.rules.rule import Rule
 
@@ -106,7 +107,7 @@ def _fault(current: Current) -> Fault | None:
     if abs(gain + 1) < 1e-3:
         message = f"`{current.name}` reverses at minus {reversal}"
         if len(names) == 1 and (value := current.conditions.number(_use_of(current, min(names)))):
-            message += f": at {figure(-value, 3)} mV, and not at {figure(value, 3)} mV"
+            message += f": at {amount(-value, 3)} mV, and not at {amount(value, 3)} mV"
         return Fault(WRONG_REVERSAL, message, place_of(force), search)
     if abs(gain - 1) > 1e-3:
         message = f"`{current.name}` is not zero when v equals {reversal}"

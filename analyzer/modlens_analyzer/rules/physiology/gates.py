@@ -9,9 +9,10 @@ from modlens_analyzer.behaviour.description import Behaviour
 from modlens_analyzer.behaviour.formula import USE, Formula, wrap
 from modlens_analyzer.behaviour.gates import Gate
 from modlens_analyzer.mechanism.model import Kind
+from modlens_analyzer.rules._consequences import amount
 from modlens_analyzer.rules.physiology import _gate_rules as rules
 from modlens_analyzer.rules.physiology._corrections import Correction, Search, find_correction
-from modlens_analyzer.rules.physiology._faults import Fault, figure, reports
+from modlens_analyzer.rules.physiology._faults import Fault, reports
 from modlens_analyzer.rules.physiology._gate_faults import fault_of, oddness_after
 from modlens_analyzer.rules.physiology._gate_names import role_and_owner, uses_in
 from modlens_analyzer.rules.rule import Rule
@@ -168,7 +169,7 @@ def _twin_fault(gate: Gate, other: Gate, use: Formula, twin: Formula) -> Fault |
     used, meant = conditions.curve(use), conditions.curve(twin)
     if not curves.is_known((*used, *meant)) or curves.distance(used, meant) < 1e-3 * max(used):
         return None
-    has, should = figure(used[curves.REST]), figure(meant[curves.REST])
+    has, should = amount(used[curves.REST]), amount(meant[curves.REST])
     sizes = f": at -65 mV that is {has}, and `{twin.name}` is {should}"
     message = f"`{gate.name}` uses `{use.name}`, which belongs to `{other.name}`"
     return Fault(

@@ -13,10 +13,11 @@ from modlens_analyzer.findings import Severity
 from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.flow.outline import target_of
 from modlens_analyzer.mechanism.model import Mechanism, MechanismKind, Symbol
+from modlens_analyzer.rules._consequences import amount
 from modlens_analyzer.rules.physiology import _gate_rules
 from modlens_analyzer.rules.physiology._corrections import ARITHMETIC, Search, find_correction
 from modlens_analyzer.rules.physiology._examples import CHANNEL, SYNAPSE, spoilt
-from modlens_analyzer.rules.physiology._faults import Fault, figure, millivolts, place_of, reports
+from modlens_analyzer.rules.physiology._faults import Fault, millivolts, place_of, reports
 from modlens_analyzer.rules.physiology._gate_faults import (
     fault_of,
     oddness_after,
@@ -199,7 +200,7 @@ def _closed_by_depolarisation(
         Fault(
             NEVER_OPENS,
             f"No gate of `{current.name}` opens with depolarisation: {label(gate)} falls from "
-            f"{figure(steady[0])} at -100 mV to {figure(steady[-1])} at +50 mV",
+            f"{amount(steady[0])} at -100 mV to {amount(steady[-1])} at +50 mV",
             _place(gate),
         ),
         gate,
@@ -219,7 +220,7 @@ def is_named_inward_rectifier(mechanism: Mechanism) -> bool:
 
 
 def _stays_shut(gate: Gate) -> Fault | None:
-    highest = figure(max(gate.by_voltage.steady))
+    highest = amount(max(gate.by_voltage.steady))
     message = f"{label(gate)} stays below {highest} from -100 to +50 mV, so the channel stays shut"
     fault = Fault(NEVER_OPENS, message, _place(gate), needs_correction=True)
     return _corrected(fault, gate, lambda edited: max(edited.by_voltage.steady) > 0.5)
@@ -229,8 +230,8 @@ def _closed_by_calcium(gate: Gate) -> Fault | None:
     assert gate.by_concentration and gate.ligand
     steady = gate.by_concentration.steady
     message = (
-        f"Calcium closes this potassium channel: {label(gate)} falls from {figure(steady[0])} to "
-        f"{figure(steady[-1])} as `{gate.ligand.names[0]}` rises"
+        f"Calcium closes this potassium channel: {label(gate)} falls from {amount(steady[0])} to "
+        f"{amount(steady[-1])} as `{gate.ligand.names[0]}` rises"
     )
     return _corrected(Fault(NEVER_OPENS, message, _place(gate)), gate, lambda g: _by_calcium(g) > 0)
 
@@ -253,8 +254,8 @@ def _block_reversed(gate: Gate) -> Fault | None:
     if _opening(gate) >= 0 or curves.span(steady) < 0.3 or not any(map(_MAGNESIUM.search, words)):
         return None
     message = (
-        f"This magnesium block deepens with depolarisation: it lets {figure(steady[0])} through "
-        f"at -100 mV and {figure(steady[-1])} at +50 mV"
+        f"This magnesium block deepens with depolarisation: it lets {amount(steady[0])} through "
+        f"at -100 mV and {amount(steady[-1])} at +50 mV"
     )
     fault = Fault(BLOCK_REVERSED, message, _place(gate))
     return _corrected(fault, gate, lambda edited: _opening(edited) > 0)
@@ -278,7 +279,7 @@ def _left_out(behaviour: Behaviour) -> Iterator[Fault]:
             yield Fault(
                 NOT_IN_CURRENT,
                 f"`{gate.name}` is solved, and no current depends on it. At "
-                f"{millivolts(curves.VOLTAGES[curves.REST])} it is {figure(steady[curves.REST])}",
+                f"{millivolts(curves.VOLTAGES[curves.REST])} it is {amount(steady[curves.REST])}",
                 place_of(gate.derivative),
             )
 

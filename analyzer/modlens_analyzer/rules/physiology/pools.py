@@ -10,9 +10,10 @@ from modlens_analyzer.behaviour.formula import NUMBER, USE, Formula, factors, te
 from modlens_analyzer.behaviour.pools import IonPool
 from modlens_analyzer.findings import Severity
 from modlens_analyzer.neuron.constants import FARADAY
+from modlens_analyzer.rules._consequences import amount
 from modlens_analyzer.rules.physiology._corrections import Correction, Search, find_correction
 from modlens_analyzer.rules.physiology._examples import POOL, spoilt
-from modlens_analyzer.rules.physiology._faults import Fault, figure, place_of, reports
+from modlens_analyzer.rules.physiology._faults import Fault, place_of, reports
 from modlens_analyzer.rules.physiology._gate_mistakes import multiplied_by_tau
 from modlens_analyzer.rules.physiology._gate_rules import INVERTED_TAU
 from modlens_analyzer.rules.physiology._rows import SIGNS, EditKind
@@ -106,7 +107,7 @@ def _fault(pool: IonPool) -> Fault | None:
         message = f"With no current, `{pool.name}` settles far from its resting value"
         if is_measured and at_rest > 0 and _drift(pool) < math.inf:
             settled = pool.usual * (1 + _drift(pool))
-            message += f": near {figure(settled)} mM, and not at {figure(pool.usual)} mM"
+            message += f": near {amount(settled)} mM, and not at {amount(pool.usual)} mM"
         return Fault(LEAVES_REST, message, place, correction=_bracketed(*lone))
     if empty < 0 and at_rest < 0 and is_measured:
         message = f"`{pool.name}` keeps falling at 0, so it turns negative when no current flows"

@@ -10,10 +10,11 @@ from modlens_analyzer.behaviour.description import Behaviour
 from modlens_analyzer.behaviour.formula import BRACKETS, Formula, wrap
 from modlens_analyzer.behaviour.schemes import LEVELS, MarkovScheme
 from modlens_analyzer.findings import Severity
+from modlens_analyzer.rules._consequences import amount
 from modlens_analyzer.rules.physiology import opening
 from modlens_analyzer.rules.physiology._corrections import Lone, Search, find_correction
 from modlens_analyzer.rules.physiology._examples import SCHEME, spoilt
-from modlens_analyzer.rules.physiology._faults import Fault, figure, millivolts, place_of, reports
+from modlens_analyzer.rules.physiology._faults import Fault, millivolts, place_of, reports
 from modlens_analyzer.rules.physiology._rows import EditKind
 from modlens_analyzer.rules.rule import Rule
 
@@ -77,7 +78,7 @@ def _negative_rate(source: str, formula: Formula) -> Fault | None:
     if not all(is_known(each) and min(each) < 0 for each in found):
         return None
     value, voltage = min(zip(found[0], LEVELS, strict=True))
-    size = "" if math.isnan(USUAL.number(formula)) else f": {figure(value)}"
+    size = "" if math.isnan(USUAL.number(formula)) else f": {amount(value)}"
     size += f" at {millivolts(voltage)}" if "v" in formula.inputs else ""
     fault = Fault(
         NEGATIVE_RATE, f"The rate out of `{source}` is negative{size}", place_of(formula.bare)
@@ -125,7 +126,7 @@ def _loop(scheme: MarkovScheme) -> Fault | None:
             path = ", ".join(f"`{step.source if way else step.target}`" for step, way in loop)
             return Fault(
                 LOOP,
-                f"The rates round {path} multiply to {figure(max(excess, 1 / excess))} times more "
+                f"The rates round {path} multiply to {amount(max(excess, 1 / excess))} times more "
                 f"one way than the other, at {millivolts(LEVELS[2])}",
                 max((step.node for step, _ in loop), key=lambda node: node.start),
             )

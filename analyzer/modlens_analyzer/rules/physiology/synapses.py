@@ -14,10 +14,11 @@ from modlens_analyzer.behaviour.equations import WEIGHT
 from modlens_analyzer.behaviour.formula import ASSIGNED
 from modlens_analyzer.behaviour.synapses import Kicked, Synapse
 from modlens_analyzer.findings import Severity
+from modlens_analyzer.rules._consequences import amount
 from modlens_analyzer.rules.physiology import currents
 from modlens_analyzer.rules.physiology._corrections import Correction, Search, find_correction
 from modlens_analyzer.rules.physiology._examples import SYNAPSE, spoilt
-from modlens_analyzer.rules.physiology._faults import Fault, figure, place_of, reports
+from modlens_analyzer.rules.physiology._faults import Fault, place_of, reports
 from modlens_analyzer.rules.physiology._gate_mistakes import multiplied_by_tau
 from modlens_analyzer.rules.physiology._gate_rules import INVERTED_TAU
 from modlens_analyzer.rules.physiology._rows import SIGNS, EditKind
@@ -94,7 +95,7 @@ def _fault(behaviour: Behaviour, synapse: Synapse) -> Fault | None:
         if (rate := synapse.decay_rate(state)) < 0:
             return Fault(
                 RUNS_AWAY,
-                f"`{state.name}` grows e-fold every {figure(-1 / rate)} ms after an event, and "
+                f"`{state.name}` grows e-fold every {amount(-1 / rate)} ms after an event, and "
                 "never decays",
                 place_of(state.derivative),
                 Search(SIGNS, (state.derivative,), frozenset({state.name})),
@@ -120,7 +121,7 @@ def _fault(behaviour: Behaviour, synapse: Synapse) -> Fault | None:
         used = [each for name, each in synapse.courses.items() if name in current.formula.inputs]
         if not any(course) and len(used) == 2 and used[0] == used[1] and any(used[0]):
             first, second = (each for each in synapse.states if each.name in current.formula.inputs)
-            tau = figure(1 / synapse.decay_rate(first), 3)
+            tau = amount(1 / synapse.decay_rate(first), 3)
             message = (
                 f"`{first.name}` and `{second.name}` both decay with {tau} ms and cancel, so "
                 f"`{current.name}` is always 0"

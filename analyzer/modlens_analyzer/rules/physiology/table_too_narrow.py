@@ -7,8 +7,9 @@ from modlens_analyzer.behaviour import curves
 from modlens_analyzer.behaviour.conditions import USUAL
 from modlens_analyzer.behaviour.formula import Formula
 from modlens_analyzer.findings import Severity
+from modlens_analyzer.rules._consequences import amount
 from modlens_analyzer.rules.physiology._examples import CHANNEL, spoilt
-from modlens_analyzer.rules.physiology._faults import Fault, figure, millivolts, reports
+from modlens_analyzer.rules.physiology._faults import Fault, millivolts, reports
 from modlens_analyzer.rules.rule import Rule
 
 _TABLED = CHANNEL.replace(
@@ -55,7 +56,7 @@ def _fault(table: Formula) -> Fault | None:
                 return Fault(
                     RULE,
                     f"The TABLE ends at {millivolts(end)}, so at {millivolts(visited)} "
-                    f"`{value.name}` is {figure(given)} and not {figure(true)}",
+                    f"`{value.name}` is {amount(given)} and not {amount(true)}",
                     table.node,
                 )
     return None

@@ -10,10 +10,11 @@ from modlens_analyzer.behaviour.temperature import TEMPERATURE, q10_factor, q10_
 from modlens_analyzer.findings import Severity
 from modlens_analyzer.mechanism.flow import Access, Flow
 from modlens_analyzer.mechanism.flow.arithmetic import unwrapped
+from modlens_analyzer.rules._consequences import amount
 from modlens_analyzer.rules.physiology import _gate_rules
 from modlens_analyzer.rules.physiology._corrections import Lone, Search, find_correction
 from modlens_analyzer.rules.physiology._examples import CHANNEL, spoilt
-from modlens_analyzer.rules.physiology._faults import Fault, figure, reports
+from modlens_analyzer.rules.physiology._faults import Fault, reports
 from modlens_analyzer.rules.physiology._rows import EditKind
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
@@ -79,9 +80,9 @@ def _absurd_fault(formula: Formula, factor: Formula) -> Fault | None:
         return 0.0 if found and all(map(_is_ordinary, found)) else None
 
     q10 = q10_of(factor)
-    message = f"This factor changes {figure(max(q10, 1 / q10))} times for 10 degrees"
+    message = f"This factor changes {amount(max(q10, 1 / q10))} times for 10 degrees"
     if 0.1 < q10 < 10:
-        message = f"This factor for temperature is {figure(USUAL.number(factor))} in a living cell"
+        message = f"This factor for temperature is {amount(USUAL.number(factor))} in a living cell"
     search = Search(frozenset({EditKind.BRACKETS}), depending_on=TEMPERATURE)
     fault = Fault(_gate_rules.LARGE_Q10, message, factor.node, severity=Severity.WARNING)
     correction = find_correction(Lone(formula), search, oddness)
@@ -95,7 +96,7 @@ def _slower_when_warm(scheme: MarkovScheme) -> Fault | None:
         for start, end, rate in ((source, target, forward), (target, source, backward)):
             if q10_of(rate) < 0.8 and (factor := q10_factor(rate)):
                 message = (
-                    f"The step from `{start}` to `{end}` is {figure(1 / q10_of(rate))} times "
+                    f"The step from `{start}` to `{end}` is {amount(1 / q10_of(rate))} times "
                     "slower for 10 degrees warmer, and not faster"
                 )
                 search = Search(depending_on=TEMPERATURE)

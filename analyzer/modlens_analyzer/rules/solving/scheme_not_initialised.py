@@ -1,6 +1,5 @@
 """A kinetic scheme with nothing in any of its states."""
 
-import math
 from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
@@ -13,7 +12,7 @@ from modlens_analyzer.rules._consequences import hint_unless
 from modlens_analyzer.rules._starts import has_start_value
 from modlens_analyzer.rules._wording import names
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.solving._schemes import connected_states, resting_shares, states_in
+from modlens_analyzer.rules.solving._schemes import connected_states, states_in
 from modlens_analyzer.syntax import nodes
 
 _EXAMPLE = """\
@@ -64,7 +63,11 @@ def check(analysis: Analysis) -> Iterator[Finding]:
             if has_total and any(each in flow.initial.advances for each in group):
                 continue
             if not any(_is_filled(flow, state, block) for state in group):
-                yield (_far_from_rest if has_total else _empty)(flow, block, group)
+                yield (
+                    _far_from_rest(analysis, block, group)
+                    if has_total
+                    else _empty(flow, block, group)
+                )
 
 
 def _is_filled(flow: Flow, state: Symbol, block: nodes.CodeBlock) -> bool:
@@ -105,12 +108,13 @@ def _empty(flow: Flow, block: nodes.CodeBlock, group: list[Symbol]) -> Finding:
     )
 
 
-def _far_from_rest(flow: Flow, block: nodes.CodeBlock, group: list[Symbol]) -> Finding:
+def _far_from_rest(analysis: Analysis, block: nodes.CodeBlock, group: list[Symbol]) -> Finding:
     """NEURON replaces the equation of CONSERVE's last state, so that one gets the total."""
+    flow = analysis.flow
     assert group[0].definition and block.name
     summed = (states_in(flow.mechanism, each.terms) for each in block.find(nodes.Conserve))
     last = next(states[-1] for states in summed if not set(states).isdisjoint(group))
-    share = resting_shares(flow, group).get(last, math.nan)
+    share = analysis.behaviour.resting_share(last.name)
     at_rest = (
         f", which holds {share:.0%} of it at rest" if share >= 0 else " instead of starting at rest"
     )

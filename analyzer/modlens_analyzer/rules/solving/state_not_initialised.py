@@ -67,7 +67,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
         if rate and _is_stuck(flow, rate):
             outcome, matters = "and its equation keeps it there", state in in_results(flow)
         elif _moves_at_once(flow, state, rate, at_rest):
-            rest = _equations.rest_of(flow, state, at_rest)
+            rest = analysis.behaviour.rest_of(state.name)
             outcome, matters = (
                 "instead of its resting value",
                 wrong_start_shows(flow, state, 0, rest),

@@ -104,7 +104,7 @@ def test_no_fix_takes_the_translator_to_a_second_derivative_block(second):
 def test_a_long_line_is_broken(line):
     text = f"{HEAD}ASSIGNED {{ a }}\n{line}\n"
     [finding] = findings_of(text, "line-too-long")
-    mended = fixed_by(text, finding.fixes[0])
+    corrected = fixed_by(text, finding.fixes[0])
     assert finding.span.line == 3
-    assert findings_of(mended, "line-too-long", "syntax-error") == []
-    assert mended.replace(":", "").split() == text.replace(":", "").split()
+    assert findings_of(corrected, "line-too-long", "syntax-error") == []
+    assert corrected.replace(":", "").split() == text.replace(":", "").split()

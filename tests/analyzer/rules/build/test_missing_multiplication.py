@@ -32,8 +32,10 @@ def found(term, switch=""):
 def test_a_missing_star_is_one_finding_with_a_fix(term, switch):
     text, [finding] = found(term, switch)
     assert (finding.code, finding.span.text) == ("missing-multiplication", term)
-    mended = fixed_by(text, finding.fixes[0])
-    assert mended.replace(" ", "") == text.replace(term, term.replace("(", "*(")).replace(" ", "")
+    corrected = fixed_by(text, finding.fixes[0])
+    assert corrected.replace(" ", "") == text.replace(term, term.replace("(", "*(")).replace(
+        " ", ""
+    )
 
 
 @pytest.mark.parametrize(
