@@ -6,7 +6,10 @@ from collections import defaultdict
 from tests.support import ROOT
 
 API = ROOT / "cli" / "modlens" / "api"
-NODES = ROOT / "analyzer" / "modlens_analyzer" / "syntax" / "nodes.py"
+TREES = (
+    ROOT / "analyzer" / "modlens_analyzer" / "syntax" / "nodes.py",
+    ROOT / "sim" / "modlens_sim" / "c_reader" / "tree.py",
+)
 
 
 def public_classes():
@@ -23,7 +26,7 @@ def test_no_public_class_name_is_defined_twice():
         # The API's Finding and Mechanism are the user's views of the analyzer's: the same things.
         is_view = path.parent == API and name in ("Finding", "Mechanism")
         # Nodes are named by their module, as in `nodes.Variable`.
-        if not is_view and path != NODES:
+        if not is_view and path not in TREES:
             homes[name].append(path.relative_to(ROOT).as_posix())
     assert {"Finding", "Experiment", "Model"} <= set(homes)
     assert {name: paths for name, paths in homes.items() if len(paths) > 1} == {}

@@ -1,4 +1,4 @@
-"""The one exception by which the simulator refuses something."""
+"""The exception by which the simulator refuses something."""
 
 from __future__ import annotations
 
@@ -15,3 +15,7 @@ class SimulationError(Exception):
         super().__init__(message)
         self.message = message
         self.span = span
+
+
+class VerbatimError(SimulationError):
+    """The run ends in a VERBATIM block, and might go on if that were skipped."""

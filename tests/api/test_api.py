@@ -151,7 +151,7 @@ def test_accuracy_is_given_in_each_traces_units(model, soma):
 
 
 def test_a_refusal_names_the_file_and_line(model, soma, path):
-    path.write_text(CHANNEL.replace("n = 1", "\nVERBATIM\nn = 1;\nENDVERBATIM\n"))
+    path.write_text(CHANNEL.replace("n = 1", "\nVERBATIM elsewhere();\nENDVERBATIM\n"))
     soma.insert(modlens.load(path))
     model.record(soma(0.5), "slow.n")
     with pytest.raises(SimulationError, match=r"slow\.mod:7: "):

@@ -63,10 +63,10 @@ def has_real_c(path):
     )
 
 
-def translate(path, *, keep_name=False):
-    """nocmodl's C++ for a file. One with real C is refused, so that it can never be run."""
+def translate(path, *, keep_name=False, is_ours=False):
+    """nocmodl's C++ for a file. Real C is refused, so that no stranger's can ever be run."""
     path = Path(path)
-    if has_real_c(path):
+    if not is_ours and has_real_c(path):
         raise NeuronError("it has C in VERBATIM")
     with tempfile.TemporaryDirectory() as folder:
         verdict = oracles.nocmodl(path, folder)
@@ -74,7 +74,8 @@ def translate(path, *, keep_name=False):
         if not verdict.accepted or not written:
             raise NeuronError("nocmodl refuses it")
         code = written[0].read_text("latin-1")
-    if re.search(r"/\*VERBATIM\*/(?!\s*return)", code):  # in case nocmodl read it otherwise
+    # In case nocmodl read it otherwise.
+    if not is_ours and re.search(r"/\*VERBATIM\*/(?!\s*return)", code):
         raise NeuronError("it has C in VERBATIM")
     name = mechanism_name(code)
     if name and _BUILT_IN.fullmatch(name) and not keep_name:
@@ -134,11 +135,11 @@ def link(codes, library):
     return library
 
 
-def build(paths, folder):
+def build(paths, folder, is_ours=False):
     """What `nrnivmodl` would do in the folder: a script run there finds the mechanisms."""
     library = Path(folder) / os.uname().machine / "libnrnmech.so"
     library.parent.mkdir(parents=True, exist_ok=True)
-    return link([translate(path) for path in paths], library)
+    return link([translate(path, is_ours=is_ours) for path in paths], library)
 
 
 def _run(command, folder, **variables):

@@ -20,8 +20,8 @@ with open("results.json", "w") as file:
 """
 
 
-def run_script(script, folder, mechanisms=(), **options):
-    """What an exported script's `run` returns for each sweep."""
+def run_script(script, folder, mechanisms=(), is_ours=False, **options):
+    """What an exported script's `run` returns for each sweep. Only our own C may run."""
     folder = Path(folder)
     own = [mechanism for mechanism in mechanisms if not is_builtin(mechanism)]
     paths = [each.source.path or folder / f"{each.name}.mod" for each in own]
@@ -29,7 +29,7 @@ def run_script(script, folder, mechanisms=(), **options):
         if mechanism.source.path is None:
             path.write_text(mechanism.source.text, "utf-8")
     if paths:
-        neuron_runner.build(paths, folder)
+        neuron_runner.build(paths, folder, is_ours)
     (folder / "exported.py").write_text(script, "utf-8")
     neuron_runner.run_python(
         "import sys\nsys.dont_write_bytecode = True" + _DRIVER, folder, **options
@@ -37,10 +37,10 @@ def run_script(script, folder, mechanisms=(), **options):
     return json.loads((folder / "results.json").read_text("utf-8"))
 
 
-def assert_matches_neuron(experiment, folder, tolerance=TOLERANCE):
+def assert_matches_neuron(experiment, folder, tolerance=TOLERANCE, is_ours=False):
     """Every recording and spike time must agree. Returns our traces."""
     ours = simulate(experiment)
-    sweeps = run_script(neuron_script(experiment), folder, experiment.mechanisms)
+    sweeps = run_script(neuron_script(experiment), folder, experiment.mechanisms, is_ours)
     assert len(sweeps) == experiment.sweeps
     assert experiment.recordings or experiment.detectors, "there is nothing to compare"
     for sweep, (traces, spikes) in enumerate(sweeps):

@@ -62,7 +62,7 @@ def test_the_server_itself_never_imports_the_simulator(tmp_path):
         assert wire.request("modlens/preview", {"textDocument": {"uri": uri}})["series"]
     modules = report.read_text().split()
     assert "modlens_analyzer" in modules
-    assert not {"numba", "modlens_sim"} & set(modules)
+    assert not {"numba", "modlens_sim", "pycparser", "pcpp"} & set(modules)
 
 
 def test_frames_may_arrive_in_any_pieces():

@@ -44,6 +44,12 @@ KNOWN_IONS = {
     "ca": IonDefaults(2.0, inside=5e-5, outside=2.0, reversal=12.5 * math.log(2 / 5e-5)),
 }
 _ANY_OTHER_ION = IonDefaults(None, inside=1.0, outside=1.0, reversal=0.0)
+#: The charges that these ions have in nature, by their names in lower case.
+CHARGES = {
+    **dict.fromkeys(("cl", "hco3"), -1),
+    **dict.fromkeys(("na", "k", "li", "cs", "rb"), 1),
+    **dict.fromkeys(("ca", "mg", "ba", "zn", "sr"), 2),
+}
 
 
 def ion_defaults(ion: str) -> IonDefaults:

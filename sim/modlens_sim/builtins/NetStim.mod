@@ -8,7 +8,7 @@ ENDCOMMENT
 NEURON {
     ARTIFICIAL_CELL NetStim
     RANGE interval, number, start, noise
-    RANDOM stream
+    RANDOM ranvar
 }
 
 PARAMETER {
@@ -21,6 +21,7 @@ PARAMETER {
 ASSIGNED {
     running
     sent
+    wait (ms)
 }
 
 INITIAL {
@@ -53,8 +54,10 @@ NET_RECEIVE(weight) {
         net_event(t)
         sent = sent + 1
         running = sent < number
+        : NEURON's draws an interval after the last event too.
+        wait = (1 - noise)*mean_interval() + random_part()
         if (running) {
-            net_send((1 - noise)*mean_interval() + random_part(), 1)
+            net_send(wait, 1)
         }
     }
 }
@@ -69,6 +72,6 @@ FUNCTION mean_interval() (ms) {
 FUNCTION random_part() (ms) {
     random_part = 0
     if (noise > 0) {
-        random_part = noise*mean_interval()*random_negexp(stream)
+        random_part = noise*mean_interval()*random_negexp(ranvar)
     }
 }

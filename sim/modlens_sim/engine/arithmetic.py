@@ -31,11 +31,12 @@ _INTRINSICS = {
 }
 _UNARY = {Code.COPY, Code.NEG, Code.NOT, Code.EXP, Code.LOAD_AT, *_INTRINSICS}
 _UNARY |= LIBRARY - {Code.POW, Code.FMOD, Code.ATAN2}
-_TERNARY = {Code.MUL_ADD, Code.MUL_SUB, Code.MUL_MUL, Code.SELECT, Code.STORE_AT}
+_TERNARY = {Code.MUL_ADD, Code.MUL_SUB, Code.MUL_MUL, Code.SELECT, Code.PHILOX, Code.STORE_AT}
 
 _LN2_HIGH, _LN2_LOW = 0.693147180369123816490, 1.90821492927058770002e-10
 #: Adding this rounds to a whole number, which is then in the low bits.
 _ROUNDER = 1.5 * 2.0**52
+_LOW_HALF = 2**32 - 1
 
 
 def arity(code: Code) -> int:
@@ -108,6 +109,10 @@ class Lanes:
             Code.SELECT: lambda a, b, c: builder.select(self.is_true(a), b, c),
             Code.EXP: self._exp,
             Code.HASH: self._hash,
+            Code.BIT_AND: lambda a, b: builder.sitofp(
+                builder.and_(self._whole(a), self._whole(b)), self.type
+            ),
+            Code.PHILOX: self._philox,
         }
         return others[code](*args)
 
@@ -167,6 +172,34 @@ class Lanes:
                 bits = builder.mul(builder.xor(bits, builder.lshr(bits, word(shift))), word(factor))
         one_to_two = builder.or_(builder.lshr(bits, word(12)), word(0x3FF << 52))
         return builder.fsub(builder.bitcast(one_to_two, self.type), self.constant(1 - 2.0**-53))
+
+    def _whole(self, value: Value) -> Value:
+        """0 for a value that no integer can hold, for which LLVM's conversion is undefined."""
+        size, zero = self._intrinsic("fabs", value), self.constant(0.0)
+        value = self._choose(size, "<", self.constant(2.0**63), value, zero)
+        return self.builder.fptosi(value, self._vector(WORD))
+
+    def _philox(self, *args: Value) -> Value:
+        """Philox4x32-10 of Salmon and others (2011), with NEURON's key of 0 and order of ids."""
+        builder, word = self.builder, self._word
+
+        def halves(value: Value) -> tuple[Value, Value]:
+            return builder.lshr(value, word(32)), builder.and_(value, word(_LOW_HALF))
+
+        position, first, second = map(self._whole, args)
+        (below, id1), (above, id2) = halves(first), halves(second)
+        id3 = builder.or_(below, builder.shl(above, word(16)))
+        a, b, c, d = halves(builder.lshr(position, word(2)))[1], id3, id1, id2
+        for turn in range(10):
+            keys = [word(turn * step & _LOW_HALF) for step in (0x9E3779B9, 0xBB67AE85)]
+            high_a, low_a = halves(builder.mul(a, word(0xD2511F53)))
+            high_c, low_c = halves(builder.mul(c, word(0xCD9E8D57)))
+            a, b = builder.xor(builder.xor(high_c, b), keys[0]), low_c
+            c, d = builder.xor(builder.xor(high_a, d), keys[1]), low_a
+        which = builder.and_(position, word(3))
+        for index, other in enumerate((b, c, d), 1):
+            a = builder.select(builder.icmp_unsigned("==", which, word(index)), other, a)
+        return builder.sitofp(a, self.type)
 
     # Memory at computed offsets. `field` points at its first number.
 

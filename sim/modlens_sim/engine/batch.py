@@ -14,7 +14,7 @@ from modlens_sim.engine import workspace as records
 from modlens_sim.engine.driver import driver
 from modlens_sim.engine.printing import printed_lines
 from modlens_sim.engine.workspace import Records, Status, Workspace
-from modlens_sim.errors import SimulationError
+from modlens_sim.errors import SimulationError, VerbatimError
 from modlens_sim.experiment.traces import Overflow
 from modlens_sim.lowering.program import Program
 from modlens_sim.tape.encoding import Tape
@@ -105,9 +105,10 @@ class Batch:
             return SimulationError(_MESSAGES[status])
         site = self._tape.sites[culprit]
         message = site.message if status is Status.FAULT else _MESSAGES[status]
-        if self.memory[0] > 0 and not isinstance(site.node, nodes.Verbatim):
+        if self.memory[0] > 0:
             message += f" (at t = {self.memory[0]:g} ms)"
-        return SimulationError(message, site.span)
+        kind = VerbatimError if isinstance(site.node, nodes.Verbatim) else SimulationError
+        return kind(message, site.span)
 
     def _workspace(self, first: int, samples: NDArray[np.float64]) -> Workspace:
         program, tape, network = self._program, self._tape, self._program.network

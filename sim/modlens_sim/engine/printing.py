@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from modlens_analyzer.syntax import nodes
 from modlens_sim import limits
 from modlens_sim.engine.workspace import Records
 from modlens_sim.tape.operations import Site
@@ -27,15 +26,11 @@ def _texts(sites: Sequence[Site], printed: Records) -> Iterator[list[str]]:
     """The lines of each call, which has one record for each number it is given, or just one."""
     values: list[float] = []
     for origin, _, value, position in printed.tolist():
-        call = sites[origin].node
-        assert isinstance(call, nodes.Call)
+        given = sites[origin].printed
         values[int(position) :] = [value]
-        if len(values) >= sum(not isinstance(each, nodes.String) for each in call.arguments):
+        if len(values) >= given.count(None):
             numbers = iter(values)
-            form, *arguments = (
-                each.value if isinstance(each, nodes.String) else next(numbers)
-                for each in call.arguments
-            )
+            form, *arguments = (next(numbers) if each is None else each for each in given)
             text = _format(str(form), iter(arguments))
             yield [
                 f"{sites[origin].mechanism} prints: {line.strip()[:_LONGEST_LINE]}"
@@ -51,7 +46,9 @@ def _format(form: str, arguments: Iterator[str | float]) -> str:
         value = next(arguments, "?")
         if isinstance(value, str):
             return value
-        # Every argument is a double, so %d prints rubbish in NEURON; the number is more use.
+        if match[2] in "diu" and value.is_integer() and abs(value) < 1e15:
+            return f"%{match[1]}d" % value
+        # In NMODL every argument is a double, so %d prints rubbish; the number is more use.
         return f"%{match[1]}{match[2] if match[2] in 'eEfFgG' else 'g'}" % value
 
     plain = _ESCAPE.sub(

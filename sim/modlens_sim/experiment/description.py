@@ -12,12 +12,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Generic, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Generic, Literal, TypeAlias, TypeVar
 
 from modlens_analyzer.neuron import defaults
 
 if TYPE_CHECKING:
     from modlens_analyzer.mechanism.model import Mechanism
+    from modlens_analyzer.syntax.source import Span
 
 T = TypeVar("T")
 
@@ -201,6 +202,36 @@ class FunctionTable:
     arguments: tuple[float, ...] = ()
 
 
+Distribution: TypeAlias = Literal["uniform", "negexp", "normal"]
+
+
+@dataclass(frozen=True)
+class StreamIds:
+    """From 1 to 3 numbers, which name a Random123 stream of its own in each instance and sweep."""
+
+    count: int = 3
+
+
+@dataclass(frozen=True)
+class RandomObject:
+    """hoc's Random, on a Random123 stream of its own in each instance and sweep."""
+
+    distribution: Distribution
+
+    @property
+    def settings(self) -> str:
+        return "1" if self.distribution == "negexp" else "0, 1"
+
+
+@dataclass(frozen=True)
+class ScriptCall:
+    """Calls a PROCEDURE of each instance before initialisation. A tuple is a Vector."""
+
+    mechanism: str
+    procedure: str
+    arguments: tuple[float | tuple[float, ...] | StreamIds | RandomObject, ...] = ()
+
+
 @dataclass(frozen=True)
 class Experiment:
     """Cells, what is done to them and what is recorded, run `sweeps` times independently.
@@ -229,6 +260,9 @@ class Experiment:
     v_init: Value = defaults.V_INIT
     secondorder: int = 0
     seed: int = 0
+    calls: tuple[ScriptCall, ...] = ()
+    #: The VERBATIM blocks that hold these places are left out, which no NEURON script can do.
+    skipped_c: tuple[Span, ...] = ()
 
     @property
     def steps(self) -> int:

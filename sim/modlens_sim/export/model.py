@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 from modlens_analyzer.neuron.ions import CONCENTRATIONS
+from modlens_sim.c_reader.reading import MechanismC
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import BySegment, FunctionTable, PointProcessData, SectionData, Value
 from modlens_sim.export import python_text as py
-from modlens_sim.export.variables import Slot, Variables, is_range
+from modlens_sim.export.scripting import streams_and_calls
+from modlens_sim.export.variables import Slot, Variables
 
 
 def model(names: Variables) -> Iterator[str]:
@@ -30,6 +32,7 @@ def model(names: Variables) -> Iterator[str]:
     yield from _shared_values(names)
     yield from _ions(names)
     yield from _pointers(names)
+    yield from streams_and_calls(names)
     for mechanism, tables in experiment.function_tables.items():
         for name, table in tables.items():
             yield from _function_table(names, mechanism, name, table)
@@ -135,8 +138,9 @@ def _ions(names: Variables) -> Iterator[str]:
 
 
 def _pointer_names(names: Variables, mechanism: str) -> list[str]:
-    symbols = names.mechanism(mechanism).symbols.values()
-    return [symbol.name for symbol in symbols if symbol.is_pointer and is_range(symbol)]
+    found = [each for each in names.mechanism(mechanism).symbols.values() if each.is_pointer]
+    kept_by_c = MechanismC(names.mechanism(mechanism)).own_pointers if found else ()
+    return [symbol.name for symbol in found if symbol not in kept_by_c]
 
 
 def _pointers(names: Variables) -> Iterator[str]:

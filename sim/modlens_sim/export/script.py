@@ -47,6 +47,17 @@ def keep(item, kept=[]):
     kept.append(item)
     return item
 ''',
+    "new_random": '''
+def new_random(ids, distribution, *settings):
+    """A Random at the start of its stream: to choose the distribution draws one number."""
+    random = h.Random()
+    random.Random123(*ids)
+    getattr(random, distribution)(*settings)
+    if distribution == "normal":
+        random.repick()  # the second of a pair, which it would keep for the next pick
+    random.seq(0)
+    return random
+''',
     "level": '''
 def level(waveform, time):
     """A waveform is a resting value and pieces: [start, stop, first value, last value]."""

@@ -12,7 +12,7 @@ from modlens_sim.export import python_text as py
 
 _RESERVED_NAMES = (
     *("h", "sys", "csv", "run", "sweep", "segment", "section", "sections", "step", "time"),
-    *("traces", "spikes", "midpoint", "level", "keep", "require", "show"),
+    *("traces", "spikes", "midpoint", "level", "keep", "require", "show", "new_random"),
     *("save", "x", "y", "z", "diameter", "impedance", "frequency", "rows", "names", "FREQUENCIES"),
 )
 

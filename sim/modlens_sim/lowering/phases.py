@@ -44,10 +44,6 @@ def _run_all(frame: Frame, keyword: str) -> None:
         frame.compute(block)
 
 
-def construct(frame: Frame) -> None:
-    _run_all(frame, "CONSTRUCTOR")
-
-
 def before_or_after(frame: Frame, keyword: str, phase: str) -> None:
     for block in frame.mechanism.blocks(keyword):
         if block.phase == phase and not frame.mechanism.is_artificial:

@@ -9,7 +9,7 @@ from functools import partial
 from modlens_analyzer.mechanism.model import IonRole
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Experiment, Hold, Place, SectionData
-from modlens_sim.lowering import cable, phases
+from modlens_sim.lowering import cable, phases, scripting
 from modlens_sim.lowering.cell.geometry import Geometry
 from modlens_sim.lowering.cell.model import PlacedModel
 from modlens_sim.lowering.language import tables
@@ -74,7 +74,7 @@ class Program:
         schedule, membrane = Schedule(self.model), self.model.membrane
         owners = list(self.model.instances.values())
         schedule.act(Action.STIMULATE_NOW)
-        schedule.each(phases.construct)
+        schedule.each(scripting.construct)
         self.stimuli.hold(schedule, currents=False)
         schedule.each(tables.refresh_all)
         _hook(schedule, "BEFORE", "INITIAL")

@@ -93,7 +93,8 @@ class Stimuli:
     def _note_pointers(self) -> None:
         for owner in self._model.instances.values():
             for symbol in owner.mechanism.symbols.values():
-                if symbol.is_pointer and symbol not in owner.driven:
+                is_kept_by_c = symbol in owner.facts.c_code.own_pointers
+                if symbol.is_pointer and symbol not in owner.driven and not is_kept_by_c:
                     self._model.notes.add(_unset_pointer(owner.mechanism, symbol))
 
     def _domain(self, stimulus: Stimulus) -> Domain:

@@ -19,6 +19,7 @@ _EVALUATE: dict[Code, Callable[..., float]] = {
     Code.EQ: operator.eq,
     Code.NE: operator.ne,
     Code.NOT: operator.not_,
+    Code.BIT_AND: lambda a, b: int(a) & int(b),
     Code.ABS: abs,
     Code.FLOOR: math.floor,
     Code.CEIL: math.ceil,

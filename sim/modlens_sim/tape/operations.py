@@ -53,6 +53,8 @@ class Code(IntEnum):
     TRUNC = auto()
     EXP = auto()
     HASH = auto()  # two numbers to one that is uniform in (0, 1)
+    BIT_AND = auto()  # of two whole numbers
+    PHILOX = auto()  # Random123's number at a position; id1 and id2, each with half of id3 above it
     # Functions of the C library, under their names there.
     LOG = auto()
     LOG10 = auto()
@@ -144,6 +146,8 @@ class Site(NamedTuple):
     mechanism: str | None = None
     variable: str | None = None
     message: str = ""
+    #: What printf is given: its texts, and None for each number.
+    printed: tuple[str | None, ...] = ()
 
     @property
     def span(self) -> Span | None:

@@ -88,7 +88,7 @@ def test_printf_goes_to_the_notes_once_and_is_capped():
     assert "only the first 20" in notes[-1]
 
 
-def test_c_that_is_not_reached_and_a_loose_pointer_are_noted():
+def test_a_loose_pointer_is_noted_and_c_that_is_not_reached_is_not():
     text = """NEURON { SUFFIX s POINTER pre }
     ASSIGNED { pre x }
     BREAKPOINT { x = pre + 2  if (x > 2) { save() } }
@@ -98,7 +98,6 @@ def test_c_that_is_not_reached_and_a_loose_pointer_are_noted():
     traces = simulate(cell(text, record=["x"]))
     assert traces.values[0, 0, -1] == 2
     assert traces.notes == (
-        "s has C in VERBATIM (first at line 4), which this run does not reach",
         "POINTER pre is held at 0: NEURON crashes when it uses a POINTER that no script has set",
     )
 

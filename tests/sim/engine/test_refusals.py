@@ -30,7 +30,7 @@ def stepping(statements, rest=""):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (stepping("if (t > 1) {\nVERBATIM /* : here */ f();\nENDVERBATIM\n}"), "never runs C"),
+        (stepping("if (t > 1) {\nVERBATIM /* : here */ f();\nENDVERBATIM\n}"), "C function f"),
         (stepping("WHILE (x < 1) { : here\nFROM i = 0 TO 99 { a[0] = i }\n}"), "has not ended"),
         (stepping("FROM i = 0 TO 1 BY 0 { x = x + 1 } : here"), "has not ended"),
         (stepping("x = f(1)", "FUNCTION f(y) { f = f(y) } : here"), "calls itself"),
@@ -55,7 +55,6 @@ def stepping(statements, rest=""):
         (stepping("SOLVE d : here", "LINEAR d { ~ m + n = 1 }"), "1 equations for 2"),
         (stepping("SOLVE d : here", "NONLINEAR d { ~ m*m + m = -1 }"), "does not converge"),
         (DENSITY + "ASSIGNED { b[99999999] } : here\nINITIAL { b[0] = 1 }", "99,999,999 elements"),
-        ("NEURON { SUFFIX s\nUSEION z READ ez : here\n}", "needs a VALENCE"),
         (CELL + "net_send(0, 2) : here\n}", "in one step"),
         (CELL + "net_send(0.1, 2)  net_send(0.2, 2) : here\n}", "are waiting"),
         (CELL + "net_send(-1, 2) : here\n}", "negative"),

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Fix, Severity
 from modlens_analyzer.mechanism.model import Ion
-from modlens_analyzer.neuron.ions import CONCENTRATIONS, IonRole, ion_defaults
+from modlens_analyzer.neuron.ions import CHARGES, CONCENTRATIONS, IonRole, ion_defaults
 from modlens_analyzer.rules._edits import changing
 from modlens_analyzer.rules.build._siblings import IonUse, built_path, listed, other_uses
 from modlens_analyzer.rules.rule import Rule
@@ -55,12 +55,6 @@ this file, or by another in the folder while this one uses the concentration."""
 )
 RULES = (MISSING, CONFLICT, WRONG)
 
-_CHARGES = {
-    **dict.fromkeys(("cl", "hco3"), -1),
-    **dict.fromkeys(("na", "k", "li", "cs", "rb"), 1),
-    **dict.fromkeys(("ca", "mg", "ba", "zn", "sr"), 2),
-}
-
 
 def check(analysis: Analysis) -> Iterator[Finding]:
     mechanism, path = analysis.mechanism, built_path(analysis.source)
@@ -78,7 +72,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
 
 def _missing(statement: nodes.UseIon, *, is_in_folder: bool) -> Finding:
     name = statement.ion.id
-    charge = 1 if name == "h" else _CHARGES.get(name.lower())
+    charge = 1 if name == "h" else CHARGES.get(name.lower())
     edit = Edit(statement.span.after, f" VALENCE {charge}")
     return MISSING.finding(
         statement.ion.span,
@@ -95,7 +89,7 @@ def _missing(statement: nodes.UseIon, *, is_in_folder: bool) -> Finding:
 def _check_charge(
     ion: Ion, charge: float, written: nodes.Node, others: dict[str, IonUse]
 ) -> Iterator[Finding]:
-    fixed, real = ion_defaults(ion.name).valence, _CHARGES.get(ion.name.lower())
+    fixed, real = ion_defaults(ion.name).valence, CHARGES.get(ion.name.lower())
     fixes: list[Fix] = []
     if real and real != charge:
         fixes = [changing(f"Write `VALENCE {real}`", Edit(written.span, str(real)))]

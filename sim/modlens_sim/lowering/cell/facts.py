@@ -8,12 +8,14 @@ from modlens_analyzer.mechanism import translation
 from modlens_analyzer.mechanism.flow import analyse_flow
 from modlens_analyzer.mechanism.model import Mechanism, Symbol
 from modlens_analyzer.syntax import nodes
+from modlens_sim.c_reader.reading import MechanismC
 
 
 class Facts:
     def __init__(self, mechanism: Mechanism) -> None:
         self.mechanism = mechanism
         self.name = mechanism.name_in_neuron
+        self.c_code = MechanismC(mechanism)
         self.currents = mechanism.currents
         self.breakpoints = mechanism.blocks("BREAKPOINT")
         self.solves = translation.step_solves(mechanism)
@@ -35,7 +37,8 @@ class Facts:
             targets += [each for each in call.arguments[:1] if isinstance(each, nodes.Variable)]
         symbols = (mechanism.bindings.get(target.name) for target in targets)
         lags = (f"lag_{lag.name.id}_{lag.delay.id}" for lag in mechanism.find(nodes.Lag))
-        return {symbol for symbol in (*symbols, *map(mechanism.symbols.get, lags)) if symbol}
+        found = (*symbols, *map(mechanism.symbols.get, lags), *self.c_code.assigned)
+        return {symbol for symbol in found if symbol}
 
     @cached_property
     def handed_on(self) -> list[Symbol]:

@@ -14,6 +14,8 @@ from modlens_analyzer.syntax import nodes
 from modlens_sim import limits
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import BySweep, Experiment, Value
+from modlens_sim.experiment.streams import StreamNumbers
+from modlens_sim.lowering.cell.c_memory import CMemory
 from modlens_sim.lowering.cell.facts import Facts
 from modlens_sim.lowering.cell.membrane import Membrane
 from modlens_sim.lowering.cell.notes import Notes
@@ -22,7 +24,7 @@ from modlens_sim.tape.builder import Builder
 from modlens_sim.tape.operations import Field, Op
 
 _ELEMENT = re.compile(r"(\w+)\[(\d{1,9})\]")
-_CONSTANTS = (Kind.CONSTANT, Kind.UNIT_CONSTANT, Kind.DEFINE)
+CONSTANTS = (Kind.CONSTANT, Kind.UNIT_CONSTANT, Kind.DEFINE)
 
 
 def array_length(symbol: Symbol) -> int:
@@ -51,17 +53,28 @@ class Surroundings(NamedTuple):
     instances: Mapping[str, Instances]
     #: Whether the caller may change any variable at any time.
     is_probed: bool
+    streams: StreamNumbers
 
 
 class Instances:
     """Each lane has its own copy of every variable, GLOBALs too: see `Schedule.share_globals`."""
 
-    def __init__(self, around: Surroundings, facts: Facts, at: Sequence[int]) -> None:
+    def __init__(
+        self,
+        around: Surroundings,
+        facts: Facts,
+        at: Sequence[int],
+        homes: Sequence[tuple[str, int]],
+    ) -> None:
         self.experiment = around.experiment
         self.membrane = around.membrane
         self.layout = around.membrane.layout
         self.notes = around.notes
         self.is_probed = around.is_probed
+        self.streams = around.streams
+        #: For each instance, its label and 0, or its section and which segment it is there.
+        self.homes = homes
+        self.c_memory = CMemory()
         self._others = around.instances
         self.facts = facts
         self.mechanism = facts.mechanism
@@ -91,7 +104,7 @@ class Instances:
     def _check_settable(self, symbol: Symbol, individually: bool) -> None:
         if symbol.ion or symbol.is_neurons:
             reason = "its value comes from NEURON, not from the mechanism"
-        elif symbol.kind in _CONSTANTS:
+        elif symbol.kind in CONSTANTS:
             reason = f"it is a {symbol.kind.value}"
         elif individually and not symbol.is_per_instance:
             reason = "it is not RANGE, so it has one value everywhere"
@@ -141,6 +154,10 @@ class Instances:
         skipped = (Kind.BLOCK, Kind.BUILTIN_FUNCTION)
         symbols = (each for each in self.mechanism.symbols.values() if each.kind not in skipped)
         return [*map(self.field, symbols), *map(self.share_of_current, self.facts.currents)]
+
+    def skips(self, block: nodes.Verbatim) -> bool:
+        places = (each for each in self.experiment.skipped_c if each.source is block.source)
+        return any(block.start <= each.start < block.end for each in places)
 
     def hidden(self, key: object, size: int = 1) -> Field:
         """A variable that the file does not name."""
@@ -209,7 +226,7 @@ class Instances:
         """Its value, if it is a constant. With `parameters_too`, if no lane differs."""
         if symbol.size is not None or not self.is_steady(symbol) or symbol.is_neurons:
             return None
-        if symbol.kind in _CONSTANTS:
+        if symbol.kind in CONSTANTS:
             return self._default(symbol)
         initial = self.field(symbol).initial.get(0, 0.0) if parameters_too else None
         return initial if isinstance(initial, float) else None
@@ -217,7 +234,7 @@ class Instances:
     def _default(self, symbol: Symbol) -> float:
         if symbol.kind is Kind.UNIT_CONSTANT and symbol.value is None:
             return self._unit_constant(symbol)
-        if symbol.kind in _CONSTANTS:
+        if symbol.kind in CONSTANTS:
             return symbol.value or 0.0
         if symbol.name == "usetable":
             return 1.0

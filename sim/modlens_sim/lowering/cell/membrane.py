@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 from modlens_analyzer.mechanism.model import Ion, IonRole
 from modlens_analyzer.neuron.constants import FARADAY, GAS_CONSTANT, ZERO_CELSIUS
-from modlens_analyzer.neuron.ions import CONCENTRATIONS, ion_defaults, ion_variables
+from modlens_analyzer.neuron.ions import CHARGES, CONCENTRATIONS, ion_defaults, ion_variables
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Experiment, Value
 from modlens_sim.lowering.cell.geometry import END_AREA, Geometry
+from modlens_sim.lowering.cell.notes import Notes
 from modlens_sim.tape.builder import Builder
 from modlens_sim.tape.lanes import Layout
 from modlens_sim.tape.operations import Code, Field, Op
@@ -33,12 +34,13 @@ class Membrane:
         geometry: Geometry,
         layout: Layout,
         users: Sequence[tuple[Ion, Sequence[int]]],
+        notes: Notes,
     ) -> None:
         """`users` are the USEIONs of all loaded mechanisms, each with the nodes it is at."""
         self.geometry = geometry
         self.layout = layout
         self.domain = layout.everywhere
-        self._experiment = experiment
+        self._experiment, self._notes = experiment, notes
         self._nodes = [geometry.nodes[index] for index in self.domain.nodes]
         #: The time at which the step began, and the number of the sample it leads to.
         self.clock = Field(1, 2, volatile=True, observed=True)
@@ -123,7 +125,7 @@ class Membrane:
                     for index, node in zip(self.domain.nodes, self._nodes, strict=True)
                 ]
             )
-        charge = _charge(name, [ion for ion, _ in users])
+        charge = _charge(name, [ion for ion, _ in users], self._notes)
         return Pool(charge, fields, self._mask(used - decided), self._mask(written - decided))
 
     def _mask(self, nodes: set[int]) -> Field | bool:
@@ -139,7 +141,7 @@ class Membrane:
                 raise SimulationError(f"{name} belongs to no ion that the mechanisms use")
 
 
-def _charge(name: str, uses: Sequence[Ion]) -> float:
+def _charge(name: str, uses: Sequence[Ion], notes: Notes) -> float:
     charge = ion_defaults(name).valence
     for ion in uses:
         if ion.valence is not None and charge not in (None, ion.valence):
@@ -149,8 +151,18 @@ def _charge(name: str, uses: Sequence[Ion]) -> float:
             )
         charge = charge if ion.valence is None else ion.valence
     if charge is None:
-        raise SimulationError(
-            f"the ion {name} needs a VALENCE: NEURON knows only those of na, k and ca",
-            uses[0].statements[0].span,
+        charge = _usual_charge(name.lower())
+        notes.add(
+            f"the ion {name} has no VALENCE here, so the preview takes {charge:g}:"
+            " NEURON needs one, in this file or another"
         )
     return charge
+
+
+def _usual_charge(name: str) -> float:
+    """Authors keep a second pool of an ion under a name such as `cl2`, `cal` or `nca`."""
+    if name in CHARGES:
+        return CHARGES[name]
+    if name.startswith("ca") or name.endswith("ca"):
+        return 1 if name.startswith("k") else CHARGES["ca"]
+    return CHARGES.get(name.rstrip("0123456789_"), 1)

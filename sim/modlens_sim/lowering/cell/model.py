@@ -8,10 +8,9 @@ from itertools import combinations
 
 from modlens_analyzer.mechanism.model import IonRole
 from modlens_analyzer.neuron.ions import CONCENTRATIONS
-from modlens_analyzer.syntax import nodes
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import BySegment, Experiment, Value, Variable
-from modlens_sim.lowering.cell.c_code import is_real_c
+from modlens_sim.experiment.streams import StreamNumbers
 from modlens_sim.lowering.cell.facts import Facts
 from modlens_sim.lowering.cell.geometry import Geometry
 from modlens_sim.lowering.cell.instances import Instances, Surroundings
@@ -24,6 +23,7 @@ from modlens_sim.tape.operations import Cell, Field
 @dataclass
 class _Placement:
     nodes: list[int] = field(default_factory=list)
+    homes: list[tuple[str, int]] = field(default_factory=list)
     values: list[Mapping[str, Value]] = field(default_factory=list)
 
 
@@ -55,11 +55,16 @@ class PlacedModel:
             for name, facts in self._facts.items()
             for ion in facts.mechanism.ions.values()
         ]
-        self.membrane = Membrane(experiment, geometry, layout, users)
+        self.membrane = Membrane(experiment, geometry, layout, users, self.notes)
         self._note_shared_concentrations(placements)
         self.instances: dict[str, Instances] = {}
         self._surroundings = Surroundings(
-            experiment, self.membrane, self.notes, self.instances, is_probed
+            experiment,
+            self.membrane,
+            self.notes,
+            self.instances,
+            is_probed,
+            StreamNumbers(experiment),
         )
         for facts in self._in_order():
             if placements[facts.name].nodes:
@@ -97,6 +102,7 @@ class PlacedModel:
                 if not self._known(name).mechanism.is_density:
                     raise SimulationError(f"{name} is a point process, and cannot fill a section")
                 placements[name].nodes += segments
+                placements[name].homes += ((section_name, k) for k in range(len(segments)))
                 placements[name].values += (
                     {
                         key: value.values[index] if isinstance(value, BySegment) else value
@@ -116,18 +122,15 @@ class PlacedModel:
             placement.nodes.append(
                 geometry.node_at(point.place) if point.place else geometry.first_segment
             )
+            placement.homes.append((point.label, 0))
             placement.values.append(point.parameters)
         return placements
 
     def _add(self, facts: Facts, placement: _Placement) -> None:
-        owner = self.instances[facts.name] = Instances(self._surroundings, facts, placement.nodes)
+        owner = self.instances[facts.name] = Instances(
+            self._surroundings, facts, placement.nodes, placement.homes
+        )
         owner.set_values(self.experiment.parameters.get(facts.name, {}), placement.values)
-        real_c = [each for each in facts.mechanism.find(nodes.Verbatim) if is_real_c(each)]
-        if real_c:
-            self.notes.add(
-                f"{facts.name} has C in VERBATIM (first at line {real_c[0].span.line}),"
-                " which this run does not reach"
-            )
 
     def point(self, label: str) -> tuple[Instances, int]:
         if label not in self.points:

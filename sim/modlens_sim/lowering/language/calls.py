@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from modlens_analyzer.neuron.functions import FUNCTIONS, NMODL_FUNCTIONS
 from modlens_analyzer.syntax import nodes
@@ -11,7 +11,12 @@ from modlens_sim.errors import SimulationError
 from modlens_sim.lowering.language import events, tables
 from modlens_sim.lowering.language.frame import Frame
 from modlens_sim.lowering.language.functions import ON_TAPE, ghk
-from modlens_sim.lowering.language.randomness import RANDOM_DRAWS, SCOP_DRAWS, Stream
+from modlens_sim.lowering.language.randomness import (
+    RANDOM_DRAWS,
+    SCOP_DRAWS,
+    Random123,
+    SharedStream,
+)
 from modlens_sim.tape.operations import Field, Op, Signal
 
 #: How far from a time given to at_time NEURON still takes t to be that time.
@@ -22,7 +27,9 @@ def call(frame: Frame, node: nodes.Call) -> Op:
     name = node.name.id
     if block := frame.mechanism.block_named(node.name):
         return _call_block(frame, node, block)
-    if name in ON_TAPE or name in NMODL_FUNCTIONS:
+    if name in frame.owner.facts.c_code.unit.functions:
+        return frame.call_c(node)
+    if (name in ON_TAPE or name in NMODL_FUNCTIONS) and name != "scop_random":
         _check_count(node, *FUNCTIONS[name].counts)
     if name in ON_TAPE:
         arguments = _arguments(frame, node)
@@ -67,16 +74,10 @@ def _call_block(frame: Frame, node: nodes.Call, block: nodes.CodeBlock) -> Op:
 
 def _draw(frame: Frame, node: nodes.Call) -> Op:
     name = node.name.id
-    if "set" not in name:
-        note = "draws random numbers: their distribution is NEURON's, but not their sequence"
-        frame.owner.notes.add_if(frame.builder, f"{frame.owner.name} {note}", frame.builder.true)
     if name in SCOP_DRAWS:
-        stream, method, arguments = Stream(frame), SCOP_DRAWS[name], node.arguments
-    else:
-        variable = _first_variable(node)
-        stream = Stream(frame, frame.symbol(variable.name))
-        method, arguments = RANDOM_DRAWS[name], node.arguments[1:]
-    return method(stream, *map(frame.value, arguments))
+        return SCOP_DRAWS[name](SharedStream(frame), *_arguments(frame, node))
+    state = Random123.state_of(frame, frame.symbol(_first_variable(node).name))
+    return RANDOM_DRAWS[name](Random123(frame, state), *map(frame.value, node.arguments[1:]))
 
 
 def _first_variable(node: nodes.Call) -> nodes.Variable:
@@ -110,8 +111,7 @@ def _state_discontinuity(frame: Frame, node: nodes.Call) -> None:
         frame.write(_first_variable(node), value)
 
 
-def _ghk(frame: Frame, node: nodes.Call) -> Op:
-    v, inside, outside, charge = _arguments(frame, node)
+def ghk_here(frame: Frame, v: Op, inside: Op, outside: Op, charge: Op) -> Op:
     return ghk(v, inside, outside, charge, frame.membrane.thermal_voltage(frame.builder))
 
 
@@ -126,13 +126,18 @@ def _threshold(frame: Frame, node: nodes.Call) -> Op:
 
 
 def _printf(frame: Frame, node: nodes.Call) -> None:
+    given = (a.value if isinstance(a, nodes.String) else frame.value(a) for a in node.arguments)
+    print_text(frame, list(given))
+
+
+def print_text(frame: Frame, given: Sequence[str | Op]) -> None:
     """Only the first sweep prints, and outside NET_RECEIVE only its first instance."""
     builder, site = frame.builder, frame.builder.site
-    values = [frame.value(each) for each in node.arguments if not isinstance(each, nodes.String)]
+    values = [each for each in given if isinstance(each, Op)]
     first = builder.read(builder.domain.sweep).equals(0)
     if not frame.moment.alone:
         first &= builder.read(builder.domain.instance).equals(0)
-    frame.blame(node)
+    builder.site = site._replace(printed=tuple(a if isinstance(a, str) else None for a in given))
     with builder.when(first):
         for position, value in enumerate(values or [builder.false]):
             builder.emit(Signal.PRINT, value, position)
@@ -142,7 +147,7 @@ def _printf(frame: Frame, node: nodes.Call) -> None:
 _SPECIAL: dict[str, Callable[[Frame, nodes.Call], Op | None]] = {
     "at_time": _at_time,
     "state_discontinuity": _state_discontinuity,
-    "nrn_ghk": _ghk,
+    "nrn_ghk": lambda frame, node: ghk_here(frame, *_arguments(frame, node)),
     "nrn_pointing": lambda frame, _: frame.builder.true,
     "threshold": _threshold,
     "printf": _printf,

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections import ChainMap
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.syntax import nodes
 from modlens_sim import limits
+from modlens_sim.c_reader import tree as c
 from modlens_sim.errors import SimulationError
+from modlens_sim.lowering.cell.c_memory import CLocation, CValue
 from modlens_sim.lowering.cell.instances import Instances, array_length, rows_for
 from modlens_sim.tape.builder import Builder
 from modlens_sim.tape.operations import Cell, Field, Op, Site
@@ -32,6 +35,8 @@ class Moment:
     alone: bool = False
     #: Whether an adaptive integrator asks, which wants to know the times given to at_time.
     adaptive: bool = False
+    #: What C's `getarg` and its like find, while a script calls a procedure.
+    script_arguments: tuple[CValue, ...] = ()
 
 
 class Frame(ABC):
@@ -52,8 +57,13 @@ class Frame(ABC):
         #: Arguments of NET_RECEIVE and FOR_NETCONS, as offsets into the receiver's weights.
         self.weights: dict[Symbol, Op] = {}
         self.result: Field | None = None
-        #: True in the lanes that have met a `return`, in a block that has VERBATIM.
-        self.returned: Field | None = None
+        self.result_type: c.Type = c.DOUBLE
+        #: The variables that C has declared here, and the C functions that are running.
+        self.c_names: ChainMap[str, CLocation] = ChainMap()
+        self.c_callers: tuple[c.Function, ...] = ()
+        #: In a block with C: how each lane is leaving it or a loop, or 0. And the ways met so far.
+        self._leaving: Field | None = None
+        self._ways_left: list[c.Leaving] = []
         self.solver: Solver | None = None
         #: The outermost WHILE around the code, which is blamed if looping never ends.
         self.loop: nodes.While | None = None
@@ -82,7 +92,7 @@ class Frame(ABC):
 
     def _child(self, moment: Moment) -> Frame:
         child = type(self)(self.builder, self.owner, moment)
-        child.callers, child.loop = self.callers, self.loop
+        child.callers, child.c_callers, child.loop = self.callers, self.c_callers, self.loop
         return child
 
     # Running code
@@ -108,6 +118,23 @@ class Frame(ABC):
     def call_derivative(self, block: nodes.CodeBlock) -> None:
         """Call a DERIVATIVE block like a PROCEDURE."""
 
+    @abstractmethod
+    def run_c(self, block: c.Block) -> None: ...
+
+    @abstractmethod
+    def call_c(self, node: nodes.Call) -> Op: ...
+
+    @abstractmethod
+    def c_variable(self, node: nodes.Variable, new_value: Op | None = None) -> Op:
+        """Read or assign a name that NMODL does not declare, but that VERBATIM may."""
+
+    def in_c_function(self, function: c.Function) -> Frame:
+        inner = self._child(self.moment)
+        inner.c_callers += (function,)
+        inner.result, inner.result_type = self.builder.scratch(), function.result
+        inner._leaving = self.builder.scratch()
+        return inner
+
     @contextmanager
     def inside(self, block: nodes.CodeBlock) -> Iterator[Frame]:
         """The scope of a block, with its LOCALs at 0."""
@@ -119,7 +146,7 @@ class Frame(ABC):
             if symbol.kind is Kind.RESULT:
                 inner.result = inner.locals[symbol]
         if block.find(nodes.Verbatim):
-            inner.returned = builder.scratch()
+            inner._leaving = builder.scratch()
         yield inner
         builder.release(inner.locals.values())
         builder.site = site
@@ -141,21 +168,50 @@ class Frame(ABC):
             return self.builder.read(inner.result) if inner.result else self.builder.false
 
     def run(self, body: nodes.Body) -> None:
-        builder = self.builder
-        builder.count_work()
-        for statement in body.statements:
-            if self.returned is None:
+        self.builder.count_work()
+        if self._leaving is None:
+            for statement in body.statements:
                 self.execute(statement)
-                continue
-            with builder.when(~builder.read(self.returned)):
-                self.execute(statement)
+        elif mixed := self.owner.facts.c_code.bodies.get(body):
+            self.run_c(mixed)
+        else:
+            for statement in body.statements:
+                with self.unless_left():
+                    self.execute(statement)
+
+    # C's return, break and continue, which also leave NMODL's blocks and loops
+
+    def leave(self, way: c.Leaving) -> None:
+        assert self._leaving
+        self._ways_left.append(way)
+        self.builder.write(self._leaving, float(way))
+
+    def unless_left(self) -> AbstractContextManager[None]:
+        assert self._leaving
+        return self.builder.when(~self.builder.read(self._leaving))
+
+    def while_staying(self, condition: Callable[[], Op]) -> Op:
+        """A loop's condition, which is false and not evaluated in lanes that are leaving."""
+        if self._leaving is None:
+            return condition()
+        with self.unless_left():
+            return self.builder.mask & condition()
+
+    @contextmanager
+    def catching(self, way: c.Leaving) -> Iterator[None]:
+        """Lanes that leave the body in this way go on after it."""
+        before = len(self._ways_left)
+        yield
+        if self._leaving and way in self._ways_left[before:]:
+            now = self.builder.read(self._leaving)
+            self.builder.write(self._leaving, now.equals(float(way)).select(0.0, now))
 
     # Variables
 
     def read(self, node: nodes.Variable, parameters_known: bool = False) -> Op:
+        if node.name not in self.mechanism.bindings:
+            return self.c_variable(node)
         symbol = self._variable(node)
-        if symbol is None:
-            return self.builder.false
         if node.index is None and not node.primes:
             return self.read_symbol(symbol, parameters_known)
         return self.builder.read_element(self._field(node, symbol), self.element(node, symbol))
@@ -168,7 +224,7 @@ class Frame(ABC):
         if symbol in self.locals:
             return builder.read(self.locals[symbol])
         if symbol.is_neurons and symbol.name != "v":
-            return self._read_neurons(symbol.name)
+            return self.read_neurons(symbol.name)
         if "EXTERNAL" in symbol.listed:
             field = self.owner.external(symbol)
             return builder.read_at(field, builder.read(builder.domain.sweep_lane))
@@ -177,7 +233,7 @@ class Frame(ABC):
             return builder.constant(literal)
         return builder.read(self.owner.field(symbol))
 
-    def _read_neurons(self, name: str) -> Op:
+    def read_neurons(self, name: str) -> Op:
         if name == "t":
             return self.moment.t
         if name == "dt":
@@ -187,9 +243,10 @@ class Frame(ABC):
         return membrane.read(self.builder, fields[name])
 
     def write(self, node: nodes.Variable, value: Op) -> None:
-        symbol = self._variable(node)
-        if symbol is None:
+        if node.name not in self.mechanism.bindings:
+            self.c_variable(node, value)
             return
+        symbol = self._variable(node)
         if symbol in self.weights:
             assert self.owner.receiver
             self.builder.write_at(self.owner.receiver.weights, self.weights[symbol], value)
@@ -200,11 +257,7 @@ class Frame(ABC):
         else:
             self.builder.write_element(self._field(node, symbol), self.element(node, symbol), value)
 
-    def _variable(self, node: nodes.Variable) -> Symbol | None:
-        if node.name not in self.mechanism.bindings:
-            # VERBATIM may declare it, and the preview may never get here.
-            self.fault(node, f"{node.name.id} is not declared")
-            return None
+    def _variable(self, node: nodes.Variable) -> Symbol:
         symbol = self.symbol(node.name)
         if node.primes > 1 or node.at_start or node.steps_back:
             raise SimulationError(
@@ -243,7 +296,7 @@ class Frame(ABC):
 
     def fixed_cell(self, node: nodes.Variable) -> Cell:
         """An unknown of a set of equations, whose place in the matrix must not vary."""
-        symbol = self._variable(node) or self.symbol(node.name)
+        symbol = self._variable(node)
         element = self.element(node, symbol).known
         if element is None or element >= array_length(symbol):
             raise SimulationError(

@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import TypeAlias, assert_never
 
 from modlens_analyzer.syntax import nodes
+from modlens_sim.c_reader.tree import Leaving
 from modlens_sim.errors import SimulationError
-from modlens_sim.lowering.language import events, lag, verbatim
+from modlens_sim.lowering.language import events, lag
 from modlens_sim.lowering.language.frame import Frame
 from modlens_sim.tape.operations import Field, Op
 
@@ -15,7 +16,7 @@ _LONGEST_UNROLLED = 32
 #: Statements that do nothing where they stand. Frames, solvers, tables and phases look them up.
 _Declarative: TypeAlias = (
     nodes.Compartment | nodes.Conductance | nodes.ConnectionInitial | nodes.Local
-    | nodes.LongitudinalDiffusion | nodes.Mutex | nodes.Table | nodes.UnitsSwitch
+    | nodes.LongitudinalDiffusion | nodes.Mutex | nodes.Table | nodes.UnitsSwitch | nodes.Verbatim
 )  # fmt: skip
 
 
@@ -33,15 +34,15 @@ def execute(frame: Frame, statement: nodes.Statement) -> None:
         case nodes.If():
             _if(frame, statement)
         case nodes.While():
-            _while(frame, statement)
+            with frame.catching(Leaving.BREAK):
+                _while(frame, statement)
         case nodes.FromLoop():
-            _from(frame, statement)
+            with frame.catching(Leaving.BREAK):
+                _from(frame, statement)
         case nodes.Solve():
             _solve(frame, statement)
         case nodes.Equation() | nodes.Reaction() | nodes.Conserve():
             _equation(frame, statement)
-        case nodes.Verbatim():
-            verbatim.execute(frame, statement)
         case nodes.Lag():
             lag.execute(frame, statement)
         case nodes.Watch():
@@ -72,16 +73,15 @@ def _if(frame: Frame, statement: nodes.If) -> None:
             execute(frame, statement.otherwise)
 
 
-def _unless_returned(frame: Frame, condition: Op) -> Op:
-    return condition if frame.returned is None else condition & ~frame.builder.read(frame.returned)
-
-
 def _while(frame: Frame, statement: nodes.While) -> None:
     outer = frame.loop
     frame.loop = outer or statement
     frame.blame(frame.loop)
-    with frame.builder.loop_while(
-        lambda: _unless_returned(frame, frame.value(statement.condition))
+    with (
+        frame.builder.loop_while(
+            lambda: frame.while_staying(lambda: frame.value(statement.condition))
+        ),
+        frame.catching(Leaving.CONTINUE),
     ):
         frame.run(statement.body)
     frame.loop = outer
@@ -103,12 +103,13 @@ def _from(frame: Frame, statement: nodes.FromLoop) -> None:
         if (now := turns_left().known) is not None and now >= left:
             break
     frame.blame(frame.loop or statement)
-    with builder.loop_while(lambda: _unless_returned(frame, turns_left() >= 0)):
+    with builder.loop_while(lambda: frame.while_staying(lambda: turns_left() >= 0)):
         _turn(frame, statement, counter)
 
 
 def _turn(frame: Frame, statement: nodes.FromLoop, counter: Field) -> None:
-    frame.run(statement.body)
+    with frame.catching(Leaving.CONTINUE):
+        frame.run(statement.body)
     step = frame.whole_number(statement.step) if statement.step else 1.0
     frame.builder.write(counter, frame.builder.read(counter) + step)
 

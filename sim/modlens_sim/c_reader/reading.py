@@ -1,0 +1,88 @@
+"""A mechanism's C, tied to its NMODL. The parser is imported only for a file that needs it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from functools import cached_property
+
+from modlens_analyzer.mechanism.flow.c_code import is_bare_return, without_comments
+from modlens_analyzer.mechanism.model import Mechanism, Symbol
+from modlens_analyzer.syntax import nodes
+from modlens_sim.c_reader import tree as c
+from modlens_sim.c_reader.source import CSource
+
+
+def has_real_c(mechanism: Mechanism) -> bool:
+    """Whether it has more C than the `return 0;` that old files close a PROCEDURE with."""
+    return not all(is_bare_return(each.code) for each in mechanism.find(nodes.Verbatim))
+
+
+class MechanismC:
+    def __init__(self, mechanism: Mechanism) -> None:
+        self.mechanism = mechanism
+        self.source = CSource(mechanism)
+        if has_real_c(mechanism):
+            from modlens_sim.c_reader.parsing import parse
+
+            self.unit = parse(self.source.text)
+        else:
+            self.unit = self._only_returns()
+        #: In place of each body that has VERBATIM among its statements.
+        self.bodies = {
+            body: self.unit.bodies.get(number, c.Block(0, ()))
+            for number, body in enumerate(self.source.bodies)
+        }
+
+    def _only_returns(self) -> c.Unit:
+        source = self.source
+        found: dict[nodes.Statement, c.Statement] = {
+            statement: c.Embedded(0, number) for number, statement in enumerate(source.statements)
+        }
+        for block, line in zip(source.blocks, source.starts, strict=True):
+            if code := without_comments(block.code).strip():
+                value = c.Number(0, c.INT) if re.search("0", code) else None
+                found[block] = c.Jump(line, c.Leaving.RETURN, value)
+        bodies = (
+            c.Block(0, tuple(found[each] for each in body.statements if each in found))
+            for body in source.bodies
+        )
+        return c.Unit(dict(enumerate(bodies)))
+
+    def nodes_in(self, block: nodes.CodeBlock) -> Iterator[c.Node]:
+        for body in block.find(nodes.Body) if self.bodies else ():
+            if body in self.bodies:
+                yield from self.bodies[body].walk()
+
+    @cached_property
+    def assigned_names(self) -> set[str]:
+        """What the C assigns or takes the address of, and its variables that NMODL assigns."""
+        targets = (each.target.name for each in self.mechanism.find(nodes.Assignment))
+        names = {name.id for name in targets if name not in self.mechanism.bindings}
+        for root in (*self.unit.bodies.values(), *self.unit.functions.values()):
+            for node in root.walk():
+                match node:
+                    case c.Assignment(target=target) | c.Unary(operator="&", operand=target):
+                        base = target.base if isinstance(target, c.Element) else target
+                        names |= {base.id} if isinstance(base, c.Name) else set()
+        return names
+
+    @property
+    def assigned(self) -> set[Symbol]:
+        return {symbol for symbol in map(self.variable, self.assigned_names) if symbol}
+
+    def variable(self, name: str) -> Symbol | None:
+        """What a name in C means among the file's names. A file-level LOCAL x is `_zx` there."""
+        symbols = self.mechanism.symbols
+        if name.startswith("_z"):
+            return symbols.get(f"LOCAL {name[2:]}") or symbols.get(name[2:])
+        return symbols.get(name) or symbols.get(name.removesuffix(f"_{self.mechanism.name}"))
+
+    @cached_property
+    def own_pointers(self) -> set[Symbol]:
+        """The POINTERs that are only places for C to keep a stream or a Vector in."""
+        bindings = self.mechanism.bindings
+        used = {bindings.get(each.name) for each in self.mechanism.find(nodes.Variable)}
+        words = set(re.findall(r"\b_p_(\w+)", self.source.text))
+        symbols = self.mechanism.symbols.values()
+        return {each for each in symbols if each.is_pointer and each.name in words} - used

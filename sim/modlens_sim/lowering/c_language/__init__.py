@@ -1,0 +1,1 @@
+"""The C in VERBATIM, lowered to the tape like any statement."""
