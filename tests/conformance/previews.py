@@ -20,7 +20,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.conformance import oracles
+from tests.conformance import neuron_runner, oracles
 
 LEAST_CHANGE = 1e-3
 LARGEST = 1e12
@@ -43,6 +43,15 @@ def defines_a_mechanism(path):
     """Read from the text, so that a file which ModLens cannot parse still counts."""
     text = _COMMENT.sub("", path.read_bytes().decode("latin-1"))
     return any(name != "nothing" for name in _NAMING.findall(text))
+
+
+def is_mechanism_with_c(path):
+    """Real C is more than `return 0;`, in the file or in what it includes."""
+    try:
+        has_c = neuron_runner.has_real_c(path)
+    except neuron_runner.NeuronError:  # a missing INCLUDE, which nocmodl refuses too
+        return False
+    return has_c and defines_a_mechanism(path) and oracles.nocmodl(path).accepted
 
 
 def judge(preview):
@@ -117,6 +126,7 @@ def _arguments():
     add("--sample", type=int, help="take this many files of a seeded shuffle")
     add("--seed", type=int, default=1)
     add("--plots", type=Path, help="a folder in which to draw each preview")
+    add("--with-c", action="store_true", help="only mechanisms with real C that nocmodl accepts")
     add("--verbose", action="store_true", help="list the meaningful ones too")
     return parser.parse_args()
 
@@ -137,6 +147,8 @@ def main():
     args = _arguments()
     files = [path for path in args.paths if not path.is_dir()]
     files += oracles.distinct_files([path for path in args.paths if path.is_dir()])
+    if args.with_c:
+        files = list(filter(is_mechanism_with_c, files))
     if args.sample is not None:
         files = random.Random(args.seed).sample(files, min(args.sample, len(files)))
     if args.plots:

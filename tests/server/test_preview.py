@@ -124,6 +124,15 @@ def test_a_refusal_names_its_file_and_line(wire, tmp_path):
     assert "Cannot read none.mod" in missing["message"]
 
 
+def test_a_refusal_in_c_names_the_option_that_skips_it(wire, tmp_path):
+    text = QUIET_CHANNEL + "\nBEFORE INITIAL {\nVERBATIM\nelsewhere();\nENDVERBATIM\n}"
+    uri = wire.open(tmp_path / "k.mod", text)
+    data = wire.error("modlens/preview", asking(uri))["data"]
+    assert data == {"uri": uri, "line": text.count("\n") - 1, "skip": "skip-c"}
+    result = wire.request("modlens/preview", asking(uri, {"skip-c": True}))
+    assert result["title"].endswith("with C skipped")
+
+
 def test_export(wire, tmp_path):
     uri = wire.open(tmp_path / "k.mod", QUIET_CHANNEL)
     assert "ik" in wire.request("modlens/export", asking(uri, format="csv"))["text"].splitlines()[0]

@@ -99,3 +99,16 @@ test("numbers and units are printed as in a paper", () => {
   );
   assert.deepEqual(["mA/cm2", "um", "degC", "1"].map(formatUnit), ["mA/cm²", "µm", "°C", ""]);
 });
+
+test("the mean of trials stands out, and stays when one trial is picked", () => {
+  const trials = preview([
+    [0, 2],
+    [0, 4],
+  ]);
+  const values = Float32Array.of(0, 3);
+  trials.derived = [{ name: "mean n", mechanism: "kdr", unit: "", sweep: 0, values }];
+  trials.plots[0]?.traces.push(2);
+  const colours = (sweep?: number) => chartOf(trials, { sweep }).lines.map(({ colour }) => colour);
+  assert.deepEqual(colours(), [{ sweep: 0 }, { sweep: 1 }, { mean: true }]);
+  assert.deepEqual(colours(1), [{ sweep: 1 }, { mean: true }]);
+});

@@ -77,7 +77,12 @@ export function App({ state, change }: PageProps) {
       <main>
         <div class={failure ? "results stale" : "results"}>
           {charts && (
-            <Results {...charts} {...{ state, theme, zoom }} onZoom={setZoom} onSweep={setSweep} />
+            <Results
+              {...charts}
+              {...{ state, change, theme, zoom }}
+              onZoom={setZoom}
+              onSweep={setSweep}
+            />
           )}
         </div>
         <div class="floating">

@@ -1,6 +1,6 @@
 import { useEffect, useState } from "preact/hooks";
 import type { Failure, Place } from "../src/shared/messages";
-import { defaultSettings } from "../src/shared/settings";
+import { defaultSettings, withOption } from "../src/shared/settings";
 import type { PageProps } from "./App";
 import { Icon } from "./controls/widgets";
 import { host } from "./host";
@@ -22,7 +22,7 @@ export function LineLink({ place }: { place: Place }) {
 }
 
 export function Banner({ state, change, failure }: PageProps & { failure: Failure }) {
-  const { message, place, remedy } = failure;
+  const { message, place, remedy, skip } = failure;
   const defaults = defaultSettings();
   const settingsAtFault =
     remedy === "run" && JSON.stringify(state.settings) !== JSON.stringify(defaults);
@@ -33,6 +33,11 @@ export function Banner({ state, change, failure }: PageProps & { failure: Failur
         <Words text={message} />
       </p>
       {place && <LineLink place={place} />}
+      {skip && (
+        <button class="link" onClick={() => change(withOption(state.settings, "", skip, true))}>
+          Skip this block
+        </button>
+      )}
       {remedy && (
         <button class="link" onClick={() => host.postMessage({ type: "remedy", remedy })}>
           {REMEDIES[remedy]}
@@ -44,6 +49,15 @@ export function Banner({ state, change, failure }: PageProps & { failure: Failur
         </button>
       )}
     </div>
+  );
+}
+
+export function StopSkipping({ state, change }: PageProps) {
+  const stop = () => change(withOption(state.settings, "", "skip-c", undefined));
+  return (
+    <button class="link" onClick={stop}>
+      Stop skipping
+    </button>
   );
 }
 

@@ -29,6 +29,7 @@ from modlens_sim.preview.protocols.impedance import FREQUENCIES, measure
 from modlens_sim.preview.setup.subject import plain_units
 from modlens_sim.preview.setup.variables import VOLTAGE
 from modlens_sim.simulate import simulate
+from modlens_sim.supplies import Supplies
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -265,8 +266,9 @@ class Model:
         if method not in _SECOND_ORDER:
             raise ValueError(f"`method` is one of {', '.join(_SECOND_ORDER)}, not {method!r}")
         celsius, v_init = self._conditions()
+        mechanisms = self._library.in_loading_order()
         return data.Experiment(
-            mechanisms=self._library.in_loading_order(),
+            mechanisms=mechanisms,
             sections=tuple(each._data for each in self._sections.values()),
             points=tuple(each._data for each in self._points.values()),
             parameters={name: dict(values) for name, values in self._parameters.items()},
@@ -282,6 +284,7 @@ class Model:
             v_init=v_init,
             secondorder=_SECOND_ORDER[method],
             seed=self.seed,
+            calls=tuple(call for each in mechanisms for call in Supplies(each).streams),
         )
 
     def _holds(self) -> tuple[data.Hold, ...]:

@@ -18,7 +18,7 @@ from modlens_analyzer.mechanism.load import load_mechanism
 from modlens_analyzer.mechanism.model import Mechanism
 from modlens_analyzer.syntax.foreign import foreign_format
 from modlens_analyzer.syntax.reading import read_source
-from modlens_sim.errors import SimulationError
+from modlens_sim.errors import SimulationError, VerbatimError
 from modlens_sim.preview import run_preview
 from modlens_sim.preview.setup.options import OPTIONS, Option, OptionGroup
 
@@ -79,6 +79,9 @@ def run(args: argparse.Namespace) -> int:
         with _progress_bar() as progress:
             preview = run_preview(mechanisms, options, progress)
         contents = {path: WRITERS[path.suffix.lower()](preview) for path in args.out}
+    except VerbatimError as error:
+        offer = "Add --skip-c to go on without this VERBATIM block."
+        raise CommandError(f"{_located(error, args.files)}\n{offer}") from None
     except SimulationError as error:
         raise CommandError(_located(error, args.files)) from None
     for path, content in contents.items():

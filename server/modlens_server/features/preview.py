@@ -94,7 +94,7 @@ class _Runs:
             outcome = await self._server.simulator.run(run.job, report)
         if isinstance(outcome, Refused):
             at_fault = self._server.documents.uri_of_path(outcome.path) if outcome.path else run.uri
-            raise _refusal(outcome.message, at_fault, outcome.line)
+            raise _refusal(outcome.message, at_fault, outcome.line, outcome.can_skip)
         return EncodedJson(outcome.json)
 
 
@@ -158,5 +158,8 @@ def _read_saved(uri: str, path: Path | None) -> Source:
         raise _refusal(f"Cannot read {path.name}: {error.strerror}.", uri) from error
 
 
-def _refusal(message: str, uri: str, line: int | None = None) -> RequestFailed:
-    return RequestFailed(message, data={"uri": uri, "line": line})
+def _refusal(
+    message: str, uri: str, line: int | None = None, can_skip: bool = False
+) -> RequestFailed:
+    offer = {"skip": "skip-c"} if can_skip else {}
+    return RequestFailed(message, data={"uri": uri, "line": line, **offer})

@@ -77,6 +77,8 @@ class Refused:
     message: str
     path: Path | None = None
     line: int | None = None
+    #: Whether the option `skip-c` would get past it.
+    can_skip: bool = False
 
 
 Work = Job | Drawing

@@ -12,7 +12,7 @@ from modlens_analyzer.syntax.parser import ParseCache
 from modlens_analyzer.syntax.source import Source
 from modlens_server import disk
 from modlens_server.simulator.messages import Answer, File, Finished, Job, Refused
-from modlens_sim.errors import SimulationError
+from modlens_sim.errors import SimulationError, VerbatimError
 from modlens_sim.preview import run_preview
 from modlens_sim.preview.setup.option_reading import with_paths_from
 
@@ -64,7 +64,8 @@ class Runner:
         except SimulationError as error:
             if error.span is None:
                 return Refused(error.message)
-            return Refused(error.message, error.span.source.path, error.span.line)
+            can_skip = isinstance(error, VerbatimError)
+            return Refused(error.message, error.span.source.path, error.span.line, can_skip)
 
 
 def _finished(result: object) -> Finished:

@@ -40,7 +40,8 @@ class PreviewData:
     @property
     def title(self) -> str:
         names = " + ".join(part.name for part in self.bench.subject.parts)
-        return f"{names}: {self.protocol.label[0].lower()}{self.protocol.label[1:]}"
+        skipped = ", with C skipped" if self.bench.subject.skipped_c else ""
+        return f"{names}: {self.protocol.label[0].lower()}{self.protocol.label[1:]}{skipped}"
 
     @property
     def is_worth_seeing(self) -> bool:

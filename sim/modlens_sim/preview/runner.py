@@ -9,12 +9,14 @@ from dataclasses import replace
 import numpy as np
 
 from modlens_analyzer.mechanism.model import Mechanism
-from modlens_sim.errors import SimulationError
+from modlens_sim.errors import SimulationError, VerbatimError
 from modlens_sim.experiment.traces import Kernel, Progress
 from modlens_sim.preview.data import SMALLEST_VISIBLE_CHANGE
+from modlens_sim.preview.outcome import Problem
 from modlens_sim.preview.protocols.gates import GATES
 from modlens_sim.preview.protocols.protocol import Protocol
 from modlens_sim.preview.protocols.registry import preferred, protocol_named
+from modlens_sim.preview.protocols.trials import TRIALS, trials_differ
 from modlens_sim.preview.result import Preview
 from modlens_sim.preview.setup import choices
 from modlens_sim.preview.setup.bench import Bench
@@ -36,10 +38,36 @@ def run(
     progress: Progress | None,
     kernel: Kernel,
 ) -> Preview:
-    options = read_options(raw)
+    options, subject = read_options(raw), subject_of(mechanisms)
+    while True:
+        try:
+            preview = _run(subject, raw, options, progress, kernel)
+            break
+        except VerbatimError as error:
+            if not options.skip_c or error.span is None:
+                raise
+            if error.span in subject.skipped_c:
+                raise SimulationError(error.message, error.span) from None
+            subject = replace(subject, skipped_c=(*subject.skipped_c, error.span))
+    for span in subject.skipped_c:
+        message = (
+            f"this VERBATIM block is skipped, so NEURON's result may differ (line {span.line})"
+        )
+        preview.outcome.problems.append(Problem.at(message, span))
+        preview.outcome.notes.append(message)
+    return preview
+
+
+def _run(
+    subject: Subject,
+    raw: Mapping[str, object],
+    options: Options,
+    progress: Progress | None,
+    kernel: Kernel,
+) -> Preview:
     if options.protocol == "auto" and "tstop" not in options.given and not options.check_accuracy:
         progress = TimeLimit(progress)
-    job = _Job(subject_of(mechanisms), raw, progress, kernel)
+    job = _Job(subject, raw, progress, kernel)
     if options.protocol == "auto":
         preview = job.first_worth_seeing(preferred(job.subject, options))
     else:
@@ -58,7 +86,12 @@ class _Job:
 
     def first_worth_seeing(self, protocols: Sequence[Protocol]) -> Preview:
         """A NaN counts: another protocol must not hide it."""
+        is_unasked = protocols[0] is TRIALS and self._raw.get("trials") is None
+        if is_unasked and self._raw.get("levels") is not None:
+            return self.first_worth_seeing(protocols[1:])
         first = self.run(protocols[0], may_choose=True)
+        if is_unasked and not trials_differ(first.outcome):
+            return self.first_worth_seeing(protocols[1:])
         # Levels were meant for the first protocol, and would mean something else to the next.
         if first.is_worth_seeing or first.outcome.has_blown_up or "levels" in first.options.given:
             return first

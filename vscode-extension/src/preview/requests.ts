@@ -63,7 +63,7 @@ export async function fetchPicture(
 
 export function failureOf(error: unknown): Failure {
   const data: unknown = error instanceof ResponseError ? error.data : undefined;
-  const { uri, line } = (data ?? {}) as { uri?: string; line?: number | null };
+  const { uri, line, skip } = (data ?? {}) as { uri?: string; line?: number | null; skip?: string };
   const message = messageOf(error);
-  return line ? { message, place: { file: uri ?? null, line } } : { message, remedy: "run" };
+  return line ? { message, place: { file: uri ?? null, line }, skip } : { message, remedy: "run" };
 }

@@ -12,6 +12,8 @@ export interface Failure {
   message: string;
   place?: Place;
   remedy?: "install" | "restart" | "run";
+  /** The option that would leave out the code at `place`. */
+  skip?: string;
 }
 
 export type ToPage =

@@ -25,7 +25,7 @@ export interface FileSettings {
   compareWithSaved: boolean;
 }
 
-const COMMON_OPTIONS = ["celsius", "dt"];
+const COMMON_OPTIONS = ["celsius", "dt", "skip-c"];
 const PLACE_OPTIONS = ["stimulate-at", "record-at"];
 
 export function defaultSettings(): FileSettings {

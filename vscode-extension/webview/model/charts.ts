@@ -109,18 +109,26 @@ function plotLines(preview: Preview, plot: Plot, only?: number, overlay?: Overla
   const alike = all.every(
     ({ name, values }) => name === first?.name && equal(values, first.values),
   );
-  const series = alike ? all.slice(0, 1) : all.filter(({ sweep }) => (only ?? sweep) === sweep);
+  // A lone series among sweeps is their mean.
+  const isLone = ({ name }: Series) => all.filter((each) => each.name === name).length === 1;
+  const means = preview.sweeps.length > 1 && !alike ? all.filter(isLone) : [];
+  const isShown = (each: Series) => means.includes(each) || (only ?? each.sweep) === each.sweep;
+  const series = alike ? all.slice(0, 1) : all.filter(isShown);
   const traces = [...new Set(series.map(qualifiedName))];
   const namesClash = new Set(series.map(({ name }) => name)).size < traces.length;
   const count = preview.sweeps.length;
-  const bySweep = count > 1 && !alike && (only === undefined || traces.length === 1);
+  const bySweep = count > 1 && !alike && (only === undefined || traces.length - means.length === 1);
+  const colourOf = (each: Series): Colour => {
+    if (means.includes(each)) return { mean: true };
+    return bySweep
+      ? sweepColour(each.sweep, count)
+      : { trace: traces.indexOf(qualifiedName(each)) };
+  };
   return series.map((each) => ({
     name: namesClash ? qualifiedName(each) : each.name,
     sweep: each.sweep,
     ...ascending(preview.x, each.values),
-    colour: bySweep
-      ? sweepColour(each.sweep, count)
-      : { trace: traces.indexOf(qualifiedName(each)) },
+    colour: colourOf(each),
     overlay,
   }));
 }
@@ -170,7 +178,9 @@ function ascending(axis: Axis, y: Float32Array): { x: Float32Array; y: Float32Ar
 /** One line for each name: what a legend lists. With a sweep given, the lines of that sweep. */
 export function namedLines(chart: Chart, sweep?: number): Line[] {
   const own = chart.lines.filter((line) => !line.overlay);
-  const ofSweep = own.filter((line) => line.sweep === sweep);
+  const ofSweep = own.filter(
+    (line) => line.sweep === sweep || (sweep !== undefined && "mean" in line.colour),
+  );
   const lines = ofSweep.length > 0 ? ofSweep : own;
   return lines.filter((line, i) => lines.findIndex(({ name }) => name === line.name) === i);
 }

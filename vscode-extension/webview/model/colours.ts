@@ -1,7 +1,7 @@
 import { interpolateViridis } from "d3-scale-chromatic";
 
-/** A place from 0 to 1 in the ordered scale of sweeps, or the index of one trace among several. */
-export type Colour = { sweep: number } | { trace: number };
+/** A place from 0 to 1 in the scale of sweeps, the index of one trace among several, or a mean. */
+export type Colour = { sweep: number } | { trace: number } | { mean: true };
 
 // After Okabe and Ito's palette for colour-blind readers, adjusted to each background.
 const ON_LIGHT = [
@@ -26,6 +26,7 @@ const ON_DARK = [
 ];
 
 export function paint(colour: Colour, dark: boolean): string {
+  if ("mean" in colour) return dark ? "#ffffff" : "#222222";
   if ("trace" in colour) {
     const palette = dark ? ON_DARK : ON_LIGHT;
     return palette[colour.trace % palette.length] ?? "grey";

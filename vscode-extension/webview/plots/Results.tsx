@@ -1,20 +1,19 @@
 import { useMemo, useState } from "preact/hooks";
 import { type Accuracy, qualifiedName } from "../../src/shared/preview";
+import type { PageProps } from "../App";
 import { Icon } from "../controls/widgets";
-import { LineLink, Words } from "../Messages";
+import { LineLink, StopSkipping, Words } from "../Messages";
 import type { Range } from "../model/axes";
 import type { Chart, View } from "../model/charts";
 import { paint, sweepColour } from "../model/colours";
 import { formatLabel, formatNumber, formatQuantity } from "../model/format";
-import type { State } from "../model/state";
 import type { Theme } from "../theme";
 import { CellPicture } from "./CellPicture";
 import { Stack } from "./Stack";
 
 const WORST_SHOWN = 4;
 
-interface Props {
-  state: State;
+interface Props extends PageProps {
   view: View;
   stack: Chart[];
   curves: Chart[];
@@ -24,7 +23,8 @@ interface Props {
   onSweep: (sweep: number | undefined) => void;
 }
 
-export function Results({ state, view, stack, curves, theme, zoom, onZoom, onSweep }: Props) {
+export function Results(props: Props) {
+  const { state, change, view, stack, curves, theme, zoom, onZoom, onSweep } = props;
   const { preview } = view;
   const sweeps = preview.sweeps.map(({ label }) => formatLabel(label));
   const notices = [state.notice, state.settings.compareWithSaved && state.savedProblem];
@@ -37,6 +37,7 @@ export function Results({ state, view, stack, curves, theme, zoom, onZoom, onSwe
             <Words text={message} />
           </p>
           {line !== null && <LineLink place={{ file: path, line }} />}
+          {message.includes("VERBATIM block is skipped") && <StopSkipping {...{ state, change }} />}
         </div>
       ))}
       {notices.map((text) => text && <Note text={text} kind="banner information" />)}

@@ -17,6 +17,7 @@ export interface Layout {
 
 export const TOP = 4;
 export const RIGHT = 14;
+const TRIAL_OPACITY = 0.5;
 
 export function draw(parent: HTMLElement, chart: Chart, layout: Layout, theme: Theme): uPlot {
   const lines = chart.style === "raster" ? [] : chart.lines.filter(({ x }) => x.length > 0);
@@ -65,12 +66,13 @@ function axisOf(scale: Scale, size: number, theme: Theme): uPlot.Axis {
 
 function seriesOf(line: Line, chart: Chart, theme: Theme): uPlot.Series {
   const stroke = paint(line.colour, theme.dark);
-  const bold = "trace" in line.colour || theme.highContrast;
+  const bold = !("sweep" in line.colour) || theme.highContrast;
+  const isBehindMean = !bold && chart.lines.some(({ colour }) => "mean" in colour);
   return {
     stroke,
     width: bold && !line.overlay ? 2 : 1.4,
     spanGaps: chart.style === "points",
-    alpha: line.overlay ? OVERLAY_OPACITY : 1,
+    alpha: line.overlay ? OVERLAY_OPACITY : isBehindMean ? TRIAL_OPACITY : 1,
     dash: line.overlay && DASHES[line.overlay].map((length) => length * devicePixelRatio),
     points: { show: chart.style === "points" && !line.overlay, size: 5, fill: stroke },
   };

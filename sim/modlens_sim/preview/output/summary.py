@@ -38,7 +38,10 @@ def summary(preview: PreviewData) -> str:
 def conditions(preview: PreviewData) -> str:
     options, outcome = preview.options, preview.outcome
     parts = []
-    if len(outcome.sweeps) > 1:
+    if preview.protocol.name == "trials":
+        parts.append(f"{len(outcome.sweeps)} trial{'s' * (len(outcome.sweeps) > 1)}")
+        parts += (f"at {level:g} mV" for level in options.levels[:1])
+    elif len(outcome.sweeps) > 1:
         first, last = outcome.sweeps[0], outcome.sweeps[-1]
         parts.append(f"{len(outcome.sweeps)} sweeps from {first.value:g} to {last.label}")
     elif outcome.sweeps[0].label:

@@ -118,7 +118,8 @@ def run_course(bench: Bench, plan: RunPlan) -> TimeCourse:
         ],
         experiment=experiment,
     )
-    if bench.options.events and not experiment.connections and "events" in bench.options.given:
+    is_taken = experiment.connections or any(p.supplies.is_player for p in bench.subject.parts)
+    if bench.options.events and not is_taken and "events" in bench.options.given:
         outcome.notes.append("the events are not sent: there is no NET_RECEIVE to take them")
     return TimeCourse(outcome, recorded)
 
@@ -162,7 +163,7 @@ def _experiment(bench: Bench, plan: RunPlan, recordings: tuple[Variable, ...]) -
     connections = [
         Connection(None, part.name, (options.weight,), times=tuple(sorted(options.events)))
         for part in points
-        if part.receiver and options.events
+        if part.receiver and options.events and not part.supplies.vectors(())
     ]
     sweeps = len(plan.levels.sweeps)
     count = sweeps * (options.tstop / options.dt + 1) * len(recordings)

@@ -12,6 +12,7 @@ from modlens_sim.preview.protocols.ions import DOSE, PULSE
 from modlens_sim.preview.protocols.plain import RUN, SPIKES
 from modlens_sim.preview.protocols.protocol import Protocol
 from modlens_sim.preview.protocols.synapse import SYNAPSE, TRAIN, is_driven
+from modlens_sim.preview.protocols.trials import TRIALS
 from modlens_sim.preview.protocols.waveforms import RAMP, SPIKE
 from modlens_sim.preview.setup.option_reading import did_you_mean
 from modlens_sim.preview.setup.options import Options
@@ -21,7 +22,7 @@ PROTOCOLS = {
     protocol.name: protocol
     for protocol in (
         *(GATES, ACTIVATION, INACTIVATION, DEACTIVATION, RAMP, SPIKE, DOSE, PULSE),
-        *(SYNAPSE, TRAIN, SPIKES, VCLAMP, ICLAMP, FIRING, IMPEDANCE, RUN),
+        *(SYNAPSE, TRAIN, TRIALS, SPIKES, VCLAMP, ICLAMP, FIRING, IMPEDANCE, RUN),
     )
 }
 
@@ -35,7 +36,7 @@ def protocol_named(name: str) -> Protocol:
 
 def preferred(subject: Subject, options: Options) -> list[Protocol]:
     """What to show when none is named: the best guess, then what to try if that is flat."""
-    ranked = (*_asked_for(subject, options), *_by_kind(subject), RUN)
+    ranked = (*_asked_for(subject, options), TRIALS, *_by_kind(subject), RUN)
     return [protocol for protocol in dict.fromkeys(ranked) if protocol.suits(subject)]
 
 
@@ -50,6 +51,8 @@ def _asked_for(subject: Subject, options: Options) -> tuple[Protocol, ...]:
     """An option that only one protocol has is a choice of that protocol."""
     if options.given & {"frequencies", "gating", "difference_factor"}:
         return (IMPEDANCE,)
+    if "trials" in options.given:
+        return (TRIALS,)
     if "against" in options.given:
         takers = (each for each in (GATES, PULSE, DOSE) if each.targets)
         return tuple(p for p in takers if p.targets and options.against in p.targets(subject))

@@ -79,7 +79,7 @@ def _releases(bench: Bench) -> Iterator[tuple[Hold, str]]:
             yield Hold(everywhere(each), waveform), note
 
 
-def _hold(bench: Bench) -> TimeCourse:
+def hold(bench: Bench) -> TimeCourse:
     options, releases = bench.options, dict(_releases(bench))
     if releases:
         stimuli = (*bench.experiment.stimuli, *releases)
@@ -109,7 +109,7 @@ def _finish(bench: Bench, course: TimeCourse) -> Outcome:
 
 
 def _single(bench: Bench) -> Outcome:
-    course, options = _hold(bench), bench.options
+    course, options = hold(bench), bench.options
     window = course.during(min(options.events, default=0), np.inf)
     x = Axis("holding", "mV", np.array(options.levels, dtype=float))
     currents = summaries.peak_currents(bench, course, window)
@@ -137,7 +137,7 @@ def _timing(course: TimeCourse, current: Trace, window: slice) -> list[Measure]:
 
 
 def _train(bench: Bench) -> Outcome:
-    course, currents = _hold(bench), summaries.own_currents(bench)
+    course, currents = hold(bench), summaries.own_currents(bench)
     times = sorted({time for time in bench.options.events if time < bench.options.tstop})
     if currents and len(times) > 1:
         course.outcome.curves = _amplitudes(course, course.recorded[currents[0]], times)

@@ -16,6 +16,7 @@ from modlens_sim.preview.setup.assignments import apply_assignments
 from modlens_sim.preview.setup.bench import Bench
 from modlens_sim.preview.setup.option_reading import did_you_mean, read_number
 from modlens_sim.preview.setup.options import Options
+from modlens_sim.preview.setup.scripting import script_calls
 from modlens_sim.preview.setup.subject import Part, Subject
 from modlens_sim.preview.setup.variables import Catalogue
 
@@ -44,6 +45,7 @@ def build_bench(subject: Subject, options: Options) -> tuple[Bench, list[str]]:
 
     parts = [*companions, *sorted(subject.parts, key=_file_name)]
     inserted: dict[str, dict[str, float]] = {p.name: {} for p in parts if p.is_density}
+    calls, supplied = script_calls(subject, options)
     experiment = Experiment(
         mechanisms=tuple(part.mechanism for part in parts),
         sections=tuple(replace(section, mechanisms=inserted) for section in sections),
@@ -56,10 +58,12 @@ def build_bench(subject: Subject, options: Options) -> tuple[Bench, list[str]]:
         tstop=options.tstop,
         celsius=options.celsius,
         v_init=options.v_init,
+        calls=calls,
+        skipped_c=subject.skipped_c,
     )
     experiment, held = apply_assignments(experiment, catalogue, values)
     bench = Bench(subject, options, experiment, catalogue, stimulated, recorded, far_end(sections))
-    return bench, notes + held
+    return bench, notes + supplied + held
 
 
 def _file_name(part: Part) -> str:

@@ -61,7 +61,7 @@ class Options:
     protocol: str = _option(
         "auto", "choice", "Protocol", "experiment", "NAME",
         "auto (default), gates, activation, inactivation, deactivation, ramp, spike, dose, "
-        "pulse, synapse, train, spikes, vclamp, iclamp, firing, impedance or run",
+        "pulse, synapse, train, trials, spikes, vclamp, iclamp, firing, impedance or run",
     )  # fmt: skip
     levels: tuple[float, ...] = _option(
         (), "numbers", "Levels", "experiment", "LIST",
@@ -77,11 +77,16 @@ class Options:
     )  # fmt: skip
     events: tuple[float, ...] = _option(
         (), "numbers", "Event times", "experiment", "LIST",
-        "times at which NET_RECEIVE gets an event", unit="ms", bound="not negative",
+        "times at which NET_RECEIVE gets an event, or a spike player fires",
+        unit="ms", bound="not negative",
     )  # fmt: skip
     weight: float = _option(
         1.0, "number", "Weight", "experiment", "VALUE",
         "the events' first argument", unit=None,
+    )  # fmt: skip
+    trials: float = _option(
+        10, "number", "Trials", "experiment", "COUNT",
+        "how often the protocol trials repeats its sweep", bound="above 0",
     )  # fmt: skip
     against: str = _option(
         "v", "choice", "Against", "experiment", "NAME",
@@ -106,6 +111,15 @@ class Options:
     assignments: Mapping[str, str | float] = _option(
         {}, "assignments", "Values", "cell", "NAME=VALUE",
         "a parameter or ion value, perhaps with units; may be repeated", name="set",
+    )  # fmt: skip
+    calls: tuple[str, ...] = _option(
+        (), "names", "Calls", "cell", "CALL",
+        "call a PROCEDURE first, as a script would: 'setRate([5, 20])'; may be repeated",
+        name="call",
+    )  # fmt: skip
+    skip_c: bool = _option(
+        False, "boolean", "Skip C", "cell", "",
+        "leave out each VERBATIM block at which the run would be refused",
     )  # fmt: skip
     companions: tuple[str, ...] = _option(
         (), "names", "Companions", "cell", "LIST",

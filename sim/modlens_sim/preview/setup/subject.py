@@ -11,7 +11,9 @@ from modlens_analyzer.mechanism import translation
 from modlens_analyzer.mechanism.model import IonRole, Kind, Mechanism, Symbol
 from modlens_analyzer.neuron.ions import CONCENTRATIONS
 from modlens_analyzer.syntax import nodes
+from modlens_analyzer.syntax.source import Span
 from modlens_sim.errors import SimulationError
+from modlens_sim.supplies import Supplies
 
 _CALLS_FOLLOWED = 2
 
@@ -47,6 +49,10 @@ class Part:
     @property
     def is_electrode(self) -> bool:
         return any("ELECTRODE_CURRENT" in current.listed for current in self.currents)
+
+    @cached_property
+    def supplies(self) -> Supplies:
+        return Supplies(self.mechanism)
 
     @cached_property
     def pointers(self) -> list[Symbol]:
@@ -155,6 +161,8 @@ class Subject:
     """The user's mechanisms, in the order given. The first is the one being looked at."""
 
     mechanisms: tuple[Mechanism, ...]
+    #: Places in the VERBATIM blocks that runs leave out.
+    skipped_c: tuple[Span, ...] = ()
 
     @cached_property
     def parts(self) -> tuple[Part, ...]:

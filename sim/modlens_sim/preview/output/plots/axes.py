@@ -73,6 +73,8 @@ def draw_plot(axes: Axes, outcome: Outcome, plot: Plot, behind: Mapping[Overlay,
     elif 1 < len(plot.traces) <= _MOST_IN_A_LEGEND and len(outcome.sweeps) == 1:
         columns = 1 + (len(plot.traces) - 1) // 8
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), ncols=columns)
+    elif len({len(trace.values) for trace in plot.traces}) > 1:
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, borderpad=0)
     for time in outcome.events[:_MOST_MARKERS]:
         axes.axvline(time, color="#d0d0d0", linewidth=0.8, zorder=0)
     if plot.log:
@@ -92,11 +94,15 @@ def _draw_traces(axes: Axes, outcome: Outcome, plot: Plot, overrides: Mapping[st
     def line(y: Array, **style: Any) -> None:
         axes.plot(x, _drawable(y), **{"marker": marker, **style, **overrides})
 
+    # A lone row among sweeps is their mean.
+    has_mean = len({len(trace.values) for trace in plot.traces}) > 1
     for index, trace in enumerate(plot.traces):
         is_repeated = len(trace.values) > 1 and bool((trace.values == trace.values[0]).all())
         if len(trace.values) > 1 and not is_repeated:
             for row, colour in zip(trace.values, colours, strict=True):
-                line(row, color=colour, linewidth=1.4)
+                line(row, color=colour, linewidth=1 if has_mean else 1.4, alpha=1 - 0.55 * has_mean)
+        elif has_mean:
+            line(trace.values[0], color=INK, linewidth=2, label="mean")
         else:
             line(
                 trace.values[0],
