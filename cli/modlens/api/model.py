@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -106,14 +107,16 @@ class Model:
         """A cell as NEURON's Import3d makes it, soma first. `prefix` tells several cells apart."""
         resistivity, capacitance = positive(ra, "ohm cm", "ra"), positive(cm, "uF/cm2", "cm")
         fraction = positive(d_lambda, "", "d_lambda")
-        sections = []
-        for each in read_swc(Path(path)):
+        morphology, sections = read_swc(Path(path)), []
+        for note in morphology.notes:
+            warnings.warn(note, stacklevel=2)
+        for each in morphology.sections:
             parent = each.parent and Place(prefix + each.parent.section, each.parent.x)
             each = replace(
                 each, name=prefix + each.name, parent=parent, ra=resistivity, cm=capacitance
             )
             sections.append(replace(each, nseg=d_lambda_segments(each, fraction)))
-        return self._adopt(sections)
+        return sorted(self._adopt(sections), key=lambda each: each.name != f"{prefix}soma")
 
     def add(
         self, mechanism: str | Mechanism, place: Place | None = None, /, **values: Given

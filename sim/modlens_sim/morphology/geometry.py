@@ -11,6 +11,8 @@ from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Place, SectionData
 
 MAX_SEGMENTS = 32767  # as in NEURON
+#: The diameter that NEURON gives to a segment of none, in um.
+THINNEST = 1e-6
 
 
 def length_of(section: SectionData) -> float:
@@ -32,7 +34,9 @@ def d_lambda_segments(section: SectionData, d_lambda: float = 0.1, frequency: fl
     else:
         pieces = [(math.dist(a[:3], b[:3]), (a[3] + b[3]) / 2) for a, b in pairwise(section.points)]
     per_root_diameter = 1e-5 * math.sqrt(4 * math.pi * frequency * section.ra * section.cm)
-    electrotonic = per_root_diameter * sum(length / math.sqrt(width) for length, width in pieces)
+    # A piece of no width carries nothing, however finely it is cut.
+    lengths = (length / math.sqrt(width) for length, width in pieces if width > THINNEST)
+    electrotonic = per_root_diameter * sum(lengths)
     if not electrotonic / d_lambda < MAX_SEGMENTS:
         raise SimulationError(f"`{section.name}` would need more than {MAX_SEGMENTS} segments")
     return int((electrotonic / d_lambda + 0.9) / 2) * 2 + 1

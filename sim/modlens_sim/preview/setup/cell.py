@@ -39,7 +39,7 @@ def build_bench(subject: Subject, options: Options) -> tuple[Bench, list[str]]:
     taken = {each.name for each in catalogue.owned}
     values = dict(options.assignments)
     own = {name: values.pop(name) for name in _CELL_VALUES if name in values and name not in taken}
-    sections = _sections(options, own)
+    sections = _sections(options, own, notes)
     stimulated = _place(options.stimulate_at, sections, "stimulate-at")
     recorded = _place(options.record_at, sections, "record-at")
 
@@ -85,12 +85,15 @@ def _companions(subject: Subject, options: Options) -> tuple[list[Part], list[st
     return [Part(builtin(name)) for name in added], notes
 
 
-def _sections(options: Options, values: dict[str, str | float]) -> tuple[SectionData, ...]:
+def _sections(
+    options: Options, values: dict[str, str | float], notes: list[str]
+) -> tuple[SectionData, ...]:
     sections: tuple[SectionData, ...] = (SectionData("soma"),)
     if options.morphology:
         from modlens_sim.morphology.swc import read_swc
 
-        sections = read_swc(Path(options.morphology))
+        sections, oddities = read_swc(Path(options.morphology))
+        notes += oddities
     elif options.dendrite:
         length, diameter, segments = options.dendrite
         if segments > MAX_SEGMENTS:
@@ -121,8 +124,8 @@ def _with_value(
 
 
 def _place(text: str, sections: Sequence[SectionData], option: str) -> Place:
-    if not text:
-        return Place(sections[0].name)
+    if not text:  # an SWC file may begin at a dendrite
+        return Place(next((each for each in sections if each.name == "soma"), sections[0]).name)
     match = _PLACE.fullmatch(text)
     if match is None:
         raise SimulationError(f"`{option}` takes a place such as dend(0.5), not {text!r}")
