@@ -37,6 +37,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     except OSError as error:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except ImportError as error:
+        from modlens_sim.libraries import explain
+
+        return _fail(explain(error))
     except MemoryError:
         return _fail("there is not enough memory for this")
     except KeyboardInterrupt:

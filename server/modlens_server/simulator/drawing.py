@@ -2,9 +2,8 @@
 
 import base64
 
-import orjson
-
-from modlens_server.simulator.messages import Answer, Drawing, Finished, Refused
+from modlens_server.simulator.encoding import finished
+from modlens_server.simulator.messages import Answer, Drawing, Refused
 from modlens_sim.errors import SimulationError
 from modlens_sim.preview.output.json_reader import from_json
 from modlens_sim.preview.output.plots.figure import image_bytes, stored_figure
@@ -19,4 +18,4 @@ def draw(drawing: Drawing) -> Answer:
         image = image_bytes(stored_figure(from_json(drawing.preview), view), drawing.format)
     except SimulationError as error:
         return Refused(error.message)
-    return Finished(orjson.dumps({"data": base64.b64encode(image).decode("ascii")}))
+    return finished({"data": base64.b64encode(image).decode("ascii")})

@@ -4,14 +4,14 @@ import contextlib
 from collections.abc import Callable
 from pathlib import Path
 
-import orjson
 from numba.core import event
 
 from modlens_analyzer.mechanism.load import load_mechanism
 from modlens_analyzer.syntax.parser import ParseCache
 from modlens_analyzer.syntax.source import Source
 from modlens_server import disk
-from modlens_server.simulator.messages import Answer, File, Finished, Job, Refused
+from modlens_server.simulator.encoding import TAKES_ARRAYS, finished
+from modlens_server.simulator.messages import Answer, File, Job, Refused
 from modlens_sim.errors import SimulationError, VerbatimError
 from modlens_sim.preview import run_preview
 from modlens_sim.preview.setup.option_reading import with_paths_from
@@ -57,19 +57,15 @@ class Runner:
             preview = run_preview(mechanisms, options, progress, kernel="live")
             progress(1.0)
             if job.output == "csv":
-                return _finished({"text": preview.to_csv()})
+                return finished({"text": preview.to_csv()})
             if job.output == "py":
-                return _finished({"text": preview.to_neuron_script()})
-            return _finished(preview.to_json(packed=job.output == "packed", arrays=True))
+                return finished({"text": preview.to_neuron_script()})
+            return finished(preview.to_json(packed=job.output == "packed", arrays=TAKES_ARRAYS))
         except SimulationError as error:
             if error.span is None:
                 return Refused(error.message)
             can_skip = isinstance(error, VerbatimError)
             return Refused(error.message, error.span.source.path, error.span.line, can_skip)
-
-
-def _finished(result: object) -> Finished:
-    return Finished(orjson.dumps(result, option=orjson.OPT_SERIALIZE_NUMPY))
 
 
 def watch_compiling(on_change: Callable[[bool], None]) -> None:

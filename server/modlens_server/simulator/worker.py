@@ -14,6 +14,7 @@ from typing import BinaryIO
 from modlens_server.simulator import messages
 from modlens_server.simulator.messages import LENGTH, Answer, Drawing, Report, Work, frame
 from modlens_server.streams import claim_standard_streams
+from modlens_sim import libraries
 
 _SECONDS_BETWEEN_REPORTS = 0.1
 
@@ -38,8 +39,13 @@ def main() -> None:
         except OSError:
             os._exit(0)  # the server has gone
 
-    from modlens_server.simulator.runner import Runner, watch_compiling
-
+    try:
+        from modlens_server.simulator.runner import Runner, watch_compiling
+    except ImportError as error:
+        report(messages.Ready())
+        while jobs.get():
+            report(messages.Refused(libraries.explain(error)))
+        return
     runner = Runner()
     watch_compiling(lambda active: report(messages.Compiling(active)))
     runner.warm_up()
@@ -55,6 +61,8 @@ def main() -> None:
                 report(runner.run(job, _progress_callback(abandoned, report)))
         except _Abandoned:
             report(messages.Refused("The run was abandoned."))
+        except ImportError as error:
+            report(messages.Refused(libraries.explain(error)))
         except MemoryError:
             report(messages.Refused("There is not enough memory for this run."))
         except Exception as error:

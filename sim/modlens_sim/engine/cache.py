@@ -10,6 +10,7 @@ import contextlib
 import hashlib
 import os
 import pickle
+import shutil
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -20,13 +21,12 @@ from typing import Any
 import llvmlite
 import numba
 from llvmlite import binding
-from numba.core import serialize
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
 
 from modlens_analyzer.files import cache_folder, write_atomically
+from modlens_sim.engine.jit import entry, numba_set
 
 _MOST_FILES = 200
+_MACHINE = b"machine"
 _DIGEST = hashlib.sha256().digest_size
 #: The modules whose code or constants end up in machine code.
 _SOURCES = {
@@ -50,8 +50,16 @@ def _fingerprint() -> bytes:
 @cache
 def processor() -> tuple[str, str]:
     """Its name and features, for LLVM. NUMBA_CPU_NAME and NUMBA_CPU_FEATURES apply."""
-    _, name, features = numba.core.registry.cpu_target.target_context.codegen().magic_tuple()
-    return name, features
+    name, features = numba.config.CPU_NAME, numba.config.CPU_FEATURES
+    if features is None:
+        try:
+            found = binding.get_host_cpu_features()
+        except RuntimeError:  # LLVM cannot tell on every system
+            return name or binding.get_host_cpu_name(), ""
+        if not numba.config.ENABLE_AVX:
+            found.update({each: False for each in found if each.startswith("avx")})
+        features = found.flatten()
+    return name or binding.get_host_cpu_name(), features
 
 
 def _path(key: bytes) -> Path | None:
@@ -85,24 +93,48 @@ def save(key: bytes, data: bytes) -> None:
                 stale.unlink()
 
 
-class _MachineCache(NullCache):  # type: ignore[misc]
-    """Numba's own cache misses changes to the files a function calls, and trusts what it reads."""
-
-    _KEY = b"machine"
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        data = load(self._KEY)
-        if data is None:
-            return None
-        # Numba's cache would now load all of Numba's library, which this code makes no use of.
-        return CompileResult._rebuild(context, *pickle.loads(data))
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        save(self._KEY, serialize.dumps(result._reduce()))
-
-
 def compile_machine(function: Any, *example: object) -> Callable[..., int]:
-    """The machine code of a Numba function for arguments like these, from disk if it is there."""
-    function._cache = _MachineCache()
-    entry: Callable[..., int] = function.compile(tuple(map(numba.typeof, example)))
-    return entry
+    """The machine code of an `entry` for arguments like these, from disk if it is there."""
+    signature = tuple(map(numba.typeof, example))
+    folder = cache_folder()
+    public = folder / "numba" / _fingerprint().hex()[:16] if folder else None
+    with numba_set(DISABLE_JIT=False):
+        if not (public and public.exists()):
+            # A later Numba may fail in any way. A fault of our own is raised again below.
+            with contextlib.suppress(Exception):
+                return _with_own_cache(function, signature)
+        if public:
+            try:
+                with numba_set(CACHE_DIR=str(public)):
+                    return _compiled(entry(function.py_func, cache=True), signature)
+            except Exception:  # its files are damaged, or cannot be written
+                shutil.rmtree(public, ignore_errors=True)
+        return _compiled(entry(function.py_func), signature)
+
+
+def _compiled(function: Any, signature: tuple[Any, ...]) -> Callable[..., int]:
+    machine: Callable[..., int] = function.compile(signature)
+    return machine
+
+
+def _with_own_cache(function: Any, signature: tuple[Any, ...]) -> Callable[..., int]:
+    """Through Numba's private hooks. Its public cache trusts what it reads, and is slower: it
+    loads all of Numba's library, which this code makes no use of."""
+    from numba.core import serialize
+    from numba.core.caching import NullCache
+    from numba.core.compiler import CompileResult
+
+    rebuild, reduce = CompileResult._rebuild, CompileResult._reduce
+
+    class MachineCache(NullCache):  # type: ignore[misc]
+        def load_overload(self, signature: Any, context: Any) -> Any:
+            data = load(_MACHINE)
+            return data and rebuild(context, *pickle.loads(data))
+
+        def save_overload(self, signature: Any, result: Any) -> None:
+            save(_MACHINE, serialize.dumps(reduce(result)))
+
+    if not isinstance(function._cache, NullCache):
+        raise TypeError("Numba keeps its cache elsewhere")
+    function._cache = MachineCache()
+    return _compiled(function, signature)

@@ -1,6 +1,7 @@
 """The machine is compiled once, whatever happens to its cache. Each case is a new process."""
 
 import os
+import shutil
 import subprocess
 import sys
 
@@ -25,12 +26,22 @@ for edit in (("cnexp", "(1 - n)/0.1"), ("derivimplicit", "40 - 10*n*n")):
 """
 COMPILED = ["True True 1.0", "False False 2.0"]
 LOADED = ["False True 1.0", "False False 2.0"]
+#: A Numba in which the hook that we load with takes other arguments.
+ANOTHER_NUMBA = """
+from numba.core import caching, compiler
+rebuild = compiler.CompileResult._rebuild
+compiler.CompileResult._rebuild = lambda *, whole: rebuild(*whole)
+caching.CompileResultCacheImpl.rebuild = lambda self, context, payload: rebuild(context, *payload)
+"""
 
 
-def start(cache):
+def start(cache, before="", **variables):
     environment = {**os.environ, "MODLENS_CACHE_DIR": str(cache), "PYTHONDONTWRITEBYTECODE": "1"}
     return subprocess.Popen(
-        [sys.executable, "-c", SCRIPT], env=environment, stdout=subprocess.PIPE, text=True
+        [sys.executable, "-c", before + SCRIPT],
+        env=environment | variables,
+        stdout=subprocess.PIPE,
+        text=True,
     )
 
 
@@ -63,6 +74,15 @@ def test_a_corrupt_cache_is_replaced(filled, tmp_path):
     assert lines(start(tmp_path)) == LOADED
 
 
-def test_nothing_needs_to_be_writable(tmp_path):
+def test_numbas_public_cache_stands_in_where_its_private_hooks_differ(filled, tmp_path):
+    shutil.copytree(filled[0], tmp_path, dirs_exist_ok=True)
+    assert lines(start(tmp_path, ANOTHER_NUMBA)) == COMPILED
+    assert list(tmp_path.glob("numba/*/*/*.nbc"))
+    assert lines(start(tmp_path, ANOTHER_NUMBA)) == LOADED
+
+
+def test_nothing_needs_to_be_writable_and_numba_may_be_switched_off(tmp_path):
     (tmp_path / "file").touch()
-    assert lines(start(tmp_path / "file" / "cache")) == COMPILED
+    check = "import atexit, numba; atexit.register(lambda: print(numba.config.DISABLE_JIT))"
+    process = start(tmp_path / "file" / "cache", check, NUMBA_DISABLE_JIT="1")
+    assert lines(process) == [*COMPILED, "1"]
