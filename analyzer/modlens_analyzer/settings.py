@@ -35,7 +35,10 @@ class Settings:
         """Whether a pattern matches the file or a folder above it, by name or from `self.path`."""
         if not self.exclude or not self.path:
             return False
-        parts = Path(os.path.relpath(path, self.path.parent)).parts
+        try:
+            parts = Path(os.path.relpath(path, self.path.parent)).parts
+        except ValueError:  # an INCLUDE on another drive
+            return False
         names = [*parts, *("/".join(parts[:count]) for count in range(2, len(parts) + 1))]
         patterns = [pattern.removeprefix("./").rstrip("/") for pattern in self.exclude]
         return any(fnmatchcase(name, pattern) for name in names for pattern in patterns)

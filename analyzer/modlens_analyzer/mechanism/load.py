@@ -45,8 +45,13 @@ def include_candidates(name: str, including: Path | None, main: Path | None) -> 
     folders += (Path(each) for each in os.environ.get("MODL_INCLUDE", "").split(os.pathsep) if each)
     for folder in dict.fromkeys(folders):
         path = folder / name
-        # normpath would be wrong across a symlinked folder.
-        yield Path(os.path.realpath(path)) if ".." in path.parts else path
+        yield _without_dots(path) if ".." in path.parts else path
+
+
+def _without_dots(path: Path) -> Path:
+    """Keeps the user's symlink or mapped drive, unless `..` climbs out of a symlinked folder."""
+    spelled, real = os.path.abspath(path), os.path.realpath(path)
+    return Path(spelled if os.path.realpath(spelled) == real else real)
 
 
 def _identity(path: Path | None) -> str | None:

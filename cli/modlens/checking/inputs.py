@@ -1,5 +1,6 @@
 """From the paths on a command line to the files that they mean."""
 
+import argparse
 import os
 import sys
 from collections.abc import Iterable, Iterator
@@ -8,6 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from modlens.errors import CommandError
+from modlens.wildcards import expanded
 from modlens_analyzer.limits import MAX_FILE_BYTES
 from modlens_analyzer.settings import Settings
 from modlens_analyzer.settings_file import SettingsError, find_settings
@@ -39,11 +41,19 @@ def display_name(path: Path | None) -> str:
     return str(path) if path else STANDARD_INPUT
 
 
-def find_inputs(arguments: Iterable[str]) -> list[Input]:
-    """Each file once, in the order given. `exclude` applies to what a folder search finds."""
+def add_force_exclude(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--force-exclude",
+        action="store_true",
+        help="apply the setting `exclude` to files that are named, too",
+    )
+
+
+def find_inputs(arguments: Iterable[str], force_exclude: bool = False) -> list[Input]:
+    """Each file once, in the order given. `exclude` always applies to a folder search."""
     settings_in = cache(_settings_in)
     found: dict[str, Input] = {}
-    for argument in arguments:
+    for argument in expanded(arguments):
         if argument == STANDARD_INPUT:
             found[argument] = Input(None, settings_in(Path()))
         elif os.path.isdir(argument):
@@ -53,7 +63,9 @@ def find_inputs(arguments: Iterable[str]) -> list[Input]:
                     found.setdefault(os.path.realpath(path), Input(path, settings, True))
         else:
             path = _with_suffix(argument)
-            found.setdefault(os.path.realpath(path), Input(path, settings_in(path.parent)))
+            settings = settings_in(path.parent)
+            if not (force_exclude and settings.excludes(path)):
+                found.setdefault(os.path.realpath(path), Input(path, settings))
     return list(found.values())
 
 

@@ -82,9 +82,9 @@ def sarif_report(records: list[Record]) -> str:
     rules = [
         {
             "id": rule.code,
-            "shortDescription": {"text": rule.summary},
-            "fullDescription": {"text": rule.explanation},
-            "help": {"text": rule.explanation, "markdown": rule.explanation},
+            "shortDescription": _message(rule.summary),
+            "fullDescription": _message(rule.explanation),
+            "help": _message(rule.explanation) | _message(rule.explanation, "markdown"),
             "defaultConfiguration": {"level": _sarif_level(rule.severity)},
         }
         for rule in map(all_rules().__getitem__, codes)
@@ -99,6 +99,11 @@ def sarif_report(records: list[Record]) -> str:
     return json.dumps({"$schema": schema, "version": "2.1.0", "runs": [run]}, indent=1) + "\n"
 
 
+def _message(text: str, form: str = "text") -> dict[str, str]:
+    """In SARIF a single brace begins a placeholder."""
+    return {form: text.replace("{", "{{").replace("}", "}}")}
+
+
 def _sarif_level(severity: Severity) -> str:
     return _GITHUB_LEVELS.get(severity, "note")
 
@@ -108,10 +113,10 @@ def _sarif_result(record: Record, rule_index: int) -> dict[str, Any]:
         "ruleId": record.code,
         "ruleIndex": rule_index,
         "level": _sarif_level(record.severity),
-        "message": {"text": record.message},
+        "message": _message(record.message),
         "locations": [_location(record.place)],
         "relatedLocations": [
-            {"id": index, **_location(place), "message": {"text": message}}
+            {"id": index, **_location(place), "message": _message(message)}
             for index, (place, message) in enumerate(record.related)
         ],
         "fixes": [_sarif_fix(fix) for fix in record.fixes if fix.edits],
@@ -130,7 +135,7 @@ def _sarif_fix(fix: FixRecord) -> dict[str, Any]:
         }
         for path in dict.fromkeys(place.path for place, _ in fix.edits)
     ]
-    return {"description": {"text": fix.title}, "artifactChanges": changes}
+    return {"description": _message(fix.title), "artifactChanges": changes}
 
 
 def _location(place: TextRange) -> dict[str, Any]:

@@ -4,6 +4,7 @@ import difflib
 import errno
 import re
 import sys
+from typing import TextIO
 
 from modlens.checking.inputs import display_name
 from modlens_analyzer.files import write_atomically
@@ -47,7 +48,8 @@ def _lines(text: str) -> list[str]:
     return _LINE.findall(re.sub(r"\r(?!\n)", "\n", text))
 
 
-def write_unchanged(data: bytes) -> None:
-    """To standard output, with no translation of line ends."""
-    sys.stdout.flush()
-    sys.stdout.buffer.write(data)
+def write_unchanged(data: bytes, stream: TextIO | None = None) -> None:
+    """To standard output by default, whatever the console's code page and line ends."""
+    stream = stream or sys.stdout
+    stream.flush()
+    stream.buffer.write(data)

@@ -7,7 +7,7 @@ from typing import TextIO
 
 from modlens.checking import machine_reports, text_report
 from modlens.checking.batch import run_batch
-from modlens.checking.inputs import STANDARD_INPUT, find_inputs
+from modlens.checking.inputs import STANDARD_INPUT, add_force_exclude, find_inputs
 from modlens.checking.job import CheckJob, FileOutcome
 from modlens.checking.records import Record
 from modlens.checking.rewriting import write_unchanged
@@ -47,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             flag, action="store_true", help=f"with --fix or --diff, also the fixes that {meaning}"
         )
     parser.add_argument("--diff", action="store_true", help="show the fixes, and write nothing")
+    add_force_exclude(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -55,9 +56,10 @@ def run(args: argparse.Namespace) -> int:
         raise CommandError(f"{flag} goes with --fix or --diff")
     select, ignore = _prefixes(args.select, "--select"), _prefixes(args.ignore, "--ignore")
     job = CheckJob(select, ignore, args.fix, args.relabel, args.unsafe_fixes, args.diff)
-    inputs = find_inputs(args.paths)
+    inputs = find_inputs(args.paths, args.force_exclude)
     if not inputs:
-        text_report.tell(f"there is no .mod file in {', '.join(args.paths)}")
+        but = " that the settings do not exclude" if args.force_exclude else ""
+        text_report.tell(f"there is no .mod file in {', '.join(args.paths)}{but}")
     outcomes = run_batch(job, inputs)
     records = [record for outcome in outcomes for record in outcome.records]
     if job.diff:
@@ -86,7 +88,7 @@ def _prefixes(lists: list[str], flag: str) -> tuple[str, ...]:
 
 def _report(form: str, outcomes: list[FileOutcome], records: list[Record], stream: TextIO) -> None:
     if form in _MACHINE_REPORTS:
-        stream.write(_MACHINE_REPORTS[form](records))
+        write_unchanged(_MACHINE_REPORTS[form](records).encode("utf-8", "backslashreplace"), stream)
     elif checked := [each for each in outcomes if not (each.skipped_as or each.failure)]:
         findings = chain.from_iterable(map(text_report.finding_lines, records))
         fixed = sum(outcome.fix_count for outcome in checked)

@@ -3,7 +3,7 @@
 import argparse
 from dataclasses import replace
 
-from modlens.checking.inputs import Input, find_inputs
+from modlens.checking.inputs import Input, add_force_exclude, find_inputs
 from modlens.checking.rewriting import encoded, save, unified_diff, write_unchanged
 from modlens.checking.text_report import counted, tell
 from modlens_analyzer.fixing import Change
@@ -19,10 +19,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--check", action="store_true", help="write nothing; exit with 1 if a file would change"
     )
     parser.add_argument("--diff", action="store_true", help="as --check, and show the changes")
+    add_force_exclude(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    inputs = find_inputs(args.paths)
+    inputs = find_inputs(args.paths, args.force_exclude)
     writes = not (args.check or args.diff)
     changed = failed = 0
     for given in inputs:

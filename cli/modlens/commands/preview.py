@@ -9,9 +9,11 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, get_args
+from typing import get_args
 
+from modlens.checking.rewriting import write_unchanged
 from modlens.errors import CommandError
+from modlens.wildcards import expanded
 from modlens.writers.formats import WRITERS, as_csv, as_json
 from modlens_analyzer.files import write_atomically
 from modlens_analyzer.mechanism.load import load_mechanism
@@ -22,9 +24,6 @@ from modlens_sim.errors import SimulationError, VerbatimError
 from modlens_sim.preview import run_preview
 from modlens_sim.preview.setup.options import OPTIONS, Option, OptionGroup
 
-if TYPE_CHECKING:
-    from modlens_sim.preview.result import Preview
-
 _SECONDS_BEFORE_PROGRESS = 1.0
 
 
@@ -33,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser._negative_number_matcher = re.compile(r"-\.?\d")
     parser.usage = "%(prog)s FILE... [options]"
     parser.epilog = "A LIST is comma-separated. A number may have units, as in --tstop 0.5s."
-    parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="all go into one cell")
+    parser.add_argument("files", nargs="+", metavar="FILE", help="all go into one cell")
     groups = {title: parser.add_argument_group(title) for title in get_args(OptionGroup)}
     for option in OPTIONS:
         _add_option(groups[option.group], option)
@@ -71,9 +70,10 @@ def _add_option(group: argparse._ArgumentGroup, option: Option) -> None:
 def run(args: argparse.Namespace) -> int:
     from modlens_sim.preview.output.summary import remarks, summary
 
+    files = [Path(each) for each in expanded(args.files)]
     for path in args.out:
-        _check_destination(path, args.files)
-    mechanisms = [_load(path) for path in args.files]
+        _check_destination(path, files)
+    mechanisms = [_load(path) for path in files]
     options = {option.name: getattr(args, option.name) for option in OPTIONS}
     try:
         with _progress_bar() as progress:
@@ -83,11 +83,11 @@ def run(args: argparse.Namespace) -> int:
         offer = "Add --skip-c to go on without this VERBATIM block."
         raise CommandError(f"{_located(error, args.files)}\n{offer}") from None
     except SimulationError as error:
-        raise CommandError(_located(error, args.files)) from None
+        raise CommandError(_located(error, files)) from None
     for path, content in contents.items():
         write_atomically(path, content)
     if args.format:
-        _print_data(preview, args.format)
+        write_unchanged((as_json if args.format == "json" else as_csv)(preview))
         for line in remarks(preview) if args.format == "csv" else ():
             print(line, file=sys.stderr)
     elif args.out:
@@ -95,10 +95,6 @@ def run(args: argparse.Namespace) -> int:
     else:
         print(summary(preview))
     return 0
-
-
-def _print_data(preview: Preview, form: str) -> None:
-    sys.stdout.write((as_json if form == "json" else as_csv)(preview).decode("utf-8"))
 
 
 def _check_destination(path: Path, inputs: list[Path]) -> None:

@@ -95,3 +95,20 @@ def test_one_file_in_the_folder_may_give_the_valence(tmp_path):
 def test_the_saved_text_of_the_file_itself_does_not_count(tmp_path):
     (tmp_path / "mine.mod").write_text("NEURON { USEION cl READ ecl VALENCE -1 }")
     assert messages(tmp_path, CHLORIDE, "missing-valence")
+
+
+def test_a_disk_that_ignores_case_does_not_make_a_file_its_own_twin(tmp_path, monkeypatch):
+    (tmp_path / "Kdr.mod").write_text(KDR)
+    if not (tmp_path / "kdr.mod").exists():  # imitate one: the name opens, and is not listed
+        os.link(tmp_path / "Kdr.mod", tmp_path / "kdr.mod")
+        assert messages(tmp_path, KDR, "duplicate-suffix", "kdr.mod")
+        listing = _siblings._stamps
+        monkeypatch.setattr(
+            _siblings,
+            "_stamps",
+            lambda at: {k: v for k, v in listing(at).items() if k != "kdr.mod"},
+        )
+    assert not messages(tmp_path, KDR, "duplicate-suffix", "kdr.mod")
+    (tmp_path / "old.mod").write_text(KDR)
+    (message,) = messages(tmp_path, KDR, "duplicate-suffix", "kdr.mod")
+    assert "in old.mod," in message

@@ -115,7 +115,11 @@ def read_text(text, folder):
 @pytest.mark.parametrize("line_end", ["\r\n", "\r"])
 def test_comments_encodings_and_the_order_of_lines_do_not_matter(codec, line_end, tmp_path):
     text, odd = random_cell("one point", 0), tmp_path / "é odd.SWC"
-    lines = ["# 5 \N{MICRO SIGN}m", "", *(f"  {line}, more # note" for line in text.splitlines()[::-1])]
+    lines = [
+        "# 5 \N{MICRO SIGN}m",
+        "",
+        *(f"  {line}, more # note" for line in text.splitlines()[::-1]),
+    ]
     odd.write_bytes(line_end.join(lines).encode(codec))
     assert read_swc(odd) == read_text(text, tmp_path)
 

@@ -68,6 +68,15 @@ class _Folder:
                 self._index(stamps)
             self.next_look = perf_counter() + patience
 
+    def is_same(self, file: str, path: Path) -> bool:
+        """A disk that ignores case, or how an accent is stored, may list a file by another name."""
+        if path.name in self.files:
+            return file == path.name
+        try:
+            return path.samefile(self.path / file)
+        except OSError:
+            return False
+
     def _index(self, stamps: dict[str, tuple[int, int]]) -> None:
         known, self.files = self.files, {}
         by_name = defaultdict(list)
@@ -99,15 +108,18 @@ def listed(files: Sequence[str]) -> str:
     return ", ".join(files[:2]) + (" and others" if len(files) > 2 else "")
 
 
-def files_naming(path: Path, mechanism_name: str) -> list[str]:
-    """The files of `path`'s folder, as last saved, whose mechanism has that name. It may be one."""
-    return _folder_of(path).by_name.get(mechanism_name, [])
+def others_naming(path: Path, mechanism_name: str) -> list[str]:
+    """The first few other files of `path`'s folder, as last saved, whose mechanism has the name."""
+    folder = _folder_of(path)
+    files = folder.by_name.get(mechanism_name, [])[:4]
+    return [file for file in files if not folder.is_same(file, path)]
 
 
 def other_uses(path: Path, ion: str) -> dict[str, IonUse]:
     """The other files of `path`'s folder that have a USEION for the ion, as last saved."""
-    uses = _folder_of(path).by_ion.get(ion, {})
-    return {file: use for file, use in uses.items() if file != path.name}
+    folder = _folder_of(path)
+    uses = folder.by_ion.get(ion, {})
+    return {file: use for file, use in uses.items() if not folder.is_same(file, path)}
 
 
 def _folder_of(path: Path) -> _Folder:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Finding, Severity
-from modlens_analyzer.rules.build._siblings import built_path, files_naming, listed
+from modlens_analyzer.rules.build._siblings import built_path, listed, others_naming
 from modlens_analyzer.rules.rule import Rule
 
 RULE = Rule(
@@ -26,7 +26,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     naming, path = analysis.mechanism.naming, built_path(analysis.source)
     if not (naming and path) or naming.name.id == "nothing":
         return
-    if others := [file for file in files_naming(path, naming.name.id)[:4] if file != path.name]:
+    if others := others_naming(path, naming.name.id):
         yield RULE.finding(
             naming.name.span,
             f"`{naming.name.id}` is also the name of the mechanism in {listed(others)}, "
