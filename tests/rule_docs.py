@@ -49,11 +49,7 @@ def _table(title, rules):
 
 
 def _section(rule):
-    parts = [f"### {rule.code}", f"{rule.summary} ({rule.severity}).", rule.explanation.strip()]
-    for title, example in (("Wrong", rule.wrong), ("Right", rule.right)):
-        if example:
-            parts.append(f"{title}:\n\n```nmodl\n{example.strip()}\n```")
-    return "\n\n".join(parts)
+    return f"### {rule.code}\n\n{rule.markdown}"
 
 
 if __name__ == "__main__":

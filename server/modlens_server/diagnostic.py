@@ -5,10 +5,12 @@ from typing import Any
 from lsprotocol import types
 
 from modlens_analyzer.findings import Finding, Related, Severity
+from modlens_server.rule_pages import page_uri
 from modlens_server.server import Server
 
 Diagnostic = dict[str, Any]
 
+_SHOWS_LINKS = "text_document.publish_diagnostics.code_description_support"
 _SEVERITIES = {
     Severity.ERROR: types.DiagnosticSeverity.Error.value,
     Severity.WARNING: types.DiagnosticSeverity.Warning.value,
@@ -25,6 +27,8 @@ def diagnostic_of(server: Server, finding: Finding) -> Diagnostic:
         "source": "modlens",
         "message": finding.message,
     }
+    if server.capability(_SHOWS_LINKS) and (page := page_uri(finding.code)):
+        diagnostic["codeDescription"] = {"href": page}
     if finding.unnecessary:
         diagnostic["tags"] = [types.DiagnosticTag.Unnecessary.value]
     if finding.related:

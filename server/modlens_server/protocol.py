@@ -9,8 +9,15 @@ from typing import Any, TypeVar
 
 import attrs
 from lsprotocol import types
-from pygls.exceptions import JsonRpcException, JsonRpcInvalidParams, JsonRpcParseError
+from pygls.exceptions import (
+    JsonRpcException,
+    JsonRpcInvalidParams,
+    JsonRpcInvalidRequest,
+    JsonRpcParseError,
+)
 from pygls.protocol import LanguageServerProtocol
+
+from modlens_server.unknown_values import ignore_unknown_values
 
 _T = TypeVar("_T")
 
@@ -46,7 +53,15 @@ class PlainJsonMessage:
     params: Any = None
 
 
+class _NotInitialized(JsonRpcException):
+    CODE = types.ErrorCodes.ServerNotInitialized.value
+
+
 class ServerProtocol(LanguageServerProtocol):
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        ignore_unknown_values(self._converter)
+
     def _register_builtin_features(self) -> None:
         """Less pygls's copy of each document, which counts a form feed as a line's end."""
         super()._register_builtin_features()  # type: ignore[no-untyped-call]
@@ -69,12 +84,24 @@ class ServerProtocol(LanguageServerProtocol):
         if data.get("method") == types.EXIT and self.writer:
             self.writer.close()  # pygls would raise SystemExit, with the worker still running
             return
+        if "method" in data and (refusal := self._out_of_turn(data["method"])):
+            if "id" in data:
+                self._reject(data["id"], refusal)
+            return
         try:
             self.handle_message(self._structure(data))
         except JsonRpcException:
             if "id" in data and "method" in data:
                 problem = f"The parameters of {data['method']} do not have the expected shape."
                 self._reject(data["id"], JsonRpcInvalidParams(problem))
+
+    def _out_of_turn(self, method: object) -> JsonRpcException | None:
+        has_begun = self._workspace is not None
+        if self.was_shut_down:
+            return JsonRpcInvalidRequest("The server has been shut down.")
+        if method == types.INITIALIZE:
+            return JsonRpcInvalidRequest("`initialize` may be sent once.") if has_begun else None
+        return None if has_begun else _NotInitialized("`initialize` must come first.")
 
     def _structure(self, data: dict[str, Any]) -> Any:
         if "id" in data and str(data.get("method")).startswith(_OWN_PREFIX):
@@ -83,6 +110,9 @@ class ServerProtocol(LanguageServerProtocol):
 
     def typed(self, plain: Any, kind: type[_T]) -> _T:
         return self._converter.structure(plain, kind)
+
+    def plain(self, typed: object) -> Any:
+        return self._converter.unstructure(typed)
 
     def notify_plain(self, method: str, params: dict[str, Any]) -> None:
         """Send JSON as it is: several times faster than by way of lsprotocol's classes."""

@@ -46,6 +46,12 @@ class Server(LanguageServer):
         def keep_options(params: types.InitializeParams) -> None:
             if isinstance(params.initialization_options, dict):
                 self.initialization_options = params.initialization_options
+            if not self.takes_action_literals:  # only such a client may be told of kinds
+                self.protocol.fm.feature_options.pop(types.TEXT_DOCUMENT_CODE_ACTION, None)
+
+    @property
+    def takes_action_literals(self) -> bool:
+        return bool(self.capability("text_document.code_action.code_action_literal_support"))
 
     @cached_property
     def positions(self) -> Positions:
@@ -94,8 +100,17 @@ class Server(LanguageServer):
         for edit in edits:
             by_source[edit.span.source].append(edit)
         uri_of = self.documents.uri_of
+        changes = {uri_of(source): self.text_edits(each) for source, each in by_source.items()}
+        if not self.capability("workspace.workspace_edit.document_changes"):
+            return types.WorkspaceEdit(changes=changes)
+        # With a version, the client refuses an edit of text that has changed since.
+        versions = {document.uri: document.version for document in self.documents}
+        identifier = types.OptionalVersionedTextDocumentIdentifier
         return types.WorkspaceEdit(
-            changes={uri_of(source): self.text_edits(each) for source, each in by_source.items()}
+            document_changes=[
+                types.TextDocumentEdit(identifier(uri, versions.get(uri)), each)
+                for uri, each in changes.items()
+            ]
         )
 
     def markup(self, markdown: str, formats_capability: str) -> types.MarkupContent:

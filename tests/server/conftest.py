@@ -29,9 +29,11 @@ async def session(request, tmp_path_factory):
     root = tmp_path_factory.mktemp("modèles .mod")
     client = _client()
     await client.start_io(*SERVER)
+    capabilities = pytest_lsp.client_capabilities(PROFILES[request.param])
+    capabilities.experimental = {"commands": {"commands": ["modlens.preview"]}}
     result = await client.initialize_session(
         types.InitializeParams(
-            capabilities=pytest_lsp.client_capabilities(PROFILES[request.param]),
+            capabilities=capabilities,
             root_uri=root.as_uri(),
             initialization_options={"warmUp": False},
         )

@@ -112,7 +112,7 @@ class Document:
     def edited(self, edits):
         """The text with TextEdits applied, or with those of a WorkspaceEdit that are for it."""
         if isinstance(edits, types.WorkspaceEdit):
-            edits = edits.changes.get(self.uri, [])
+            edits = edits_by_uri(edits).get(self.uri, [])
         placed = [(self.offset(e.range.start), self.offset(e.range.end), e.new_text) for e in edits]
         parts, done = [], 0
         for start, end, text in sorted(placed, key=lambda each: each[:2]):
@@ -124,3 +124,8 @@ class Document:
 
 def codes(diagnostics):
     return [each.code for each in diagnostics]
+
+
+def edits_by_uri(edit):
+    versioned = {each.text_document.uri: each.edits for each in edit.document_changes or ()}
+    return edit.changes or versioned

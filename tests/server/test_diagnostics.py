@@ -2,7 +2,7 @@ import pytest
 from lsprotocol import types
 
 from modlens_analyzer.limits import MAX_FILE_BYTES
-from tests.server.editor import WIDE, codes
+from tests.server.editor import WIDE, codes, edits_by_uri
 from tests.server.samples import CHANNEL, FRAGMENT, HOST
 
 pytestmark = pytest.mark.asyncio(loop_scope="session")
@@ -178,7 +178,7 @@ async def test_two_links_to_one_file_keep_their_own_edits(editor):
         pytest.skip("this account cannot make symbolic links")
     for document in [await editor.open(MISSPELT, f"{folder}/k.mod") for folder in "ab"]:
         [found] = errors(await document.diagnostics())
-        assert list((await document.actions(found))[0].edit.changes) == [document.uri]
+        assert list(edits_by_uri((await document.actions(found))[0].edit)) == [document.uri]
 
 
 async def test_settings_are_reloaded_when_they_change(editor):

@@ -16,7 +16,8 @@ TIMEOUT = 300  # the first preview on a machine compiles the simulator
 
 
 class Wire:
-    def __init__(self, cwd=None, command=SERVER, env=None, **options):
+    def __init__(self, cwd=None, command=SERVER, env=None, capabilities=(), **options):
+        """With `capabilities=None`, it does not send `initialize`."""
         self.process = subprocess.Popen(
             command, cwd=cwd, env=env, stdin=subprocess.PIPE, stdout=subprocess.PIPE
         )
@@ -26,8 +27,13 @@ class Wire:
         self._versions = {}
         self._reader = threading.Thread(target=self._read, daemon=True)
         self._reader.start()
-        parameters = {"processId": os.getpid(), "capabilities": {}}
-        self.request("initialize", {**parameters, "initializationOptions": options})
+        if capabilities is not None:
+            self.initialize(dict(capabilities), **options)
+
+    def initialize(self, capabilities, **options):
+        parameters = {"processId": os.getpid(), "capabilities": capabilities}
+        result = self.request("initialize", {**parameters, "initializationOptions": options})
+        self.capabilities = result["capabilities"]
         self.notify("initialized", {})
 
     def __enter__(self):

@@ -22,6 +22,15 @@ class Rule:
     wrong: str | None
     right: str | None
 
+    @property
+    def markdown(self) -> str:
+        """All but the code, which is the caller's heading."""
+        parts = [f"{self.summary} ({self.severity}).", self.explanation.strip()]
+        for title, example in (("Wrong", self.wrong), ("Right", self.right)):
+            if example:
+                parts.append(f"{title}:\n\n```nmodl\n{example.strip()}\n```")
+        return "\n\n".join(parts)
+
     def finding(
         self,
         span: Span,

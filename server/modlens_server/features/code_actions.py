@@ -11,6 +11,8 @@ from modlens_analyzer.ide.shown_findings import ShownFinding, shown_findings
 from modlens_analyzer.ide.view import DocumentView
 from modlens_analyzer.silencing import silence_in_file, silence_on_line
 from modlens_server.diagnostic import diagnostic_of
+from modlens_server.features.action_commands import as_commands
+from modlens_server.protocol import EncodedJson
 from modlens_server.server import Server
 
 _QUICK_FIX = types.CodeActionKind.QuickFix.value
@@ -21,7 +23,7 @@ def register(server: Server) -> None:
     options = types.CodeActionOptions(code_action_kinds=[_QUICK_FIX, _FIX_ALL])
 
     @server.feature(types.TEXT_DOCUMENT_CODE_ACTION, options)
-    def code_actions(params: types.CodeActionParams) -> list[types.CodeAction]:
+    def code_actions(params: types.CodeActionParams) -> list[types.CodeAction] | EncodedJson:
         view = server.view(params.text_document.uri)
         if view is None:
             return []
@@ -33,7 +35,7 @@ def register(server: Server) -> None:
         is_automatic = params.context.trigger_kind == types.CodeActionTriggerKind.Automatic
         if _is_wanted(_FIX_ALL, params.context) and (params.context.only or not is_automatic):
             actions += _fix_all(server, view, shown)
-        return actions
+        return actions if server.takes_action_literals else as_commands(server, actions)
 
 
 def _is_wanted(kind: str, context: types.CodeActionContext) -> bool:
