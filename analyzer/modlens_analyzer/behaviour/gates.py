@@ -109,13 +109,14 @@ class Gate:
         return replace(self, derivative=derivative, start=change(self.start), partners=partners)
 
     @cached_property
-    def _rate(self) -> Formula | None:
+    def rate_formula(self) -> Formula:
+        """1/tau. Unknown if its equation is not linear in it."""
         slope = coefficient(self.derivative, self.name)
-        return slope and combine(NEGATIVE, (slope,))
+        return combine(NEGATIVE, (slope,)) if slope else UNKNOWN
 
     def along(self, conditions: Conditions, points: Curve) -> Relaxation:
         closed = conditions.where(self.name, 0.0).curve(self.derivative)
-        rate = conditions.where(self.name, 0.5).curve(self._rate or UNKNOWN)
+        rate = conditions.where(self.name, 0.5).curve(self.rate_formula)
         if 0 in rate:
             steady = tuple([a / b if b else math.nan for a, b in zip(closed, rate, strict=True)])
         else:

@@ -1,8 +1,10 @@
 """Whether a mistake reaches the results, and by how much. Ask only once there is a finding."""
 
 import math
+import os
 import re
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from weakref import WeakKeyDictionary
 
 from modlens_analyzer.findings import Severity
@@ -16,6 +18,7 @@ from modlens_analyzer.syntax import nodes
 #: A relative change smaller than this does not show in a plot.
 VISIBLE = 0.02
 
+_MODEL_FILES = (".mod", ".hoc", ".py", ".ses", ".ipynb")
 _SOLVED_TOGETHER = (
     nodes.Reaction
     | nodes.Equation
@@ -187,3 +190,15 @@ def _is_idle_scale(flow: Flow, symbol: Symbol) -> bool:
     is_scale = bool(_SCALE.match(symbol.name))
     is_own = not (symbol.ion or symbol.is_neurons or symbol in flow.writes)
     return is_scale and is_own and not symbol.value and symbol in flow.reads
+
+
+def stands_alone(path: Path | None) -> bool:
+    """Whether its folder holds no other mechanism and no script."""
+    if path is None:
+        return True
+    try:
+        with os.scandir(path.parent) as entries:
+            names = (entry.name for entry in entries if entry.name != path.name)
+            return not any(name.lower().endswith(_MODEL_FILES) for name in names)
+    except OSError:
+        return True

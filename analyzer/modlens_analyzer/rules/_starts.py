@@ -1,6 +1,6 @@
 """How a STATE gets its first value."""
 
-from modlens_analyzer.behaviour.description import Rest
+from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.rules._consequences import decided_by, in_results
@@ -11,11 +11,13 @@ _NEAR_REST = 0.01
 _NOTHING = 1e-9  # in mM, too
 
 
-def wrong_start_shows(flow: Flow, state: Symbol, start: float, rest: Rest) -> bool:
+def wrong_start_shows(analysis: Analysis, state: Symbol, start: float) -> bool:
     """Whether starting there instead of at rest changes the results. In doubt, it does."""
+    flow, rest = analysis.flow, analysis.behaviour.rest_of(state.name)
     if state not in in_results(flow) or rest.tau < _AT_ONCE:
         return False
-    is_gate = any(each.name == "v" for each in decided_by(flow, [state])) and not state.ion
+    follows_v = any(each.name == "v" for each in decided_by(flow, [state])) and not state.ion
+    is_gate = follows_v or state.name in analysis.behaviour.gates
     return not abs(start - rest.level) < (_NEAR_REST if is_gate else _NOTHING)
 
 

@@ -110,6 +110,9 @@ UNUSUAL = {
     "a steep switch": one_gate("a", "k", "1/(1 + exp(-(v + 20)/0.1))"),
     "a filtered voltage": one_gate("a", "k", "v", "gbar*(v - n)"),
     "a fit a little above 1": one_gate("a", "k", "1.09/(1 + exp(-(v + 14)/10))"),
+    "slow inactivation that stops at 0.8": CHANNEL.replace(
+        "hinf = 1/(1", "hinf = (1 + 0.8*exp((v + 63)/8))/(1"
+    ),
     "resurgent": CHANNEL.replace("-(v + 37)/7", "-(v + 40)/3").replace("(v + 63)/8", "(v + 95)/12"),
     "calcium closes a calcium channel": one_gate(
         "a", "ca", "1/(1 + cai/0.001)", extra="USEION ca READ cai"
@@ -128,3 +131,23 @@ def test_an_unusual_but_correct_mechanism_draws_nothing(name):
 
 def test_a_potassium_channel_with_nothing_that_opens_it_is_reported():
     assert [each.code for each in found(one_gate("a", "k", FALLING))] == ["channel-never-opens"]
+
+
+def test_a_left_over_calcium_gate_is_a_hint_beside_the_factor_that_replaced_it():
+    def severities(factor):
+        current = f"gbar*{factor}*(v - e)/(1 + exp(-(v + 20)/5))"
+        text = one_gate("a", "ca", "1/(1 + cai/0.001)", current, "USEION ca READ cai")
+        return [(each.code, each.severity) for each in found(text)]
+
+    assert severities("1") == [("gate-not-in-current", "warning")]
+    assert severities("(0.01/(0.01 + cai))") == [("gate-not-in-current", "hint")]
+
+
+def test_zero_over_zero_at_minus_40_is_information_in_a_model_that_has_other_files(tmp_path):
+    text = STYLES["alpha and beta"].replace(
+        "trap(-(v + 40), 10)", "(v + 40)/(1 - exp(-(v + 40)/10))"
+    )
+    path = tmp_path / "nat.mod"
+    assert [each.severity for each in findings_of(text, "rate-zero", path=path)] == ["warning"]
+    (tmp_path / "init.hoc").write_text("")
+    assert [each.severity for each in findings_of(text, "rate-zero", path=path)] == ["information"]

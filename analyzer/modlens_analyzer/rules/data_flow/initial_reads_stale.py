@@ -77,8 +77,7 @@ def _shows(analysis: Analysis, stale: list[Symbol], affected: Symbol) -> bool:
     flow = analysis.flow
     if affected.kind is not Kind.STATE:
         return affected in in_results(flow) and not flow.changes_while_running(affected)
-    rest = analysis.behaviour.rest_of(affected.name)
-    return wrong_start_shows(flow, affected, _first_start(flow, stale, affected), rest)
+    return wrong_start_shows(analysis, affected, _first_start(flow, stale, affected))
 
 
 def _first_start(flow: Flow, stale: list[Symbol], affected: Symbol) -> float:

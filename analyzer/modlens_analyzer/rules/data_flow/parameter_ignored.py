@@ -1,10 +1,8 @@
 """A default for a variable that belongs to NEURON."""
 
 import math
-import os
 from collections.abc import Iterator
 from itertools import islice
-from pathlib import Path
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.behaviour.conditions import USUAL
@@ -14,7 +12,7 @@ from modlens_analyzer.mechanism.flow import Flow
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.neuron.defaults import CELSIUS
 from modlens_analyzer.neuron.ions import IonRole, ion_defaults
-from modlens_analyzer.rules._consequences import amount, differ, in_results, ratio
+from modlens_analyzer.rules._consequences import amount, differ, in_results, ratio, stands_alone
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.source import Span
@@ -49,7 +47,6 @@ dt, diam, area, currents and the calcium inside.""",
 RULES = (RULE,)
 
 _FEW = 4
-_MODEL_FILES = (".mod", ".hoc", ".py", ".ses", ".ipynb")
 
 
 def check(analysis: Analysis) -> Iterator[Finding]:
@@ -62,7 +59,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
             message, matters = _consequence(analysis, symbol, declaration.value.text)
             severity = Severity.HINT
             if matters:
-                is_alone = _stands_alone(analysis.source.path)
+                is_alone = stands_alone(analysis.source.path)
                 severity = Severity.WARNING if is_alone else Severity.INFORMATION
             yield RULE.finding(
                 declaration.name.span.through(value),
@@ -122,15 +119,3 @@ def _change_of_rates(behaviour: Behaviour, meant: float) -> str:
         return ""
     widest = max(pairs, key=lambda pair: abs(math.log(pair[0] / pair[1])))
     return f": rates are {ratio(*widest, 'faster', 'slower')}"
-
-
-def _stands_alone(path: Path | None) -> bool:
-    """Whether its folder holds no other mechanism and no script."""
-    if path is None:
-        return True
-    try:
-        with os.scandir(path.parent) as entries:
-            names = (entry.name for entry in entries if entry.name != path.name)
-            return not any(name.lower().endswith(_MODEL_FILES) for name in names)
-    except OSError:
-        return True

@@ -324,12 +324,9 @@ def same_direction(gate: Gate) -> Fault | None:
     way = curves.direction(opening)
     if not way or way != curves.direction(closing):
         return None
-    holder, tau = steady_holder(gate), tau_holder(gate)
-    if (
-        holder
-        and tau
-        and not any(each.operator == "exp" for each in {*holder.parts(V)} & {*tau.parts(V)})
-    ):
+    holder = steady_holder(gate)
+    shared = {*holder.parts(V)} & {*gate.rate_formula.parts(V)} if holder else ()
+    if holder and not any(each.operator == "exp" for each in shared):
         return None  # the two curves were fitted apart, so the rates are nothing that was meant
     return Fault(
         rules.UNUSUAL,

@@ -46,7 +46,8 @@ NOT_IN_CURRENT = Rule(
     "A gate is solved, and no current depends on it",
     """\
 The gate's equation is solved at every step, but its value reaches no current, so the channel
-behaves as if it had no such gate. Multiply the conductance by it, or remove it.""",
+behaves as if it had no such gate. Multiply the conductance by it, or remove it. It is a hint if an
+instant factor of the same concentration has taken its place.""",
     *spoilt(CHANNEL, "m^3*h*", "m^3*"),
 )
 _BLOCKED = SYNAPSE.replace("g = d - r", "g = (d - r)/(1 + mg*exp(-v/16 (mV))/3.6)").replace(
@@ -281,7 +282,15 @@ def _left_out(behaviour: Behaviour) -> Iterator[Fault]:
                 f"`{gate.name}` is solved, and no current depends on it. At "
                 f"{millivolts(curves.VOLTAGES[curves.REST])} it is {amount(steady[curves.REST])}",
                 place_of(gate.derivative),
+                severity=Severity.HINT if _is_replaced(behaviour, gate) else None,
             )
+
+
+def _is_replaced(behaviour: Behaviour, gate: Gate) -> bool:
+    """Whether another gate follows the same concentration, so that this one is left over."""
+    return gate.ligand is not None and any(
+        other.ligand == gate.ligand and other.is_instant for other in behaviour.channel_gates
+    )
 
 
 def _may_be_used(flow: Flow, state: Symbol) -> bool:

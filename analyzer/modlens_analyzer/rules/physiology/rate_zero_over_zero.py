@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Edit, Finding, Fix, Severity
-from modlens_analyzer.rules._consequences import hint_unless
+from modlens_analyzer.rules._consequences import hint_unless, stands_alone
 from modlens_analyzer.rules._edits import changing
 from modlens_analyzer.rules.physiology._gate_faults import fault_of
 from modlens_analyzer.rules.physiology._quotients import (
@@ -43,13 +43,15 @@ on one side and is negative on the other. Most often two numbers that should be 
 
 The voltage is worked out through variables and calls, from the file's defaults, and any guard is
 tried at it. A 0/0 is a warning on a point of a TABLE, and at the voltages where runs often start:
-every 10 mV from -100 to -40, and -85, -75 and -65. A rate with no limit is a warning from -100 to
-60 mV. The rest are hints.""",
+every 10 mV from -100 to -60, and -85, -75 and -65. At -50 and -40 it is a warning in a file that
+stands alone, and information in a model with other files, which seldom starts from there. A rate
+with no limit is a warning from -100 to 60 mV. The rest are hints.""",
     _EXAMPLE.format(rate="alpha = x/(1 - exp(-x))"),
     _EXAMPLE.format(rate="if (fabs(x) < 1e-6) { alpha = 1 } else { alpha = x/(1 - exp(-x)) }"),
 )
 RULES = (RULE,)
 
+_HIGHEST_REST = -60  # mV
 _CLOSE = 1e-3  # mV
 
 
@@ -80,17 +82,22 @@ def _spoils_a_gate(analysis: Analysis, division: nodes.Binary) -> bool:
 
 def _zero_over_zero(singularity: Singularity) -> Finding:
     voltage = singularity.voltage
-    effect, matters = "so a run that starts exactly there gives NaN", singularity.is_start_voltage
+    effect = "so a run that starts exactly there gives NaN"
+    severity = hint_unless(singularity.is_start_voltage)
+    is_far_from_rest = singularity.is_start_voltage and voltage > _HIGHEST_REST
+    if is_far_from_rest and not stands_alone(singularity.division.source.path):
+        severity = Severity.INFORMATION
     spacing = singularity.sweep.table_spacing(voltage)
     if spacing:
         band = f"{voltage - spacing:g} to {voltage + spacing:g}"
-        effect, matters = f"a point of the TABLE, so all from {band} is NaN", True
+        effect, severity = f"a point of the TABLE, so all from {band} is NaN", None
     elif spacing == 0:
-        effect, matters = "which matters only if the TABLE is switched off or changed", False
+        effect = "which matters only if the TABLE is switched off or changed"
+        severity = Severity.HINT
     return RULE.finding(
         singularity.division.span,
         f"This is 0/0 {singularity.place}, {effect}: give the limit in a branch of its own",
-        severity=hint_unless(matters),
+        severity=severity,
         fixes=_guard(singularity),
     )
 

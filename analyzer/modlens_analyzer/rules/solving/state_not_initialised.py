@@ -70,7 +70,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
             rest = analysis.behaviour.rest_of(state.name)
             outcome, matters = (
                 "instead of its resting value",
-                wrong_start_shows(flow, state, 0, rest),
+                wrong_start_shows(analysis, state, 0),
             )
             if math.isfinite(rest.level):
                 outcome += f", {amount(rest.level)} (time constant {amount(rest.tau)} ms)"
