@@ -1,4 +1,4 @@
-"""What a script would attach to a mechanism with C: its random streams, and a player's Vectors."""
+"""What a mechanism with C needs from outside: streams, Vectors, and other files' functions."""
 
 from __future__ import annotations
 
@@ -9,9 +9,12 @@ from functools import cached_property
 from itertools import groupby
 
 from modlens_analyzer.mechanism.model import Mechanism
+from modlens_analyzer.neuron.functions import FUNCTIONS
+from modlens_sim.c_reader.linking import files_defining
 from modlens_sim.c_reader.reading import MechanismC
 from modlens_sim.c_reader.setters import Setter, Setters
 from modlens_sim.experiment import RandomObject, ScriptCall, StreamIds
+from modlens_sim.lowering.c_language import library
 
 #: For a generator that takes a Vector of rates, which by custom are in Hz.
 _RATE = 50.0
@@ -25,7 +28,20 @@ _MOST_NUMBERS_TOLD = 4
 class Supplies:
     def __init__(self, mechanism: Mechanism) -> None:
         self._mechanism, self._name = mechanism, mechanism.name_in_neuron
-        self._setters = Setters(MechanismC(mechanism))
+        self.c_code = MechanismC(mechanism)
+        self._setters = Setters(self.c_code)
+
+    @cached_property
+    def libraries(self) -> list[Mechanism]:
+        """The files in its folder that define the functions which it lacks."""
+        code, path = self.c_code, self._mechanism.source.path
+        called = self._setters.running_calls - FUNCTIONS.keys() - code.unit.functions.keys()
+        missing = [name for name in called if not (code.variable(name) or library.has(name))]
+        return list(files_defining(missing, path)) if path else []
+
+    @property
+    def setter_names(self) -> list[str]:
+        return [setter.name for setter in self._setters.all]
 
     @property
     def may_draw(self) -> bool:

@@ -270,6 +270,7 @@ class Model:
             raise ValueError(f"`method` is one of {', '.join(_SECOND_ORDER)}, not {method!r}")
         celsius, v_init = self._conditions()
         mechanisms = self._library.in_loading_order()
+        supplies = list(map(Supplies, mechanisms))
         return data.Experiment(
             mechanisms=mechanisms,
             sections=tuple(each._data for each in self._sections.values()),
@@ -287,7 +288,8 @@ class Model:
             v_init=v_init,
             secondorder=_SECOND_ORDER[method],
             seed=self.seed,
-            calls=tuple(call for each in mechanisms for call in Supplies(each).streams),
+            calls=tuple(call for each in supplies for call in each.streams),
+            libraries=tuple(library for each in supplies for library in each.libraries),
         )
 
     def _holds(self) -> tuple[data.Hold, ...]:

@@ -10,6 +10,7 @@ from modlens_analyzer.mechanism.flow.c_code import is_bare_return, without_comme
 from modlens_analyzer.mechanism.model import Mechanism, Symbol
 from modlens_analyzer.syntax import nodes
 from modlens_sim.c_reader import tree as c
+from modlens_sim.c_reader.linking import linked_name
 from modlens_sim.c_reader.source import CSource
 
 
@@ -70,6 +71,18 @@ class MechanismC:
     @property
     def assigned(self) -> set[Symbol]:
         return {symbol for symbol in map(self.variable, self.assigned_names) if symbol}
+
+    @cached_property
+    def exported(self) -> set[str]:
+        """The functions that other files can call."""
+        blocks = self.mechanism.blocks("FUNCTION", "PROCEDURE")
+        own = (linked_name(each.name.id, self.mechanism.name) for each in blocks if each.name)
+        return {*self.unit.functions, *own}
+
+    def names_in(self, block: nodes.CodeBlock) -> list[str]:
+        """The variables and functions that its C names, each as often as it does."""
+        found = (each for each in self.nodes_in(block) if isinstance(each, c.Name | c.Call))
+        return [each.id if isinstance(each, c.Name) else each.name for each in found]
 
     def variable(self, name: str) -> Symbol | None:
         """What a name in C means among the file's names. A file-level LOCAL x is `_zx` there."""

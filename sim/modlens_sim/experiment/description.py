@@ -261,6 +261,8 @@ class Experiment:
     secondorder: int = 0
     seed: int = 0
     calls: tuple[ScriptCall, ...] = ()
+    #: Files that are built with the mechanisms only for the functions that they define.
+    libraries: tuple[Mechanism, ...] = ()
     #: The VERBATIM blocks that hold these places are left out, which no NEURON script can do.
     skipped_c: tuple[Span, ...] = ()
 

@@ -14,6 +14,8 @@ from modlens_sim.export.variables import Variables
 def streams_and_calls(names: Variables) -> Iterator[str]:
     experiment = names.experiment
     streams = StreamNumbers(experiment)
+    for path in filter(None, (library.source.path for library in experiment.libraries)):
+        yield f"# Build {py.string(path.name)} too: it defines functions that are called here."
     for place in experiment.skipped_c:
         yield f"# The preview skipped the C at line {place.line}, which NEURON runs."
     if streams.count:

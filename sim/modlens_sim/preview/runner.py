@@ -24,6 +24,7 @@ from modlens_sim.preview.setup.cell import build_bench
 from modlens_sim.preview.setup.choices import Choice
 from modlens_sim.preview.setup.option_reading import read_options
 from modlens_sim.preview.setup.options import Options
+from modlens_sim.preview.setup.scripting import with_missing_calls
 from modlens_sim.preview.setup.subject import Subject, subject_of
 from modlens_sim.preview.time_limit import TimeLimit
 
@@ -45,7 +46,7 @@ def run(
             break
         except VerbatimError as error:
             if not options.skip_c or error.span is None:
-                raise
+                raise with_missing_calls(error, subject, options) from None
             if error.span in subject.skipped_c:
                 raise SimulationError(error.message, error.span) from None
             subject = replace(subject, skipped_c=(*subject.skipped_c, error.span))

@@ -413,6 +413,37 @@ ENDVERBATIM
 }
 """
 
+#: The first calls a C function of the second, and a FUNCTION of the third.
+LINKED = {
+    "caller": r"""
+NEURON { SUFFIX caller RANGE sum }
+ASSIGNED { sum part }
+VERBATIM
+extern double cube(double);
+extern double grown_scaling(double);
+ENDVERBATIM
+BREAKPOINT { SOLVE compute METHOD after_cvode }
+PROCEDURE compute() {
+VERBATIM
+    part = cube(t);
+ENDVERBATIM
+    sum = part + grown_scaling(t)
+}
+""",
+    "cubes": r"""
+NEURON { SUFFIX cubes }
+VERBATIM
+double cube(double x) { return x*x*x; }
+ENDVERBATIM
+""",
+    "scaling": r"""
+NEURON { SUFFIX scaling POINTER unused }
+PARAMETER { factor = 2.5 }
+ASSIGNED { unused }
+FUNCTION grown(x) { grown = factor*x }
+""",
+}
+
 RANDOM_VARIABLES = """
 NEURON { SUFFIX drawing RANDOM one, other RANGE a, b, c, d, e, f }
 ASSIGNED { a b c d e f }

@@ -53,6 +53,11 @@ def test_lanes_take_their_own_ways_through_c(tmp_path):
     assert_matches_neuron(voltage_clamped(experiment, [-90.0, 0.0, -60.0]), tmp_path, CLOSE)
 
 
+def test_functions_of_other_files(tmp_path):
+    experiment = with_every_range(*idioms.LINKED.values())
+    assert assert_matches_neuron(experiment, tmp_path, CLOSE).values[0].max() > 500
+
+
 def test_streams_that_the_c_makes_from_ids(tmp_path):
     events = tuple(np.arange(0.5, 8, 0.5))
     experiment = with_every_range(

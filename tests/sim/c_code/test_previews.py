@@ -5,7 +5,9 @@ import pytest
 
 import modlens
 from modlens.main import main
+from modlens_analyzer.mechanism.load import load_file
 from modlens_sim.errors import SimulationError, VerbatimError
+from modlens_sim.preview import run_preview
 from tests.conformance.neuron_runner_experiments import run_script
 from tests.sim.c_code import idioms
 from tests.sim.preview.helpers import measures, preview, run, shown, trace, x_of
@@ -94,7 +96,7 @@ def test_a_random_of_unknown_distribution_is_not_supplied():
 
 
 def test_call_gives_a_vector_that_only_a_script_knows():
-    with pytest.raises(VerbatimError, match="a script must set it"):
+    with pytest.raises(VerbatimError, match=r"a script must first call count_in\(\)"):
         preview(idioms.TALLY)
     data = preview(idioms.TALLY, call="tally.count_in([5, 6.5])", events=[1], tstop=2)
     assert trace(data, "latest")[-1] == 7.5
@@ -133,6 +135,31 @@ def test_the_command_offers_to_skip(tmp_path, capfd):
     assert "--skip-c" in error
     assert main(["preview", str(path), "--skip-c", "--out", str(picture)]) == 0
     assert "leaky.mod:8: this VERBATIM block is skipped" in picture.read_text("utf-8")
+
+
+def test_a_function_of_another_file_in_the_folder_is_found(tmp_path):
+    for name, text in idioms.LINKED.items():
+        (tmp_path / f"{name}.mod").write_text(text)
+    caller = load_file(tmp_path / "caller.mod")
+    result = run_preview([caller], {"protocol": "run", "record": "sum", "tstop": 2})
+    assert trace(result.to_json(), "sum")[-1] == pytest.approx(2**3 + 2 * 2.5)
+    assert "caller calls cube of cubes.mod" in result.outcome.notes
+    assert "cubes.mod" in result.to_neuron_script()
+    (tmp_path / "cubes.mod").unlink()
+    with pytest.raises(VerbatimError, match="the C function cube"):
+        run_preview([caller], {})
+
+
+def test_what_only_c_does_with_v_chooses_the_protocol():
+    text = """NEURON { POINT_PROCESS peak RANGE top }  ASSIGNED { top }  INITIAL { top = -65 }
+    BREAKPOINT {
+    VERBATIM
+    if (v > top + 20) top = v;
+    ENDVERBATIM
+    }"""
+    data = preview(text)
+    assert data["protocol"] == "firing"
+    assert trace(data, "top", len(data["sweeps"]) - 1)[-1] > 15
 
 
 def test_the_python_api_supplies_streams(tmp_path):

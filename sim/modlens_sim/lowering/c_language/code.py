@@ -14,6 +14,7 @@ from modlens_sim.lowering.c_language import library, memory, names
 from modlens_sim.lowering.c_language.numbers import common_type, convert, operate
 from modlens_sim.lowering.c_language.refusal import nowhere, refuse
 from modlens_sim.lowering.cell.c_memory import CLocation, CValue
+from modlens_sim.lowering.cell.instances import Instances
 from modlens_sim.lowering.language.frame import Frame
 from modlens_sim.tape.operations import Field, Op
 
@@ -329,11 +330,24 @@ class CLowering:
             return self._call_c(name, function, arguments)
         symbol = self._code.variable(name)
         if not (symbol and symbol.kind is Kind.BLOCK and symbol.block):
+            if not library.has(name) and (definer := self._owner.definer_of(name)):
+                return self._call_elsewhere(definer, name, arguments)
             return library.call(frame, name, arguments)
         block: nodes.CodeBlock = symbol.block
         if block.keyword not in ("FUNCTION", "PROCEDURE") or len(block.arguments) != len(arguments):
             return refuse(frame, f"this call of {name}")
         return CValue(frame.call(block, [each.op for each in arguments]), c.DOUBLE)
+
+    def _call_elsewhere(self, definer: Instances, name: str, given: Sequence[CValue]) -> CValue:
+        path = definer.mechanism.source.path
+        note = f"{self._owner.name} calls {name} of {path.name if path else definer.name}"
+        self._owner.notes.add_if(self._builder, note, self._builder.true)
+        if any(isinstance(each.type, c.Pointer) and each.text is None for each in given):
+            return refuse(self._frame, f"a pointer that is passed to {name}, in another file")
+        result = CLowering(self._frame.of(definer)).call(name, given)
+        if isinstance(result.type, c.Pointer):
+            return refuse(self._frame, f"a pointer that comes from {name}, in another file")
+        return result
 
     def _call_c(self, name: str, function: c.Function, arguments: Sequence[CValue]) -> CValue:
         builder, site = self._builder, self._builder.site

@@ -35,20 +35,29 @@ _ON_STREAMS = {
 }
 
 
+def has(name: str) -> bool:
+    return name in _FUNCTIONS or name in _ON_STREAMS or name in SCOP_DRAWS or bool(_maths(name))
+
+
+def _maths(name: str) -> _Function | None:
+    """`expf` and NEURON's `hoc_Exp` are `exp` too."""
+    spellings = (name, name.removesuffix("f"), name.replace("hoc_Exp", "exp"))
+    return next((ON_TAPE[each] for each in spellings if each in ON_TAPE), None)
+
+
 def call(frame: Frame, name: str, arguments: Sequence[CValue]) -> CValue:
     """Wherever a function gives a plain operation, that is a double."""
-    function = _FUNCTIONS.get(name)
-    given: list[object] = [frame, *arguments]
+    numbers = [each.op for each in arguments]
     if name in _ON_STREAMS and arguments:
-        return _on_stream(frame, name, arguments[0], [each.op for each in arguments[1:]])
-    if name in SCOP_DRAWS:
-        function, given = SCOP_DRAWS[name], [SharedStream(frame), *(a.op for a in arguments)]
-    elif function is None:
-        function = ON_TAPE.get(name.removeprefix("hoc_").lower()) or ON_TAPE.get(
-            name.removesuffix("f")
-        )
-        given = [each.op for each in arguments]
-    if function is None:
+        return _on_stream(frame, name, arguments[0], numbers[1:])
+    given: Sequence[object]
+    if name in _FUNCTIONS:
+        function, given = _FUNCTIONS[name], [frame, *arguments]
+    elif name in SCOP_DRAWS:
+        function, given = SCOP_DRAWS[name], [SharedStream(frame), *numbers]
+    elif maths := _maths(name):
+        function, given = maths, numbers
+    else:
         return refuse(frame, f"the C function {name}")
     if not _takes(function, len(given)):
         return refuse(frame, f"{name} with {len(arguments)} arguments")

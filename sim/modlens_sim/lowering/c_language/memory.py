@@ -10,7 +10,7 @@ from modlens_sim.lowering.cell.c_memory import CLocation, Content, CValue, Regio
 from modlens_sim.lowering.language.frame import Frame
 from modlens_sim.tape.operations import Field, Op
 
-_NULL = "this uses a pointer that nothing has set, so NEURON would crash: a script must set it"
+NULL_POINTER = "this uses a pointer that nothing has set, so NEURON would crash"
 _OUTSIDE = "this reaches outside the array or Vector that it points into"
 
 
@@ -72,7 +72,7 @@ def member_of(frame: Frame, whole: CLocation, name: str) -> CLocation:
     if not isinstance(whole.type, c.Struct) or name not in whole.type.members or not whole.address:
         return nowhere(refuse(frame, f"the member `{name}`, whose struct is not in this file"))
     members, start = whole.type.members, whole.address()
-    stop(frame, _NULL, start.op.equals(0))
+    stop(frame, NULL_POINTER, start.op.equals(0))
     offset = sum(c.cells_in(members[each]) for each in list(members)[: list(members).index(name)])
     return target_of(frame, CValue(start.op + offset, c.Pointer(members[name]), start.region))
 
@@ -97,7 +97,7 @@ def in_region(
                 result = inside.select(value, result) if value else result
         found |= inside
     is_null = abs(pointer.op) < 2.0**23  # or an element of a null array
-    stop(frame, _NULL, ~found & is_null)
+    stop(frame, NULL_POINTER, ~found & is_null)
     stop(frame, _OUTSIDE, ~found)
     return result
 

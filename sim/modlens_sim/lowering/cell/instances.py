@@ -54,6 +54,8 @@ class Surroundings(NamedTuple):
     #: Whether the caller may change any variable at any time.
     is_probed: bool
     streams: StreamNumbers
+    #: Every file whose functions the others may call.
+    linked: Sequence[Facts]
 
 
 class Instances:
@@ -75,7 +77,8 @@ class Instances:
         #: For each instance, its label and 0, or its section and which segment it is there.
         self.homes = homes
         self.c_memory = CMemory()
-        self._others = around.instances
+        self._around, self._others = around, around.instances
+        self._stand_ins: dict[Facts, Instances] = {}
         self.facts = facts
         self.mechanism = facts.mechanism
         self.name = facts.name
@@ -149,6 +152,19 @@ class Instances:
             f"{symbol.name} is EXTERNAL: preview this file together with the one that defines it",
             symbol.definition.span if symbol.definition else None,
         )
+
+    def definer_of(self, function: str) -> Instances | None:
+        """Another file that defines a function, with its variables in the same lanes as these."""
+        for facts in self._around.linked:
+            if facts is not self.facts and function in facts.c_code.exported:
+                other = self._others.get(facts.name)
+                if other and other.facts is facts and other.domain is self.domain:
+                    return other
+                if facts not in self._stand_ins:
+                    stand_in = Instances(self._around, facts, self.domain.nodes, self.homes)
+                    self._stand_ins[facts] = stand_in
+                return self._stand_ins[facts]
+        return None
 
     def all_variables(self) -> list[Field]:
         skipped = (Kind.BLOCK, Kind.BUILTIN_FUNCTION)

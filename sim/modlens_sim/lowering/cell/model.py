@@ -65,6 +65,7 @@ class PlacedModel:
             self.instances,
             is_probed,
             StreamNumbers(experiment),
+            [*self._facts.values(), *map(Facts, experiment.libraries)],
         )
         for facts in self._in_order():
             if placements[facts.name].nodes:

@@ -40,8 +40,10 @@ def call(frame: Frame, node: nodes.Call) -> Op:
         return _draw(frame, node)
     if name in _SPECIAL:
         return _SPECIAL[name](frame, node) or frame.builder.false
-    if node.name in frame.mechanism.undeclared:
-        frame.fault(node, f"{name} is not a FUNCTION or PROCEDURE of this file")
+    if frame.owner.definer_of(name):
+        return frame.call_c(node)
+    if node.name in frame.mechanism.undeclared or name not in FUNCTIONS:
+        frame.fault(node, f"{name} is not a FUNCTION or PROCEDURE of this file or one beside it")
     else:
         frame.fault(node, f"the preview cannot run {name}")
     return frame.builder.false

@@ -90,8 +90,12 @@ class Frame(ABC):
         moment = replace(moment, t=moment.t if t is None else t, dt=dt or moment.dt)
         return self._child(moment)
 
-    def _child(self, moment: Moment) -> Frame:
-        child = type(self)(self.builder, self.owner, moment)
+    def of(self, owner: Instances) -> Frame:
+        """A frame from which another file's functions are called."""
+        return self._child(self.moment, owner)
+
+    def _child(self, moment: Moment, owner: Instances | None = None) -> Frame:
+        child = type(self)(self.builder, owner or self.owner, moment)
         child.callers, child.c_callers, child.loop = self.callers, self.c_callers, self.loop
         return child
 

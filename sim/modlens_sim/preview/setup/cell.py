@@ -59,6 +59,7 @@ def build_bench(subject: Subject, options: Options) -> tuple[Bench, list[str]]:
         celsius=options.celsius,
         v_init=options.v_init,
         calls=calls,
+        libraries=tuple(each for part in subject.parts for each in part.supplies.libraries),
         skipped_c=subject.skipped_c,
     )
     experiment, held = apply_assignments(experiment, catalogue, values)

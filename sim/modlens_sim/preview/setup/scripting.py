@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from modlens_sim.errors import SimulationError
+from modlens_sim.errors import SimulationError, VerbatimError
 from modlens_sim.experiment import RandomObject, ScriptCall, StreamIds
+from modlens_sim.lowering.c_language.memory import NULL_POINTER
 from modlens_sim.preview.setup.option_reading import did_you_mean, read_number
 from modlens_sim.preview.setup.options import Options
 from modlens_sim.preview.setup.subject import Subject
@@ -14,6 +15,8 @@ from modlens_sim.supplies import notes_on_calls
 
 _CALL = re.compile(r"(?:(\w+)\.)?(\w+)\s*\(([^()]*)\)")
 _ARGUMENT = re.compile(r"\[[^][]*\]|[^,\s][^,]*")
+#: With more procedures than this, any advice would be a guess.
+_MOST_NAMED = 2
 _WORDS: dict[str, StreamIds | RandomObject] = {
     "ids": StreamIds(),
     "uniform": RandomObject("uniform"),
@@ -33,6 +36,17 @@ def script_calls(subject: Subject, options: Options) -> tuple[tuple[ScriptCall, 
         if (call.mechanism, call.procedure) not in replaced
     ]
     return (*supplied, *given), list(notes_on_calls(supplied))
+
+
+def with_missing_calls(error: VerbatimError, subject: Subject, options: Options) -> VerbatimError:
+    """An error about a null pointer, with the procedures that might have set it."""
+    made = {call.procedure for call in script_calls(subject, options)[0]}
+    names = [name for part in subject.parts for name in part.supplies.setter_names]
+    missing = [f"{name}()" for name in names if name not in made]
+    if not 1 <= len(missing) <= _MOST_NAMED or not error.message.startswith(NULL_POINTER):
+        return error
+    advice = f"a script must first call {' and '.join(missing)}, which the option `call` can do"
+    return VerbatimError(f"{error.message}: {advice}", error.span)
 
 
 def _read_call(subject: Subject, text: str) -> ScriptCall:

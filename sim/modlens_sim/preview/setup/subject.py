@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -116,7 +116,9 @@ class Part:
 
     @property
     def uses_voltage(self) -> bool:
-        return self.mechanism.symbols.get("v") in self.used_in_step
+        in_c = (self.supplies.c_code.names_in(block) for block in self._step_blocks)
+        is_named = self.mechanism.symbols.get("v") in self.used_in_step
+        return is_named or any("v" in names for names in in_c)  # where it needs no declaration
 
     @cached_property
     def is_voltage_gated(self) -> bool:
@@ -137,10 +139,15 @@ class Part:
                         count -= bool(argument and not self._uses(argument, [callee], depth + 1))
         return count
 
-    def _mentions(self, blocks: Iterable[nodes.CodeBlock]) -> Counter[Symbol]:
+    def _mentions(self, blocks: Sequence[nodes.CodeBlock]) -> Counter[Symbol]:
         bindings = self.mechanism.bindings
         names = (each.name for block in blocks for each in block.find(nodes.Variable))
-        return Counter(bindings[name] for name in names if name in bindings)
+        found = Counter(bindings[name] for name in names if name in bindings)
+        return found + Counter(symbol for block in blocks for symbol in self._named_in_c(block))
+
+    def _named_in_c(self, block: nodes.CodeBlock) -> list[Symbol]:
+        code = self.supplies.c_code
+        return list(filter(None, map(code.variable, code.names_in(block))))
 
     def _reach(self, blocks: Iterable[nodes.CodeBlock]) -> list[nodes.CodeBlock]:
         """These blocks, and all that they call or SOLVE."""
@@ -149,7 +156,8 @@ class Part:
         for block in found:  # which grows
             names = [call.name for call in block.find(nodes.Call)]
             names += (solve.target for solve in block.find(nodes.Solve))
-            for other in map(self.mechanism.block_named, names):
+            from_c = (symbol.block for symbol in self._named_in_c(block))
+            for other in (*map(self.mechanism.block_named, names), *from_c):
                 if other and other not in seen:
                     seen.add(other)
                     found.append(other)

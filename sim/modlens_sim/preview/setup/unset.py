@@ -38,7 +38,8 @@ class UnsetParameters:
 
     def __init__(self, part: Part, fixed: Collection[Symbol]) -> None:
         self._part = part
-        self._fixed = fixed
+        # What C assigns, or keeps a pointer in, is not for a script to fill in.
+        self._fixed = {*fixed, *part.supplies.c_code.assigned}
         self._bindings = part.mechanism.bindings
         self._causes: dict[Symbol, Cause] = {}
         self._values: dict[Symbol, list[nodes.Expression]] = defaultdict(list)
