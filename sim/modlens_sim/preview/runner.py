@@ -115,6 +115,8 @@ class _Job:
             chosen += choices.for_a_current(bench)
         if protocol.supplies_calcium:
             chosen += choices.for_calcium(bench)
+        if protocol.name == "dose":
+            chosen += choices.for_other_pools(bench)
         first = self._measure(protocol, options, chosen)
         for more in _further_choices(first):
             with contextlib.suppress(SimulationError):

@@ -162,6 +162,15 @@ def test_what_only_c_does_with_v_chooses_the_protocol():
     assert trace(data, "top", len(data["sweeps"]) - 1)[-1] > 15
 
 
+def test_other_pools_of_calcium_rest_while_one_is_stepped():
+    text = """NEURON { SUFFIX sk USEION nca READ ncai USEION lca READ lcai NONSPECIFIC_CURRENT i }
+    ASSIGNED { v i ncai lcai }  STATE { q }
+    BREAKPOINT { SOLVE d METHOD cnexp  i = 0.001*q*(v + 90) }
+    DERIVATIVE d { q' = (ncai + lcai)/(ncai + lcai + 0.001) - q }"""
+    data = preview(text, protocol="dose", levels=[0.00095])
+    assert trace(data, "q").max() == pytest.approx(0.5)
+
+
 def test_the_python_api_supplies_streams(tmp_path):
     path = tmp_path / "flicker.mod"
     path.write_text(idioms.FLICKER)

@@ -34,12 +34,24 @@ def _is_channel(subject: Subject) -> bool:
     return main.is_density and main.is_voltage_gated and not main.is_electrode
 
 
+def _is_held(subject: Subject) -> bool:
+    """A synapse or a noisy conductance, which is seen best at one steady potential."""
+    main = subject.main
+    if main.emits_events or main.is_electrode:
+        return False
+    return is_driven(subject) or (bool(main.currents) and not _is_channel(subject))
+
+
 def _defaults(subject: Subject, options: Options) -> Options:
-    if is_driven(subject) and not subject.main.emits_events and not subject.main.is_electrode:
+    if _is_held(subject):
         options = options.with_defaults(
-            events=_EVENT_TIMES, weight=typical_weight(subject), levels=(options.v_init,), delay=0.0
+            events=_EVENT_TIMES if is_driven(subject) else (),
+            weight=typical_weight(subject),
+            levels=(options.v_init,),
+            delay=0.0,
         )
-        options = options.with_defaults(tstop=max(options.events, default=0) + _AFTER_EVENTS)
+        last = max(options.events or _EVENT_TIMES)
+        options = options.with_defaults(tstop=last + _AFTER_EVENTS)
         return options.with_defaults(duration=options.tstop + options.dt)
     if _is_channel(subject):
         family = family_of(subject)
@@ -69,7 +81,7 @@ def _run(bench: Bench) -> Outcome:
         raise SimulationError("trials repeats one sweep: give one of `levels`")
     count = int(options.trials)
     trials = Levels("trial", "", tuple(map(float, range(1, count + 1))))
-    if options.levels and is_driven(subject):
+    if options.levels and _is_held(subject):
         course = hold(replace(bench, options=replace(options, levels=options.levels * count)))
     elif options.levels:
         step = Piece(options.delay, options.delay + options.duration, options.levels[0])

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from modlens_analyzer.mechanism.model import IonRole
+from modlens_analyzer.neuron.ions import ion_defaults
 from modlens_sim.preview.setup.bench import Bench
 from modlens_sim.preview.setup.subject import is_calcium
 from modlens_sim.preview.setup.unset import UnsetParameters
@@ -79,6 +80,18 @@ def for_calcium(bench: Bench) -> list[Choice]:
         for symbol in bench.subject.sensed
         if is_calcium(symbol.name)
         and not any("ca" in each.name for each in bench.subject.main.written(IonRole.CURRENT))
+        and bench.catalogue.shared[symbol.name] not in _assigned(bench)
+    ]
+
+
+def for_other_pools(bench: Bench) -> list[Choice]:
+    """While one pool of calcium is stepped, the others must not swamp it."""
+    reason = "NEURON starts an ion that it does not know at 1 mM, far above calcium at rest"
+    return [
+        Choice(symbol.name, ion_defaults("ca").inside, "mM", reason)
+        for symbol in bench.subject.sensed
+        if is_calcium(symbol.name)
+        and symbol.name not in ("cai", bench.options.against)
         and bench.catalogue.shared[symbol.name] not in _assigned(bench)
     ]
 

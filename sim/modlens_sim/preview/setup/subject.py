@@ -124,7 +124,7 @@ class Part:
     def is_voltage_gated(self) -> bool:
         """Whether v does more than drive the current."""
         voltage = self.mechanism.symbols.get("v")
-        uses = self._uses(voltage, self._step_blocks) if voltage else 0
+        uses = self._uses(voltage, self._step_blocks) if voltage else self.uses_voltage
         return uses > len(self.driving_forces)
 
     def _uses(self, symbol: Symbol, blocks: list[nodes.CodeBlock], depth: int = 0) -> int:
