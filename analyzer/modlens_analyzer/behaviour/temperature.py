@@ -8,6 +8,7 @@ from modlens_analyzer.behaviour.formula import Formula
 TEMPERATURE = frozenset({"celsius"})
 
 _WARM, _COOL = USUAL.where("celsius", 35.0), USUAL.where("celsius", 25.0)
+_FREEZING, _FEVER = USUAL.where("celsius", 0.0), USUAL.where("celsius", 42.0)
 
 
 def q10_of(formula: Formula) -> float:
@@ -32,3 +33,10 @@ def q10_factors(formula: Formula) -> tuple[Formula, ...]:
 
 def q10_factor(formula: Formula) -> Formula | None:
     return next(iter(q10_factors(formula)), None)
+
+
+def has_far_reference(formula: Formula) -> bool:
+    """Whether a Q10 in it counts from a temperature at which nobody records."""
+    powers = (each for each in formula.parts(TEMPERATURE) if each.operator in ("^", "pow"))
+    exponents = (each.operands[1] for each in powers if "celsius" in each.operands[1].inputs)
+    return any(_FREEZING.number(each) * _FEVER.number(each) > 0 for each in exponents)

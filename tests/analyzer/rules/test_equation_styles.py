@@ -74,6 +74,8 @@ WARMED = SCHEME.replace("a = 0.5", "a = 3^((celsius - 22 (degC))/10 (degC))*0.5"
             "steep-exponential",
         ),
         (CHANNEL, "(celsius - 20)/10)", "celsius - 20/10)", "q10-too-large"),
+        (CHANNEL.replace("- 20)", "- 25)"), "celsius - 25", "25 - celsius", "q10-inverted"),
+        (CHANNEL.replace("- 20)", "- 6.3)"), "celsius - 6.3", "6.3 - celsius", "q10-inverted"),
         (SYNAPSE.replace("fall", "tau"), "-d/tau", "-d*tau", "time-constant-inverted"),
         (
             SYNAPSE.replace("d = d + w", "state_discontinuity(d, d + w)"),

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 from modlens_analyzer.behaviour import curves
 from modlens_analyzer.behaviour.gates import Gate, Relaxation
-from modlens_analyzer.behaviour.temperature import TEMPERATURE
+from modlens_analyzer.behaviour.temperature import has_far_reference
 from modlens_analyzer.rules.physiology._corrections import find_correction
 from modlens_analyzer.rules.physiology._faults import Fault
 from modlens_analyzer.rules.physiology._gate_mistakes import MISTAKES, same_direction, step_jumps
@@ -86,18 +86,12 @@ def oddness_after(before: Gate, tolerating: Rule | None = None) -> Callable[[Gat
             not keeps_steady and abs(abs(curves.ratio(found.rate, old.rate) or 0) - 1) > 1e-3,
             not gate.is_instant and max(taus) > 1e3 * min(taus),
             not gate.is_instant and not 0.02 < max(taus) < 1e4,
-            _has_far_reference(gate),
+            has_far_reference(gate.derivative),
             gate.unclamped is not None and min(gate.unclamped.sweeps[0].rate) < 0,
         )
         return 0.5 * sum(signs)
 
     return oddness
-
-
-def _has_far_reference(gate: Gate) -> bool:
-    """Whether a Q10 counts from a temperature at which nobody records."""
-    powers = (each for each in gate.derivative.parts(TEMPERATURE) if each.operator in ("^", "pow"))
-    return any(abs(gate.conditions.number(each.operands[1])) > 3.5 for each in powers)
 
 
 def _is_sigmoid(found: Relaxation) -> bool:

@@ -26,7 +26,7 @@ class EditKind(Enum):
     SIGN = auto()  # + for -, a minus taken away, or the two sides of a minus swapped
     MINUS = auto()  # a minus added
     BRACKETS = auto()
-    INVERSION = auto()  # * for /, or the two sides of a / swapped
+    INVERSION = auto()  # * for /, or the two sides of a / swapped, unless it divides by a number
     RECIPROCAL = auto()  # 1/ added
     NAME = auto()
 
@@ -186,7 +186,7 @@ def _inversions(row: Row) -> Iterator[Row]:
     for at, token in enumerate(row):
         if token.symbol in ("*", "/"):
             yield _flipped(row, at)
-    if len(row) == 3 and row[1].symbol == "/":
+    if len(row) == 3 and row[1].symbol == "/" and not row[2].text.lstrip()[0].isdigit():
         yield _swapped(row, 1)
 
 

@@ -6,7 +6,13 @@ from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.behaviour.conditions import USUAL
 from modlens_analyzer.behaviour.formula import Formula
 from modlens_analyzer.behaviour.schemes import MarkovScheme
-from modlens_analyzer.behaviour.temperature import TEMPERATURE, q10_factor, q10_factors, q10_of
+from modlens_analyzer.behaviour.temperature import (
+    TEMPERATURE,
+    has_far_reference,
+    q10_factor,
+    q10_factors,
+    q10_of,
+)
 from modlens_analyzer.findings import Severity
 from modlens_analyzer.mechanism.flow import Access, Flow
 from modlens_analyzer.mechanism.flow.arithmetic import unwrapped
@@ -107,12 +113,8 @@ def _slower_when_warm(scheme: MarkovScheme) -> Fault | None:
 
 
 def _oddness_of_rate(rate: Lone) -> float | None:
-    exponents = (USUAL.number(each.operands[-1]) for each in q10_factors(rate.formula))
-    return (
-        0.0
-        if 1.1 < q10_of(rate.formula) < 10 and all(abs(each) < 3.5 for each in exponents)
-        else None
-    )
+    is_ordinary = 1.1 < q10_of(rate.formula) < 10 and not has_far_reference(rate.formula)
+    return 0.0 if is_ordinary else None
 
 
 def _is_unused_factor(flow: Flow, read: Access, statement: nodes.Assignment) -> bool:
