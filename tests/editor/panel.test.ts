@@ -183,6 +183,31 @@ test("an exported picture has the pinned traces, plots, sweep and zoom that are 
   await panel.redraws(revert);
 });
 
+test("the temperature shows in the panel and in each export", async () => {
+  assert.match(await panel.frame.locator(".conditions").innerText(), /6\.3 °C/);
+  assert.match(await wordsOfExportedSvg("warm.svg"), /6\.3 °C/);
+  assert.match((await exported("CSV", "warm.csv")).toString(), /,celsius \(degC\)\n.*,6\.3\n/);
+});
+
+test("a plot opens on the window in which things happen, and can show the whole run", async () => {
+  await panel.tab("Deactivation");
+  await panel.shows(/deactivation/);
+  await panel.frame.locator(".measure", { hasText: "ik reverses at −77 mV" }).waitFor();
+  const first = await panel.ink();
+  await panel.redraws(() => panel.button("Show the whole run").click());
+  await panel.button("Reset zoom").click();
+  await panel.returnsTo(first);
+  await panel.tab("Voltage clamp");
+});
+
+test("a gate outside 0..1 links to its line and to the finding that explains it", async () => {
+  await typeOver("ninf = 1/(1", "ninf = 9/(1");
+  await panel.alert.filter({ hasText: /n of kdr reaches .*gate-out-of-range/s }).waitFor();
+  assert.equal(await panel.alert.getByRole("button", { name: "Line" }).count(), 2);
+  await revert();
+  await panel.alert.waitFor({ state: "detached" });
+});
+
 test("accuracy is checked against adaptive steps", async () => {
   await panel.button("Check accuracy").click();
   await panel.frame.getByRole("status").getByText("of its range").first().waitFor();

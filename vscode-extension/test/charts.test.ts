@@ -2,10 +2,17 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { draftOf } from "../src/preview/draft";
 import { pack, unpack } from "../src/preview/packing";
-import type { Preview } from "../src/shared/preview";
+import { fittedStimulus, type Preview } from "../src/shared/preview";
+import { withStimulus } from "../src/shared/settings";
 import { xScale, yScale, zoomed } from "../webview/model/axes";
-import { type Chart, stackedCharts, type View } from "../webview/model/charts";
-import { formatNumber, formatUnit } from "../webview/model/format";
+import {
+  type Chart,
+  curveCharts,
+  namedLines,
+  stackedCharts,
+  type View,
+} from "../webview/model/charts";
+import { formatNumber, formatUnit, measureGroups } from "../webview/model/format";
 import { preview } from "./samples";
 
 function chartOf(result: Preview, view: Partial<View> = {}): Chart {
@@ -111,4 +118,61 @@ test("the mean of trials stands out, and stays when one trial is picked", () => 
   const colours = (sweep?: number) => chartOf(trials, { sweep }).lines.map(({ colour }) => colour);
   assert.deepEqual(colours(), [{ sweep: 0 }, { sweep: 1 }, { mean: true }]);
   assert.deepEqual(colours(1), [{ sweep: 1 }, { mean: true }]);
+});
+
+test("a draft keeps every sample of a narrow window", () => {
+  const values = Array.from({ length: 10_001 }, (_, i) => i);
+  const draft = draftOf(preview([values], { window: [5000, 5100] }));
+  const inView = draft?.series[0]?.values.filter((value) => value >= 5000 && value < 5100);
+  assert.equal(new Set(inView).size, 100);
+});
+
+test("a fit is drawn through the points of its line, and is not in the legend", () => {
+  const x = { name: "step", unit: "mV", log: false, values: Float32Array.of(0, 10) };
+  const line = { name: "ik", values: Float32Array.of(0, 1) };
+  const curve = {
+    title: "G-V",
+    x,
+    name: "G",
+    unit: "",
+    log: false,
+    lines: [line],
+    fits: [{ ...line, x }],
+  };
+  const view = { overlays: [], shown: {}, sweep: undefined };
+  const [chart] = curveCharts({ ...view, preview: preview([[0]], { curves: [curve] }) });
+  assert.ok(chart);
+  assert.deepEqual(
+    chart.lines.map(({ role }) => role),
+    ["fit", "fitted"],
+  );
+  assert.deepEqual(
+    namedLines(chart).map(({ role }) => role),
+    ["fitted"],
+  );
+});
+
+test("the measures of one fit name it once", () => {
+  const group = "ik Boltzmann";
+  const groups = measureGroups([
+    { label: "ik half active at", value: -15.04, unit: "mV", group: "" },
+    { label: `${group} slope`, value: 9.871, unit: "mV", group },
+    { label: `${group} R2`, value: 0.99962, unit: "", group },
+  ]);
+  assert.deepEqual(
+    groups.map((each) => each.map(({ label, value }) => `${label} ${value}`)),
+    [["ik half active at −15 mV"], ["ik Boltzmann fit: slope 9.87 mV", "R² 0.9996"]],
+  );
+});
+
+test("runs to compare share the stimulus that was fitted, but for the user's own settings", () => {
+  const options = { "standard-steps": false, levels: [-90, -80], duration: 50, celsius: 22 };
+  const stimulus = fittedStimulus(preview([[0]], { protocol: "inactivation", options }));
+  assert.deepEqual(withStimulus({ protocol: "inactivation", duration: "9" }, stimulus), {
+    protocol: "inactivation",
+    levels: [-90, -80],
+    duration: "9",
+  });
+  assert.deepEqual(withStimulus({ protocol: "ramp" }, stimulus), { protocol: "ramp" });
+  assert.equal(fittedStimulus(preview([[0]], { options: { levels: [0] } })), undefined);
 });

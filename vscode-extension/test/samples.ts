@@ -31,6 +31,8 @@ export function preview(sweeps: number[][], fields: Partial<Preview> = {}): Prev
   return {
     protocol: "vclamp",
     title: "kdr",
+    conditions: "6.3 degC",
+    window: null,
     x: { name: "t", unit: "ms", log: false, values: times },
     series: sweeps.map((values, sweep) => ({ ...n, sweep, values: Float32Array.from(values) })),
     derived: [],

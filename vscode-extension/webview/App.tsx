@@ -1,6 +1,6 @@
 import { useEffect, useMemo, useState } from "preact/hooks";
 import type { ExportFormat } from "../src/shared/messages";
-import type { Preview } from "../src/shared/preview";
+import { fittedStimulus, type Preview } from "../src/shared/preview";
 import type { FileSettings } from "../src/shared/settings";
 import { Controls } from "./controls/Controls";
 import { Tabs } from "./controls/widgets";
@@ -39,6 +39,11 @@ export function App({ state, change }: PageProps) {
   const zoomed = zoom !== undefined;
   useEffect(() => host.postMessage({ type: "zoom", zoomed }), [zoomed, state.uri]);
 
+  useEffect(
+    () => host.postMessage({ type: "pin", stimulus: pinned && fittedStimulus(pinned) }),
+    [pinned, state.uri],
+  );
+
   const charts = useMemo(() => {
     if (!preview) return undefined;
     const overlays: View["overlays"] = [];
@@ -65,6 +70,7 @@ export function App({ state, change }: PageProps) {
           zoomed={zoomed}
           onPin={() => setPinned(pinned ? undefined : preview)}
           onResetZoom={() => setZoom(undefined)}
+          onWholeRun={() => setZoom([0, preview?.x.values.at(-1) ?? 1])}
           onExport={exportAs}
         />
         <Tabs

@@ -15,16 +15,26 @@ interface Props extends PageProps {
   zoomed: boolean;
   onPin: () => void;
   onResetZoom: () => void;
+  onWholeRun: () => void;
   onExport: (format: ExportFormat) => void;
 }
 
-export function Toolbar({ state, change, pinned, zoomed, onPin, onResetZoom, onExport }: Props) {
+export function Toolbar(props: Props) {
+  const { state, change, pinned, zoomed, onPin, onResetZoom, onWholeRun, onExport } = props;
   const { preview, settings } = state;
   const disabled = !preview;
   return (
     <div class="toolbar">
       <h1>{preview?.title ?? "Preview"}</h1>
       {zoomed && <IconButton icon="zoom-out" label="Reset zoom" onClick={onResetZoom} />}
+      {!zoomed && preview?.window && (
+        <IconButton
+          icon="arrow-both"
+          label="Show the whole run"
+          caption="Whole run"
+          onClick={onWholeRun}
+        />
+      )}
       <IconButton
         icon={pinned ? "pinned" : "pin"}
         label="Pin these traces, to compare with later ones"

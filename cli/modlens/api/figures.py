@@ -11,13 +11,13 @@ from modlens_sim.experiment import Experiment, Place
 from modlens_sim.experiment.traces import Floats
 from modlens_sim.morphology.outline import outline, position
 from modlens_sim.preview.outcome import Axis
-from modlens_sim.preview.output.plots.axes import PALETTE, draw_x_axis
+from modlens_sim.preview.output.plots.axes import FAINT, PALETTE, draw_x_axis, typeset
 from modlens_sim.preview.output.plots.cell import draw_cell
 
 
-def raster_figure(time: Axis, spikes: Mapping[str, Floats]) -> Figure:
+def raster_figure(time: Axis, spikes: Mapping[str, Floats], conditions: str) -> Figure:
     """A silent cell keeps its row."""
-    figure = Figure((9, 1.2 + 0.4 * len(spikes)), dpi=150, layout="constrained")
+    figure = Figure((9, 1.5 + 0.4 * len(spikes)), dpi=150, layout="constrained")
     axes = figure.add_subplot()
     for row, times in enumerate(spikes.values()):
         axes.vlines(times, row - 0.4, row + 0.4, colors=PALETTE[row % len(PALETTE)], linewidth=1.8)
@@ -26,6 +26,7 @@ def raster_figure(time: Axis, spikes: Mapping[str, Floats]) -> Figure:
     axes.tick_params(axis="y", length=0)
     axes.spines[["left", "top", "right"]].set_visible(False)
     draw_x_axis(axes, time)
+    axes.set_title(typeset(conditions), loc="left", color=FAINT, size="medium")
     return figure
 
 

@@ -210,7 +210,7 @@ class Model:
                 traces = integrate(experiment, atol, rtol).traces
             else:
                 traces = simulate(experiment)
-        return Result(traces, self._recordings, list(self._detectors))
+        return Result(experiment, traces, self._recordings, list(self._detectors))
 
     def check_accuracy(self, tstop: Number, *, dt: Number = defaults.DT) -> Accuracy:
         """How far backward Euler with this step is from the adaptive solution."""
@@ -242,7 +242,7 @@ class Model:
         places = self._own(stimulated), self._own(recorded or stimulated)
         with _naming_the_line():
             cell = SmallSignal(self._experiment(), gating, difference_factor)
-            return Impedance(measure(cell, *places, hertz))
+            return Impedance(cell.experiment, measure(cell, *places, hertz))
 
     def neuron_script(
         self, tstop: Number, *, dt: Number = defaults.DT, method: Method = "backward-euler"

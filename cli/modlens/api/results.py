@@ -9,10 +9,13 @@ from typing import TYPE_CHECKING
 from modlens.api.library import unknown
 from modlens.api.quantities import Quantity, quantity, units
 from modlens_analyzer.mechanism.model import Mechanism
+from modlens_sim.builtins import is_builtin
 from modlens_sim.errors import SimulationError
-from modlens_sim.experiment import Variable
+from modlens_sim.experiment import Experiment, Variable, in_sweep
 from modlens_sim.experiment.traces import Traces
-from modlens_sim.preview.outcome import Axis, Outcome, Plot, Trace
+from modlens_sim.preview.outcome import Axis, Outcome, Plot, Sweep, Trace
+from modlens_sim.preview.problems.ranges import RangeCheck
+from modlens_sim.preview.setup.subject import Part
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,6 +29,14 @@ class Recording:
     mechanism: Mechanism | None
 
 
+def _owner(recording: Recording) -> str | None:
+    return recording.mechanism.name if recording.mechanism else None
+
+
+def _temperature(experiment: Experiment) -> str:
+    return f"{in_sweep(experiment.celsius, 0):g} degC"
+
+
 def _picture(figure: Figure) -> bytes:
     """What a notebook shows."""
     from modlens_sim.preview.output.plots.figure import image_bytes
@@ -37,8 +48,13 @@ class Result(Mapping[str, Quantity]):
     """The traces of a run, by the keys that `Model.record` returned."""
 
     def __init__(
-        self, traces: Traces, recordings: Mapping[str, Recording], sources: Sequence[str]
+        self,
+        experiment: Experiment,
+        traces: Traces,
+        recordings: Mapping[str, Recording],
+        sources: Sequence[str],
     ) -> None:
+        self._conditions = _temperature(experiment)
         self._recordings = dict(recordings)
         self._values = dict(zip(recordings, traces.values, strict=True))
         self._time = Axis("t", "ms", traces.t)
@@ -50,6 +66,17 @@ class Result(Mapping[str, Quantity]):
         }
         #: What the simulator has to say, such as where a NaN began.
         self.notes = traces.notes
+        if not traces.blow_up:
+            self.notes += tuple(self._outside_physiology(experiment))
+
+    def _outside_physiology(self, experiment: Experiment) -> Iterator[str]:
+        traces = [
+            Trace(each.variable.name, _owner(each), each.unit, values)
+            for each, values in zip(self._recordings.values(), self._values.values(), strict=True)
+        ]
+        parts = [Part(each) for each in experiment.mechanisms if not is_builtin(each)]
+        check = RangeCheck(parts, self._time, [Sweep()], traces)
+        return (each.message for each in check.problems(is_clamped=False))
 
     def _recording(self, key: str) -> Recording:
         if key not in self._recordings:
@@ -76,7 +103,7 @@ class Result(Mapping[str, Quantity]):
         for key in keys or self:
             by_unit.setdefault(self._recording(key).unit, []).append(key)
         plots = [self._plot(unit, group) for unit, group in by_unit.items()]
-        return outcome_figure(Outcome(self._time, [], plots), footnotes=self.notes)
+        return outcome_figure(Outcome(self._time, [], plots), "", self._conditions, self.notes)
 
     def plot_raster(self) -> Figure:
         """A row of spikes for each source that was recorded."""
@@ -84,7 +111,8 @@ class Result(Mapping[str, Quantity]):
 
         if not self.spikes:
             raise SimulationError("there is nothing to plot: use record or record_spikes first")
-        return raster_figure(self._time, {key: each.magnitude for key, each in self.spikes.items()})
+        spikes = {key: each.magnitude for key, each in self.spikes.items()}
+        return raster_figure(self._time, spikes, self._conditions)
 
     def _plot(self, unit: str, keys: list[str]) -> Plot:
         names = list(dict.fromkeys(self._recordings[key].variable.name for key in keys))
@@ -101,8 +129,9 @@ class Result(Mapping[str, Quantity]):
 class Impedance:
     """Amplitudes and phases against frequency. `ratio` is recorded over stimulated voltage."""
 
-    def __init__(self, outcome: Outcome) -> None:
+    def __init__(self, experiment: Experiment, outcome: Outcome) -> None:
         self._outcome = outcome
+        self._conditions = ", ".join([*outcome.conditions, _temperature(experiment)])
         series = {each.name: each.values[0] for each in outcome.series}
         measures = {each.label: each.value for each in outcome.measures}
         self.frequency = quantity(outcome.x.values, "Hz")
@@ -112,7 +141,7 @@ class Impedance:
         self.transfer_phase: Quantity = series["transfer_phase"] * units.radian
         self.ratio = quantity(series["ratio"], "")
         peak = measures.get("resonance frequency")
-        #: Where the input impedance peaks; None if it only falls.
+        #: Where the input impedance peaks; None if it only falls, or the rest is not stable.
         self.resonance_frequency = None if peak is None else quantity(peak, "Hz")
         #: That peak over the amplitude at 0 Hz; 1 if there is none.
         self.resonance_strength = measures.get("resonance strength", 1.0)
@@ -122,7 +151,7 @@ class Impedance:
         """A Bode plot, and the attenuation between the two places."""
         from modlens_sim.preview.output.plots.figure import outcome_figure
 
-        return outcome_figure(self._outcome, footnotes=self.notes)
+        return outcome_figure(self._outcome, "", self._conditions, self.notes)
 
     def _repr_png_(self) -> bytes:
         return _picture(self.plot())

@@ -68,7 +68,7 @@ def _add_option(group: argparse._ArgumentGroup, option: Option) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from modlens_sim.preview.output.summary import remarks, summary
+    from modlens_sim.preview.output.summary import conditions, printable, remarks, summary
 
     files = [Path(each) for each in expanded(args.files)]
     for path in args.out:
@@ -86,12 +86,13 @@ def run(args: argparse.Namespace) -> int:
         raise CommandError(_located(error, files)) from None
     for path, content in contents.items():
         write_atomically(path, content)
+    beside = [printable(conditions(preview)), *remarks(preview)]
     if args.format:
         write_unchanged((as_json if args.format == "json" else as_csv)(preview))
-        for line in remarks(preview) if args.format == "csv" else ():
+        for line in beside if args.format == "csv" else ():
             print(line, file=sys.stderr)
     elif args.out:
-        print(*remarks(preview), *(f"wrote {path}" for path in contents), sep="\n")
+        print(*beside, *(f"wrote {path}" for path in contents), sep="\n")
     else:
         print(summary(preview))
     return 0

@@ -34,7 +34,7 @@ body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff;
        max-width: 72rem; margin: 2rem auto; padding: 0 1.5rem }
 h1 { margin-bottom: 0 }
 h1 + p, li { color: #555 }
-li.problem { color: #b00020 }
+li.problem, li.likely { color: #b00020 }
 svg { width: 100%; height: auto }
 th { text-align: left; font-weight: normal; padding-right: 2rem }
 summary { cursor: pointer; font-weight: 600; margin: .6rem 0 }

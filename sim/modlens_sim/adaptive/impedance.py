@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,8 +23,13 @@ Phasors = NDArray[np.complex128]
 #: Stands for 0 Hz, at which a kinetic scheme's equations are singular.
 _SLOWEST_RATE = 1e-8  # per ms
 _SEARCHED = np.geomspace(0.1, 1000, 33)  # Hz
-_WEAKEST_RESONANCE = 1.001
+#: A lower peak is a shoulder, which no recording would show.
+_WEAKEST_RESONANCE = 1.05
 _DRIFT_AT_REST = 0.1  # mV/ms
+#: In ms. A disturbance that grows does so fastest under steps as long as its own time scale.
+_TRIAL_STEPS = (0.03, 0.3, 3.0, 30.0, 300.0)
+_TRIAL_LENGTH = 120
+_NEWTON_STEPS = 3
 
 
 @dataclass(frozen=True)
@@ -46,7 +52,7 @@ class SmallSignal:
             raise SimulationError("impedance needs a membrane, and there is none")
         if not 0 < factor < math.inf:
             raise SimulationError(f"the finite-difference factor must be above 0, not {factor:g}")
-        self.gating = gating
+        self.gating, self._factor = gating, factor
         self.notes: list[str] = []
         #: The experiment as it was linearised.
         self.experiment = _without_tables(experiment) if gating else experiment
@@ -66,8 +72,14 @@ class SmallSignal:
         y = equations.values()
         with np.errstate(all="ignore"):
             inward = equations.membrane(0.0, y)[0, : equations.node_count].sum()
+            again = equations.membrane(0.0, y), equations.membrane(0.0, y)
             self._jacobian = equations.jacobian(0.0, y, factor)[:size, :size]
+        if not np.allclose(*again, rtol=1e-6, atol=1e-12, equal_nan=True):
+            raise SimulationError(
+                "there is no impedance: a current or a rate changes each time it is computed"
+            )
         self._mass = diagonal(equations.mass[:size])
+        self._equations, self._nodes, self._start = equations, equations.node_count, y
         self.notes = list(equations.probe.notes)
         if self.gating:
             self.notes += [
@@ -96,13 +108,52 @@ class SmallSignal:
         for index, frequency in enumerate(frequencies):
             rate = 2j * math.pi * frequency / 1000 if frequency else complex(_SLOWEST_RATE)
             try:
-                factors = splu((rate * self._mass - self._jacobian).tocsc())
+                factors = self._factors(rate)
             except RuntimeError:
                 raise SimulationError(f"the impedance is infinite at {frequency:g} Hz") from None
             voltages[:, index] = factors.solve(current)[rows]
             if progress:
                 progress(index / len(frequencies))
         return voltages
+
+    def settled_resistance(self, place: Place) -> float:
+        """The input resistance once the states have come to rest, with v held where it starts."""
+        nodes, equations, jacobian = self._nodes, self._equations, self._jacobian
+        y, size = self._start.copy(), jacobian.shape[0]
+        current = np.zeros(size)
+        current[self._node_at(place)] = 1
+        try:
+            for _ in range(_NEWTON_STEPS if size > nodes else 0):
+                matrix = (_SLOWEST_RATE * self._mass - jacobian)[nodes:, nodes:]
+                y[0, nodes:] += splu(matrix.tocsc()).solve(equations.membrane(0.0, y)[0, nodes:])
+                jacobian = equations.jacobian(0.0, y, self._factor)
+            return float(
+                current @ splu((_SLOWEST_RATE * self._mass - jacobian).tocsc()).solve(current)
+            )
+        except RuntimeError:  # a matrix that is singular or not finite
+            return math.nan
+
+    def is_stable(self) -> bool:
+        """Whether a small disturbance stays small.
+
+        The trapezoidal rule makes just those modes grow that truly do, whatever its step. Unlike
+        eigenvalues, it costs little in a cell of any size.
+        """
+        push = np.random.default_rng(0).normal(size=self._nodes)
+        start = np.concatenate([push, np.zeros(self._mass.shape[0] - self._nodes)])
+        for step in _TRIAL_STEPS:
+            factors = self._factors(2 / step)
+            y, sizes = factors.solve(self._mass @ start), []
+            for _ in range(_TRIAL_LENGTH):
+                y = factors.solve(self._mass @ y) * (4 / step) - y
+                sizes.append(np.abs(y[: self._nodes]).max())
+            early, late = np.max(np.reshape(sizes, (2, -1)), axis=1)
+            if not late <= 1.3 * early:
+                return False
+        return True
+
+    def _factors(self, rate: complex) -> Any:
+        return splu((rate * self._mass - self._jacobian).tocsc())
 
     def resonance(self, place: Place) -> Resonance | None:
         """The highest peak of the input impedance between 0.1 and 1000 Hz, if there is one."""

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from modlens_sim.engine.batch import Batch, encode_schedule
-from modlens_sim.experiment import Experiment, Variable
+from modlens_sim.experiment import Experiment, Variable, VoltageClamp, in_sweep
 from modlens_sim.experiment.traces import BlowUp, Floats
 from modlens_sim.lowering.program import Program
 from modlens_sim.lowering.tracing import Origin, Tracer
@@ -58,6 +58,9 @@ def _trace(
     if not experiment.sections:
         return origin, math.nan
     place = program.model.geometry.nodes[origin.node].place
+    for each in experiment.stimuli:
+        if isinstance(each, VoltageClamp) and each.place == place and origin.sample:
+            return origin, in_sweep(each.waveform, sweep).at((origin.sample - 0.5) * experiment.dt)
     watched = replace(experiment, recordings=(Variable("v", place), *experiment.recordings))
     voltages = _rerun(Program(watched, [sweep], 1), origin.sample)
     last = voltages[-1] if abs(voltages[-1]) < bound else voltages[max(origin.sample - 1, 0)]

@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from modlens_sim.preview.outcome import Outcome, Trace
+from modlens_sim.preview.outcome import Constant, Outcome, Trace
 from modlens_sim.preview.protocols.protocol import Protocol
 from modlens_sim.preview.setup.bench import Bench
+from modlens_sim.preview.setup.choices import Choice
 from modlens_sim.preview.setup.options import Options
 
 if TYPE_CHECKING:
@@ -30,6 +31,8 @@ class PreviewData:
     protocol: Protocol
     bench: Bench
     outcome: Outcome
+    #: The values that the preview chose. They are among the options' `assignments` too.
+    chosen: tuple[Choice, ...] = ()
     accuracy: AccuracyReport | None = None
 
     @property
@@ -42,6 +45,18 @@ class PreviewData:
         names = " + ".join(part.name for part in self.bench.subject.parts)
         skipped = ", with C skipped" if self.bench.subject.skipped_c else ""
         return f"{names}: {self.protocol.label[0].lower()}{self.protocol.label[1:]}{skipped}"
+
+    @property
+    def constants(self) -> list[Constant]:
+        """The temperature, and each value that is not the file's own."""
+        found: list[Constant] = [("celsius", self.options.celsius, "degC")]
+        for name, value in self.options.assignments.items():
+            units = (each.unit for each in self.bench.catalogue.matches(name))
+            try:
+                found.append((name, float(value), next(units, "")))
+            except ValueError:
+                found.append((name, value, ""))
+        return found
 
     @property
     def is_worth_seeing(self) -> bool:

@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 if TYPE_CHECKING:
+    from modlens_analyzer.findings import Finding
     from modlens_analyzer.syntax.source import Span
     from modlens_sim.experiment import Experiment
 
 Array: TypeAlias = NDArray[np.float64]
+#: A name, a value and its units. Text carries its own.
+Constant: TypeAlias = tuple[str, float | str, str]
+#: A NaN or a runaway, exp out of range, a value that no cell has, or C that was left out.
+ProblemKind: TypeAlias = Literal[
+    "blow-up", "exp", "gate", "concentration", "voltage", "current", "skipped"
+]
 
 #: A change below this fraction of a trace's size is rounding, or too small to see.
 _VISIBLE = 1e-6
@@ -48,6 +55,11 @@ class Trace:
     @cached_property
     def _bounds(self) -> tuple[Array, Array]:
         return np.fmin.reduce(self.values, axis=1), np.fmax.reduce(self.values, axis=1)
+
+    @property
+    def extremes(self) -> tuple[float, float]:
+        """The least and the greatest value; NaN if there are only NaNs."""
+        return float(np.fmin.reduce(self._bounds[0])), float(np.fmax.reduce(self._bounds[1]))
 
     @cached_property
     def size(self) -> float:
@@ -95,6 +107,15 @@ class Plot:
 
 
 @dataclass(frozen=True, eq=False)
+class Fit:
+    """The function that was fitted to the line of this name."""
+
+    name: str
+    x: Axis
+    values: Array
+
+
+@dataclass(frozen=True, eq=False)
 class Curve:
     """A summary with an axis of its own, such as peak current against voltage."""
 
@@ -103,6 +124,9 @@ class Curve:
     name: str
     unit: str
     lines: dict[str, Array]
+    fits: tuple[Fit, ...] = ()
+    #: For the y axis.
+    log: bool = False
 
 
 @dataclass(frozen=True)
@@ -117,6 +141,26 @@ class Measure:
     label: str
     value: float
     unit: str
+    #: The start of the label that it shares with its neighbours, which is shown once.
+    group: str = ""
+
+
+@dataclass(frozen=True)
+class LikelyCause:
+    """A finding of the checker."""
+
+    code: str
+    message: str
+    path: str | None
+    line: int
+
+    @staticmethod
+    def of(finding: Finding) -> LikelyCause:
+        return LikelyCause(finding.code, finding.message, _path_of(finding.span), finding.span.line)
+
+
+def _path_of(span: Span) -> str | None:
+    return str(span.source.path) if span.source.path else None
 
 
 @dataclass(frozen=True)
@@ -126,13 +170,15 @@ class Problem:
     message: str
     path: str | None = None
     line: int | None = None
-    #: Whether it is a NaN or a blow-up, after which the traces mean nothing.
-    is_fatal: bool = True
+    kind: ProblemKind = "blow-up"
+    cause: LikelyCause | None = None
+    span: Span | None = None
 
     @staticmethod
-    def at(message: str, span: Span | None, is_fatal: bool = True) -> Problem:
-        path = str(span.source.path) if span and span.source.path else None
-        return Problem(message, path, span.line if span else None, is_fatal)
+    def at(kind: ProblemKind, message: str, span: Span | None) -> Problem:
+        if span is None:
+            return Problem(message, kind=kind)
+        return Problem(message, _path_of(span), span.line, kind, span=span)
 
 
 @dataclass
@@ -150,6 +196,10 @@ class Outcome:
     measures: list[Measure] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    #: The stretch of `x` on which to open the plot; None for all of it.
+    window: tuple[float, float] | None = None
+    #: What the protocol adds to the line under the title.
+    conditions: list[str] = field(default_factory=list)
     #: The run in time behind it, which can be exported and checked for accuracy.
     experiment: Experiment | None = None
     #: Writes the NEURON script, where there is no `experiment`.
@@ -157,4 +207,13 @@ class Outcome:
 
     @property
     def has_blown_up(self) -> bool:
-        return any(each.is_fatal for each in self.problems)
+        return any(each.kind == "blow-up" for each in self.problems)
+
+    @property
+    def shown_traces(self) -> list[Trace]:
+        return [t for plot in self.plots if plot.shown and not plot.command for t in plot.traces]
+
+    def add_problems(self, problems: Sequence[Problem]) -> None:
+        """Their messages are notes too, for programs that read only those."""
+        self.problems += problems
+        self.notes += (each.message for each in problems if each.message not in self.notes)

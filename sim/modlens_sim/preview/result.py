@@ -18,7 +18,7 @@ class Preview(PreviewData):
         return to_json(self, packed, arrays)
 
     def to_csv(self) -> str:
-        return to_csv(self.outcome)
+        return to_csv(self.outcome, self.constants if self.options.csv_conditions else ())
 
     def to_neuron_script(self) -> str:
         from modlens_sim.export import neuron_script

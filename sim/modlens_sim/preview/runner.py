@@ -13,6 +13,7 @@ from modlens_sim.errors import SimulationError, VerbatimError
 from modlens_sim.experiment.traces import Kernel, Progress
 from modlens_sim.preview.data import SMALLEST_VISIBLE_CHANGE
 from modlens_sim.preview.outcome import Problem
+from modlens_sim.preview.problems.causes import explained
 from modlens_sim.preview.protocols.gates import GATES
 from modlens_sim.preview.protocols.protocol import Protocol
 from modlens_sim.preview.protocols.registry import preferred, protocol_named
@@ -30,6 +31,7 @@ from modlens_sim.preview.time_limit import TimeLimit
 
 _MOST_PROTOCOLS_TRIED = 3
 _MOST_VALUES_CHOSEN = 8
+_MOST_REFITS = 2
 _VOLTAGE_SHIFT = 0.01  # mV
 
 
@@ -54,8 +56,7 @@ def run(
         message = (
             f"this VERBATIM block is skipped, so NEURON's result may differ (line {span.line})"
         )
-        preview.outcome.problems.append(Problem.at(message, span))
-        preview.outcome.notes.append(message)
+        preview.outcome.add_problems([Problem.at("skipped", message, span)])
     return preview
 
 
@@ -76,6 +77,8 @@ def _run(
         preview = job.run(protocol, may_choose=not protocol.is_literal)
     if not preview.is_good:
         preview.outcome.notes += _advice(preview, is_auto=options.protocol == "auto")
+    outcome = preview.outcome
+    outcome.problems = [explained(each, job.subject.parts) for each in outcome.problems]
     return _with_accuracy(preview) if options.check_accuracy else preview
 
 
@@ -123,8 +126,8 @@ class _Job:
                 if (again := self._measure(protocol, options, chosen + more)).is_good:
                     again.outcome.notes += _note_on_missing_values(again.bench)
                     return again
-        if moved := _off_the_singularity(first, options):
-            again = self._measure(protocol, moved, chosen)
+        if moved := _off_the_singularity(first):
+            again = self._once(protocol, moved, chosen)
             if again.is_good:
                 return _with_problem_of(first, again)
         return first
@@ -144,13 +147,39 @@ class _Job:
         return replace(bench, progress=self._progress, kernel=self._kernel), notes
 
     def _measure(self, protocol: Protocol, options: Options, chosen: Sequence[Choice]) -> Preview:
+        """With the options that fit the mechanism, once it has the chosen values."""
         values = {**options.assignments, **{each.name: each.value for each in chosen}}
-        bench, notes = self._bench(replace(options, assignments=values))
+        options = replace(options, assignments=values)
+        if options.standard_steps:
+            return self._once(protocol, options, chosen)
+        if protocol.fit:
+            with np.errstate(all="ignore"):
+                options = protocol.fit(self._bench(options)[0]) or options
+        preview = self._once(protocol, options, chosen)
+        for _ in range(_MOST_REFITS):
+            if protocol.refit is None or preview.outcome.has_blown_up:
+                break
+            better = protocol.refit(preview.bench, preview.outcome)
+            if better is None or better == preview.options:
+                break
+            preview = self._once(protocol, better, chosen)
+        return preview
+
+    def _once(self, protocol: Protocol, options: Options, chosen: Sequence[Choice]) -> Preview:
+        bench, notes = self._bench(options)
         outcome = protocol.run(bench)
         outcome.notes = list(dict.fromkeys((*choices.notes_on(chosen), *notes, *outcome.notes)))
         if outcome.experiment and outcome.x.name == "t":  # a protocol may have ended it early
             bench = replace(bench, options=replace(bench.options, tstop=outcome.experiment.tstop))
-        return Preview(protocol, bench, outcome)
+            if "window" in options.given:
+                outcome.window = _given_window(options.window, outcome.experiment.tstop)
+        return Preview(protocol, bench, outcome, tuple(chosen))
+
+
+def _given_window(window: Sequence[float], tstop: float) -> tuple[float, float] | None:
+    if window and not (window[0] < tstop and window[1] > 0):
+        raise SimulationError(f"`window` lies outside the run, which is from 0 to {tstop:g} ms")
+    return (max(window[0], 0.0), min(window[1], tstop)) if window else None
 
 
 def _further_choices(preview: Preview) -> Iterator[list[Choice]]:
@@ -170,12 +199,12 @@ def _further_choices(preview: Preview) -> Iterator[list[Choice]]:
             yield more
 
 
-def _off_the_singularity(preview: Preview, options: Options) -> Options | None:
+def _off_the_singularity(preview: Preview) -> Options | None:
     """Default voltages are round, and many rates are 0/0 at one round voltage."""
-    outcome = preview.outcome
+    outcome, options = preview.outcome, preview.options
     if (
         not outcome.has_blown_up
-        or outcome.sweep_name not in ("step", "holding")
+        or outcome.sweep_name not in ("step", "prepulse", "holding")
         or "levels" in options.given
     ):
         return None
@@ -183,13 +212,15 @@ def _off_the_singularity(preview: Preview, options: Options) -> Options | None:
     levels = tuple((np.array(options.levels) + _VOLTAGE_SHIFT * ~is_finite).round(6).tolist())
     if is_finite.any() or "v_init" in options.given:
         return None if is_finite.all() else replace(options, levels=levels)
+    if options.fixed_step and "fixed_step" not in options.given:
+        level, length = options.fixed_step
+        options = replace(options, fixed_step=(level + _VOLTAGE_SHIFT, length))
     return replace(options, levels=levels, v_init=options.v_init + _VOLTAGE_SHIFT)
 
 
 def _with_problem_of(first: Preview, again: Preview) -> Preview:
     outcome = again.outcome
-    outcome.problems = first.outcome.problems
-    outcome.notes += (problem.message for problem in outcome.problems)
+    outcome.add_problems([each for each in first.outcome.problems if each.kind == "blow-up"])
     outcome.notes.append(f"voltages that gave NaN are moved by {_VOLTAGE_SHIFT:g} mV to avoid it")
     return again
 

@@ -24,6 +24,11 @@ def preview(*files, **options):
     return json.loads(json.dumps(run(*files, **options).to_json(), allow_nan=False))
 
 
+def result(*files, **options):
+    """As `preview`, with arrays for values, which is far quicker."""
+    return run(*files, **options).to_json(arrays=True)
+
+
 def trace(data, name, sweep=0, mechanism=...):
     found = [
         each["values"]
@@ -58,3 +63,9 @@ def kdr_steady(v):
 
 def kdr_tau(v):
     return 4 + 30 / np.cosh((v + 35) / 24)
+
+
+def why_not(data, what):
+    """The reason given for withholding a measure."""
+    (note,) = [each for each in data["notes"] if each.startswith(f"no {what}")]
+    return note.partition(": ")[2]

@@ -44,7 +44,7 @@ def test_a_gate_against_voltage():
     assert trace(data, "n_inf") == pytest.approx(kdr_steady(v), rel=1e-7)
     assert trace(data, "n_tau") == pytest.approx(kdr_tau(v), rel=1e-7)
     assert trace(data, "g") == pytest.approx(0.01 * kdr_steady(v) ** 4, rel=1e-6)
-    assert measures(data) == pytest.approx({"n_inf is 0.5 at": -35})
+    assert measures(data)["n_inf is 0.5 at"] == pytest.approx(-35)
 
 
 def test_a_gate_against_calcium_even_beside_a_pump():

@@ -69,7 +69,12 @@ export async function exportPreview(
   const content = await exporting((token) =>
     picture
       ? fetchPicture(running(client), picture, format, token)
-      : fetchExport(running(client), session.request(), format, token),
+      : fetchExport(
+          running(client),
+          session.request(undefined, { "csv-conditions": true }),
+          format,
+          token,
+        ),
   );
   if (!content) return;
   await vscode.workspace.fs.writeFile(target, content);

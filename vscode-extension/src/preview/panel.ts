@@ -124,6 +124,8 @@ export class Panel {
       case "zoom":
         session.zoomed = message.zoomed;
         return;
+      case "pin":
+        return session.keep(message.stimulus);
       case "cancel":
         return session.cancel();
       case "checkAccuracy":

@@ -3,12 +3,13 @@ import type { LanguageClient } from "vscode-languageclient/node";
 import type { Server, ServerState } from "../server/server";
 import { messageOf } from "../shared/errors";
 import type { ToPage } from "../shared/messages";
-import type { Parameter, Preview } from "../shared/preview";
+import { fittedStimulus, type Parameter, type Preview, type Stimulus } from "../shared/preview";
 import {
   type FileSettings,
   isFromLaterRelease,
   openSettings,
   requestOptions,
+  withStimulus,
 } from "../shared/settings";
 import { draftOf } from "./draft";
 import { failureOf, fetchParameters, fetchPreview, type PreviewRequest } from "./requests";
@@ -35,6 +36,8 @@ export class Session {
   settings: FileSettings;
   /** A zoomed plot needs every sample. */
   zoomed = false;
+  /** That of the pinned traces. */
+  private kept: Stimulus | undefined;
   private parameters: Parameter[] = [];
   private siblings: string[] = [];
   private savedRequest: string | undefined;
@@ -74,13 +77,19 @@ export class Session {
     if (inputs() !== before) this.run();
   }
 
+  keep(stimulus: Stimulus | undefined): void {
+    const isReleased = this.kept && !stimulus;
+    this.kept = stimulus;
+    if (isReleased) this.run();
+  }
+
   request(parameters = this.parameters, extra: object = {}): PreviewRequest {
     return {
       textDocument: { uri: this.uri.toString() },
       files: this.settings.siblings
         .filter((name) => this.siblings.includes(name))
         .map((name) => vscode.Uri.joinPath(this.uri, "..", name).toString()),
-      options: { ...requestOptions(this.settings, parameters), ...extra },
+      options: { ...withStimulus(requestOptions(this.settings, parameters), this.kept), ...extra },
     };
   }
 
@@ -136,7 +145,7 @@ export class Session {
       const preview = await fetchPreview(client, request, run.signal, busy);
       run.signal.throwIfAborted();
       this.deliver(preview, version);
-      if (!run.isStale()) await this.simulateSaved(client, run, preview.protocol);
+      if (!run.isStale()) await this.simulateSaved(client, run, preview);
     } catch (error) {
       if (!run.isStale()) this.post({ type: "failure", failure: failureOf(error) });
     }
@@ -163,8 +172,9 @@ export class Session {
     this.post({ type: "parameters", parameters: this.parameters });
   }
 
-  private async simulateSaved(client: LanguageClient, run: Run, protocol: string): Promise<void> {
-    const request = { ...this.request([], { protocol }), saved: true };
+  private async simulateSaved(client: LanguageClient, run: Run, now: Preview): Promise<void> {
+    const alike = { ...fittedStimulus(now)?.options, protocol: now.protocol };
+    const request = { ...this.request([], alike), saved: true };
     const key = JSON.stringify(request);
     if (!this.settings.compareWithSaved || key === this.savedRequest) return;
     const outcome = await fetchPreview(client, request, run.signal, () => undefined).then(

@@ -1,5 +1,5 @@
 /** What the extension and the panel's page say to each other. */
-import type { Parameter, Preview } from "./preview";
+import type { Parameter, Preview, Stimulus } from "./preview";
 import type { FileSettings } from "./settings";
 
 /** `file` is a URI or a path, and the previewed file if null. `line` counts from 1. */
@@ -44,6 +44,7 @@ export type FromPage =
   | { type: "remedy"; remedy: NonNullable<Failure["remedy"]> }
   | { type: "settings"; uri: string; settings: FileSettings }
   | { type: "zoom"; zoomed: boolean }
+  | { type: "pin"; stimulus?: Stimulus }
   | { type: "write"; names: string[] }
   | { type: "reveal"; place: Place }
   | { type: "export"; format: ExportFormat; protocol: string; picture?: Picture };

@@ -33,6 +33,23 @@ export interface Curve {
   name: string;
   unit: string;
   lines: { name: string; values: Float32Array }[];
+  fits: { name: string; x: Axis; values: Float32Array }[];
+  log: boolean;
+}
+
+export interface Measure {
+  label: string;
+  value: number | null;
+  unit: string;
+  group: string;
+}
+
+export interface Problem {
+  message: string;
+  path: string | null;
+  line: number | null;
+  kind: string;
+  finding: { code: string; message: string; path: string | null; line: number } | null;
 }
 
 export interface Setting {
@@ -59,7 +76,9 @@ export type OptionValue = string | number | boolean | string[] | number[];
 export interface Preview {
   protocol: string;
   title: string;
+  conditions: string;
   x: Axis;
+  window: [low: number, high: number] | null;
   series: Series[];
   derived: Series[];
   sweeps: { label: string; value: number | null }[];
@@ -68,9 +87,9 @@ export interface Preview {
   curves: Curve[];
   spikes: { name: string; sweep: number; times: number[] }[];
   events: number[];
-  measures: { label: string; value: number | null; unit: string }[];
+  measures: Measure[];
   notes: string[];
-  problems: { message: string; path: string | null; line: number | null }[];
+  problems: Problem[];
   options: Partial<Record<string, OptionValue | null>>;
   protocols: { name: string; label: string; settings: Setting[] }[];
   variables: (Variable & { kind: string })[];
@@ -98,4 +117,18 @@ export interface Parameter {
 /** The name by which `record` and `set` pick a variable among several mechanisms. */
 export function qualifiedName({ mechanism, name }: Pick<Variable, "mechanism" | "name">): string {
   return mechanism ? `${mechanism}.${name}` : name;
+}
+
+const STIMULUS = ["levels", "v-init", "delay", "duration", "fixed-step", "start-at-levels", "dt"];
+
+export interface Stimulus {
+  protocol: string;
+  options: Preview["options"];
+}
+
+/** What the server fitted to the mechanism. Two runs can be compared only if they share it. */
+export function fittedStimulus({ protocol, options }: Preview): Stimulus | undefined {
+  if (options["standard-steps"] !== false) return undefined;
+  const fitted = Object.entries(options).filter(([name]) => STIMULUS.includes(name));
+  return { protocol, options: Object.fromEntries(fitted) };
 }

@@ -1,4 +1,4 @@
-import { type OptionValue, type Parameter, qualifiedName } from "./preview";
+import { type OptionValue, type Parameter, qualifiedName, type Stimulus } from "./preview";
 
 export const SETTINGS_FORMAT = 1;
 
@@ -126,4 +126,11 @@ export function requestOptions(settings: FileSettings, parameters: Parameter[]):
     ...(settings.cell === "dendrite" && { dendrite: settings.dendrite }),
     ...(settings.cell === "morphology" && { morphology: settings.morphology }),
   };
+}
+
+/** The options, with a stimulus for what they leave to its protocol to fit. */
+export function withStimulus(options: Options, stimulus: Stimulus | undefined): Options {
+  const isItsProtocol = options.protocol === stimulus?.protocol || options.protocol === "auto";
+  if (!stimulus || !isItsProtocol || options["standard-steps"] === true) return options;
+  return { ...(stimulus.options as Options), ...options, protocol: stimulus.protocol };
 }

@@ -23,6 +23,8 @@ export interface Line {
   y: Float32Array;
   colour: Colour;
   overlay?: Overlay;
+  /** A `fit` runs through the points of a `fitted` line, which are not joined. */
+  role?: "fit" | "fitted";
 }
 
 export interface Chart {
@@ -68,7 +70,7 @@ export function curveCharts({ preview, overlays }: View): Chart[] {
     title: curve.title,
     unit: curve.unit,
     x: curve.x,
-    log: false,
+    log: curve.log,
     style: curve.x.values.length <= FEW_POINTS ? "points" : "trace",
     events: [],
     lines: [
@@ -77,6 +79,7 @@ export function curveCharts({ preview, overlays }: View): Chart[] {
           .filter(({ title, unit }) => title === curve.title && unit === curve.unit)
           .flatMap((same) => curveLines(same, kind)),
       ),
+      ...fitLines(curve),
       ...curveLines(curve),
     ],
   }));
@@ -140,6 +143,17 @@ function curveLines(curve: Curve, overlay?: Overlay): Line[] {
     ...ascending(curve.x, values),
     colour: { trace },
     overlay,
+    role: !overlay && curve.fits.some((fit) => fit.name === name) ? "fitted" : undefined,
+  }));
+}
+
+function fitLines({ fits, lines }: Curve): Line[] {
+  return fits.map(({ name, x, values }) => ({
+    name,
+    sweep: 0,
+    ...ascending(x, values),
+    colour: { trace: lines.findIndex((line) => line.name === name) },
+    role: "fit",
   }));
 }
 
@@ -177,7 +191,7 @@ function ascending(axis: Axis, y: Float32Array): { x: Float32Array; y: Float32Ar
 
 /** One line for each name: what a legend lists. With a sweep given, the lines of that sweep. */
 export function namedLines(chart: Chart, sweep?: number): Line[] {
-  const own = chart.lines.filter((line) => !line.overlay);
+  const own = chart.lines.filter((line) => !line.overlay && line.role !== "fit");
   const ofSweep = own.filter(
     (line) => line.sweep === sweep || (sweep !== undefined && "mean" in line.colour),
   );

@@ -1,3 +1,5 @@
+import type { Measure } from "../../src/shared/preview";
+
 const MINUS = "\u2212";
 const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 const UNIT_SYMBOLS = new Map([
@@ -32,7 +34,10 @@ export function formatUnit(unit: string): string {
 
 /** A label from the server, such as "-20 mV", as it is printed. */
 export function formatLabel(label: string): string {
-  return label.replace(/(?<![\w)])-(?=\d)/g, MINUS).replace(/(?<=\d )[A-Za-z/][\w/]*/g, formatUnit);
+  return label
+    .replace(/(?<![\w)])-(?=\d)/g, MINUS)
+    .replace(/(?<=\d )[A-Za-z/][\w/]*/g, formatUnit)
+    .replace(/\bR2(?= would)/, "R²");
 }
 
 export function withUnit(name: string, unit: string): string {
@@ -46,4 +51,20 @@ export function formatQuantity(value: number | null | undefined, unit: string, d
 export function readNumber(text: string): number | undefined {
   const value = Number(text.replaceAll(MINUS, "-"));
   return text.trim() && Number.isFinite(value) ? value : undefined;
+}
+
+/** Measures as they are printed. Those of one fit stand together, and name it once. */
+export function measureGroups(measures: Measure[]): { label: string; value: string }[][] {
+  const groups: ReturnType<typeof measureGroups> = [];
+  measures.forEach(({ label, value, unit, group }, index) => {
+    const isFirst = !group || group !== measures[index - 1]?.group;
+    const own = label.slice(group.length).trim();
+    const isQuality = own === "R2";
+    if (isFirst) groups.push([]);
+    groups.at(-1)?.push({
+      label: (group && isFirst ? `${group} fit: ` : "") + (isQuality ? "R²" : formatLabel(own)),
+      value: formatQuantity(value, unit, isQuality ? 4 : 3),
+    });
+  });
+  return groups;
 }

@@ -1,12 +1,12 @@
 import { useMemo, useState } from "preact/hooks";
-import { type Accuracy, qualifiedName } from "../../src/shared/preview";
+import { type Accuracy, type Problem, qualifiedName } from "../../src/shared/preview";
 import type { PageProps } from "../App";
 import { Icon } from "../controls/widgets";
 import { LineLink, StopSkipping, Words } from "../Messages";
 import type { Range } from "../model/axes";
 import type { Chart, View } from "../model/charts";
 import { paint, sweepColour } from "../model/colours";
-import { formatLabel, formatNumber, formatQuantity } from "../model/format";
+import { formatLabel, formatNumber, formatQuantity, measureGroups } from "../model/format";
 import type { Theme } from "../theme";
 import { CellPicture } from "./CellPicture";
 import { Stack } from "./Stack";
@@ -30,23 +30,21 @@ export function Results(props: Props) {
   const notices = [state.notice, state.settings.compareWithSaved && state.savedProblem];
   return (
     <>
-      {preview.problems.map(({ message, path, line }) => (
-        <div class="banner" role="alert">
-          <Icon name="warning" />
-          <p>
-            <Words text={message} />
-          </p>
-          {line !== null && <LineLink place={{ file: path, line }} />}
-          {message.includes("VERBATIM block is skipped") && <StopSkipping {...{ state, change }} />}
-        </div>
+      <p class="conditions">{formatLabel(preview.conditions)}</p>
+      {preview.problems.map((problem) => (
+        <ProblemBanner {...{ problem, state, change }} />
       ))}
       {notices.map((text) => text && <Note text={text} kind="banner information" />)}
       {preview.accuracy && <AccuracyReport {...preview.accuracy} />}
       <div class="key">
         <Key {...{ view, sweeps, onSweep }} dark={theme.dark} />
-        {preview.measures.map(({ label, value, unit }) => (
+        {measureGroups(preview.measures).map((group) => (
           <span class="measure">
-            <span class="unit">{formatLabel(label)}</span> <b>{formatQuantity(value, unit, 3)}</b>
+            {group.map(({ label, value }) => (
+              <span>
+                <span class="unit">{label}</span> <b>{value}</b>
+              </span>
+            ))}
           </span>
         ))}
       </div>
@@ -55,7 +53,7 @@ export function Results(props: Props) {
           (note) => !preview.problems.some(({ message }) => message === note),
         )}
       />
-      <Stack charts={stack} {...{ theme, sweeps, zoom, onZoom }} />
+      <Stack charts={stack} window={preview.window} {...{ theme, sweeps, zoom, onZoom }} />
       {stack.length === 0 && <Note text="No plot is shown. Choose one under Variables." />}
       <div class="tiles">
         {curves.map((chart) => (
@@ -64,6 +62,28 @@ export function Results(props: Props) {
         {preview.cell && <CellPicture cell={preview.cell} dark={theme.dark} />}
       </div>
     </>
+  );
+}
+
+function ProblemBanner({ problem, state, change }: PageProps & { problem: Problem }) {
+  const { message, path, line, kind, finding } = problem;
+  return (
+    <div class="banner" role="alert">
+      <Icon name="warning" />
+      <div>
+        <p>
+          <Words text={formatLabel(message.replace(/ \(line \d+\)$/, ""))} />{" "}
+          {line !== null && <LineLink place={{ file: path, line }} />}
+        </p>
+        {finding && (
+          <p>
+            Likely cause: <Words text={finding.message} /> <span class="unit">{finding.code}</span>{" "}
+            <LineLink place={{ file: finding.path, line: finding.line }} />
+          </p>
+        )}
+      </div>
+      {kind === "skipped" && <StopSkipping {...{ state, change }} />}
+    </div>
   );
 }
 

@@ -12,15 +12,17 @@ interface Props {
   charts: Chart[];
   theme: Theme;
   sweeps: string[];
+  /** What is in view until the user zooms, if that is not everything. */
+  window?: Range | null;
   zoom: Range | undefined;
   onZoom: (range: Range | undefined) => void;
 }
 
 /** Charts on one x axis, with one cursor and one zoom. */
-export function Stack({ charts, theme, sweeps, zoom, onZoom }: Props) {
+export function Stack({ charts, theme, sweeps, window, zoom, onZoom }: Props) {
   const [cursor, setCursor] = useState<Cursor | undefined>(undefined);
   const whole = useMemo(() => xExtent(charts), [charts]);
-  const range = zoom ?? whole;
+  const range = zoom ?? window ?? whole;
   const plots = useMemo(
     () => charts.map((chart) => ({ chart, y: yScale(chart, range) })),
     [charts, range],
@@ -52,7 +54,8 @@ export function Stack({ charts, theme, sweeps, zoom, onZoom }: Props) {
     };
     const turn = (by: number) =>
       moveTo({ x, sweep: Math.max(0, Math.min(sweeps.length - 1, sweep + by)) });
-    const scale = (factor: number) => onZoom(zoomed(range, whole, axis.log, x, factor));
+    const scale = (factor: number) =>
+      onZoom(zoomed(range, whole, axis.log, x, factor) ?? (window ? whole : undefined));
     const keys: Partial<Record<string, () => void>> = {
       ArrowLeft: () => step(-1),
       ArrowRight: () => step(1),

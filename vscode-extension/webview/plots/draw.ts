@@ -68,13 +68,16 @@ function seriesOf(line: Line, chart: Chart, theme: Theme): uPlot.Series {
   const stroke = paint(line.colour, theme.dark);
   const bold = !("sweep" in line.colour) || theme.highContrast;
   const isBehindMean = !bold && chart.lines.some(({ colour }) => "mean" in colour);
+  const isFitted = line.role === "fitted";
+  const isMarked = chart.style === "points" && !line.overlay && !line.role;
   return {
     stroke,
-    width: bold && !line.overlay ? 2 : 1.4,
+    width: bold && !line.overlay && line.role !== "fit" ? 2 : 1.4,
+    ...(isFitted && { paths: () => null }),
     spanGaps: chart.style === "points",
     alpha: line.overlay ? OVERLAY_OPACITY : isBehindMean ? TRIAL_OPACITY : 1,
     dash: line.overlay && DASHES[line.overlay].map((length) => length * devicePixelRatio),
-    points: { show: chart.style === "points" && !line.overlay, size: 5, fill: stroke },
+    points: { show: isMarked || isFitted, size: 5, fill: stroke },
   };
 }
 

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from modlens_sim.preview.data import PreviewData
-from modlens_sim.preview.outcome import Array, Axis, Curve, Outcome, Trace, listed
+from modlens_sim.preview.outcome import Array, Axis, Curve, Outcome, Problem, Trace, listed
 from modlens_sim.preview.output.csv_format import qualified_name
 from modlens_sim.preview.output.summary import conditions
 from modlens_sim.preview.protocols.protocol import Protocol
@@ -51,10 +51,9 @@ def to_json(preview: PreviewData, packed: bool = False, arrays: bool = False) ->
         ],
         "events": list(outcome.events),
         "measures": [asdict(each) for each in outcome.measures if math.isfinite(each.value)],
-        "problems": [
-            {"message": each.message, "path": each.path, "line": each.line}
-            for each in outcome.problems
-        ],
+        "problems": [_problem(each) for each in outcome.problems],
+        "window": outcome.window and list(outcome.window),
+        "chosen": [asdict(each) for each in preview.chosen],
         "options": effective_options(preview),
         "protocols": _protocols(preview),
         "variables": _variables(preview),
@@ -70,9 +69,19 @@ def description(preview: PreviewData) -> Json:
     traces = (*outcome.series, *outcome.derived)
     bare = replace(outcome, series=[], derived=[], plots=[])
     whole = to_json(replace(preview, outcome=bare))
-    kept = ("format", "protocol", "options", "sweeps", "spikes", "measures", "curves", "notes")
+    kept: tuple[str, ...] = (
+        "format",
+        "protocol",
+        "options",
+        "sweeps",
+        "spikes",
+        "measures",
+        "curves",
+        "notes",
+    )
+    kept += ("problems", "conditions", "chosen")
     units = {outcome.x.name: outcome.x.unit} | {qualified_name(each): each.unit for each in traces}
-    return {key: whole[key] for key in (*kept, "problems")} | {"units": units}
+    return {key: whole[key] for key in kept} | {"units": units}
 
 
 def _contiguous(values: Array) -> Array:
@@ -132,6 +141,21 @@ def _curve(curve: Curve, encode: Encode) -> Json:
         "name": curve.name,
         "unit": curve.unit,
         "lines": [{"name": name, "values": encode(y)} for name, y in curve.lines.items()],
+        "fits": [
+            {"name": fit.name, "x": _axis(fit.x, encode), "values": encode(fit.values)}
+            for fit in curve.fits
+        ],
+        "log": curve.log,
+    }
+
+
+def _problem(problem: Problem) -> Json:
+    return {
+        "message": problem.message,
+        "path": problem.path,
+        "line": problem.line,
+        "kind": problem.kind,
+        "finding": problem.cause and asdict(problem.cause),
     }
 
 

@@ -1,4 +1,7 @@
-"""Read back what a picture needs from a preview's JSON, packed or plain."""
+"""Read back what a picture needs from a preview's JSON, packed or plain.
+
+A key that is read with `get` is one that release 0.1 did not write.
+"""
 
 from __future__ import annotations
 
@@ -14,6 +17,8 @@ from modlens_sim.preview.outcome import (
     Array,
     Axis,
     Curve,
+    Fit,
+    LikelyCause,
     Measure,
     Outcome,
     Plot,
@@ -43,7 +48,7 @@ def from_json(data: Json, name: str = "preview") -> StoredPreview:
     try:
         return StoredPreview(
             str(data["title"]),
-            str(data.get("conditions", "")),  # release 0.1 did not write it
+            str(data.get("conditions", "")),
             _outcome(data),
             data["cell"] and _cell(data["cell"]),
             data["accuracy"] and str(data["accuracy"]["message"]),
@@ -57,7 +62,7 @@ def from_json(data: Json, name: str = "preview") -> StoredPreview:
 def _outcome(data: Json) -> Outcome:
     x = _axis(data["x"])
     sweeps = [Sweep(each["label"], each["value"]) for each in data["sweeps"]]
-    rows = [*data["series"], *data["derived"]]
+    rows, window = [*data["series"], *data["derived"]], data.get("window")
     return Outcome(
         x,
         series=[],
@@ -68,10 +73,24 @@ def _outcome(data: Json) -> Outcome:
         curves=[_curve(each) for each in data["curves"]],
         spikes=[SpikeTrain(s["name"], s["sweep"], tuple(s["times"])) for s in data["spikes"]],
         events=tuple(data["events"]),
-        measures=[Measure(m["label"], float(m["value"]), m["unit"]) for m in data["measures"]],
+        measures=[
+            Measure(m["label"], float(m["value"]), m["unit"], m.get("group", ""))
+            for m in data["measures"]
+        ],
         notes=list(data["notes"]),
-        problems=[Problem(p["message"], p["path"], p["line"]) for p in data["problems"]],
+        problems=[_problem(each) for each in data["problems"]],
+        window=(float(window[0]), float(window[1])) if window else None,
     )
+
+
+def _problem(data: Json) -> Problem:
+    found = data.get("finding")
+    cause = (
+        LikelyCause(found["code"], found["message"], found["path"], found["line"])
+        if found
+        else None
+    )
+    return Problem(data["message"], data["path"], data["line"], cause=cause)
 
 
 def _values(written: Any, axis: Axis | None = None) -> Array:
@@ -107,7 +126,13 @@ def _trace(rows: list[Json], x: Axis) -> Trace:
 def _curve(data: Json) -> Curve:
     x = _axis(data["x"])
     lines = {each["name"]: _values(each["values"], x) for each in data["lines"]}
-    return Curve(data["title"], x, data["name"], data["unit"], lines)
+    fits = tuple(_fit(each) for each in data.get("fits", ()))
+    return Curve(data["title"], x, data["name"], data["unit"], lines, fits, data.get("log", False))
+
+
+def _fit(data: Json) -> Fit:
+    x = _axis(data["x"])
+    return Fit(data["name"], x, _values(data["values"], x))
 
 
 def _cell(data: Json) -> CellPicture:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from modlens_sim.preview.outcome import Measure, Outcome, Problem
+from modlens_sim.preview.outcome import Constant, Measure, Outcome, Problem
 from modlens_sim.preview.output.csv_format import qualified_name
 
 if TYPE_CHECKING:
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _MOST_ROWS = 12
 _MOST_SPIKE_TIMES = 8
+_LONGEST_VALUE = 40
 
 
 def printable(text: str) -> str:
@@ -28,7 +29,7 @@ def summary(preview: PreviewData) -> str:
     paragraphs = [
         [preview.title, conditions(preview)],
         _ranges(outcome),
-        [*map(told_measure, outcome.measures), *_spikes(outcome)],
+        [*told_measures(outcome.measures), *_spikes(outcome)],
         remarks(preview),
         ["Add --out plot.png to see it, or --format json for the numbers."],
     ]
@@ -50,13 +51,21 @@ def conditions(preview: PreviewData) -> str:
         parts.append(f"{options.tstop:g} ms in steps of {options.dt:g} ms")
     if outcome.events and preview.bench.subject.receives_events:
         parts.append(f"weight {options.weight:g} {preview.bench.subject.weight_unit}".strip())
-    if preview.protocol.name in ("dose", "pulse"):
-        parts.append(f"held at {options.v_init:g} mV")
-    if outcome.x.name == "frequency":
-        parts.append(f"at {options.v_init:g} mV, {'with' if options.gating else 'without'} gating")
+    parts += outcome.conditions
     if options.companions:
         parts.append(f"with {' and '.join(options.companions)}")
-    return ", ".join([*parts, f"{options.celsius:g} degC"])
+    chosen = {each.name for each in preview.chosen}
+    (_, celsius, degrees), *values = preview.constants
+    parts.append(f"{celsius:g} {degrees}")
+    own = ", ".join(_told_constant(each) for each in values if each[0] in chosen)
+    parts += (_told_constant(each) for each in values if each[0] not in chosen)
+    return ", ".join(parts) + f"; chosen: {own}" * bool(own)
+
+
+def _told_constant(constant: Constant) -> str:
+    name, value, unit = constant
+    told = textwrap.shorten(value, _LONGEST_VALUE) if isinstance(value, str) else f"{value:g}"
+    return f"{name} = {told} {unit}".strip()
 
 
 def remarks(preview: PreviewData) -> list[str]:
@@ -66,29 +75,44 @@ def remarks(preview: PreviewData) -> list[str]:
 def remarks_on(outcome: Outcome, accuracy: str | None) -> list[str]:
     """Problems, notes and the accuracy check's verdict."""
     told = {problem.message for problem in outcome.problems}
-    lines = [f"problem: {_told_problem(problem)}" for problem in outcome.problems]
+    lines = []
+    for problem in outcome.problems:
+        lines.append(f"problem: {_told_problem(problem)}")
+        if cause := problem.cause:
+            lines.append(
+                f"likely cause: {_place(cause.path, cause.line)}: {cause.message} [{cause.code}]"
+            )
     lines += (f"note: {note}" for note in outcome.notes if note not in told)
     if accuracy:
         lines.append(f"accuracy: {accuracy}")
     return [printable(line) for line in lines]
 
 
-def told_measure(measure: Measure) -> str:
-    return f"{measure.label} {measure.value:.4g} {measure.unit}".strip()
+def told_measures(measures: Sequence[Measure]) -> list[str]:
+    """One phrase for each measure, or for each group of them."""
+    phrases = []
+    for (group, _), members in groupby(measures, lambda m: (m.group, m.group or m.label)):
+        told = (f"{m.label.removeprefix(group)} {m.value:.4g} {m.unit}".strip() for m in members)
+        phrases.append(f"{group} fit: " * bool(group) + ", ".join(told))
+    return phrases
 
 
 def _told_problem(problem: Problem) -> str:
-    """With the file's bare name, since pictures and pages are passed on to others."""
     if not problem.path or not problem.line:
         return problem.message
     message = problem.message.removesuffix(f" (line {problem.line})")
-    return f"{Path(problem.path).name}:{problem.line}: {message}"
+    return f"{_place(problem.path, problem.line)}: {message}"
+
+
+def _place(path: str | None, line: int) -> str:
+    """With the file's bare name, since pictures and pages are passed on to others."""
+    return f"{Path(path).name}:{line}" if path else f"line {line}"
 
 
 def _ranges(outcome: Outcome) -> list[str]:
     rows = [("", "least", "greatest", "")]
     for trace in outcome.series[:_MOST_ROWS]:
-        low, high = np.fmin.reduce(trace.values, None), np.fmax.reduce(trace.values, None)
+        low, high = trace.extremes
         rows.append((qualified_name(trace), f"{low + 0:.4g}", f"{high + 0:.4g}", trace.unit))
     more = len(outcome.series) - _MOST_ROWS
     return [*_aligned(rows), *([f"and {more} more"] if more > 0 else [])]

@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import (
+    BySweep,
     Connection,
     Experiment,
     SpikeDetector,
     Stimulus,
     Variable,
     Waveform,
+    in_sweep,
 )
 from modlens_sim.experiment.traces import Traces
+from modlens_sim.preview.measures.spikes import action_potentials
+from modlens_sim.preview.measures.window import window_after
 from modlens_sim.preview.outcome import Array, Axis, Outcome, Problem, SpikeTrain, Sweep, Trace
+from modlens_sim.preview.problems.ranges import RangeCheck
 from modlens_sim.preview.protocols.layout import arrange
 from modlens_sim.preview.setup.bench import Bench
 from modlens_sim.preview.setup.variables import VOLTAGE, Quantity
@@ -54,12 +60,26 @@ class RunPlan:
     needs: tuple[Quantity, ...] = ()
     #: Whether to show the ASSIGNED variables that move, as when there is little else.
     shows_assigned: bool = False
+    #: The times of events in each sweep, in place of the options' own.
+    trains: tuple[tuple[float, ...], ...] = ()
 
 
 @dataclass(frozen=True)
 class TimeCourse:
     outcome: Outcome
     recorded: dict[Quantity, Trace]
+    bench: Bench
+
+    @cached_property
+    def is_random(self) -> bool:
+        """Whether other random numbers give other traces, so that sweeps cannot be compared."""
+        experiment = self.outcome.experiment
+        if experiment is None or not any(p.supplies.may_draw for p in self.bench.subject.parts):
+            return False
+        again = replace(experiment, seed=experiment.seed + 1)
+        others = simulate(again, self.bench.progress, self.bench.kernel).values
+        pairs = zip(self.recorded.values(), others, strict=False)
+        return not all(np.array_equal(a.values, b, equal_nan=True) for a, b in pairs)
 
     @property
     def t(self) -> Array:
@@ -70,6 +90,11 @@ class TimeCourse:
         midpoints = (self.t[:-1] + self.t[1:]) / 2
         first, last = np.searchsorted(midpoints, (start, stop))
         return slice(int(first) + 1, int(last) + 1)
+
+    def look_at(self, quantities: Sequence[Quantity], onset: float, stop: float) -> None:
+        """Open the plot on their response to a stimulus, or without any on that of all shown."""
+        watched = [self.recorded[each] for each in quantities] or self.outcome.shown_traces
+        self.outcome.window = window_after(self.outcome.x.values, watched, onset, stop)
 
 
 def run_course(bench: Bench, plan: RunPlan) -> TimeCourse:
@@ -109,27 +134,25 @@ def run_course(bench: Bench, plan: RunPlan) -> TimeCourse:
         sweeps=plan.levels.sweeps,
         sweep_name=plan.levels.name,
         sweep_unit=plan.levels.unit,
-        spikes=_spikes(experiment, traces),
+        spikes=list(_spikes(bench, experiment, traces, recorded[VOLTAGE])),
         events=tuple(sorted(bench.options.events)) if experiment.connections else (),
         notes=list(traces.notes),
         problems=[
-            *(Problem.at(each.message, each.span) for each in filter(None, [traces.blow_up])),
-            *(Problem.at(each.message, each.span, is_fatal=False) for each in traces.overflows),
+            *(
+                Problem.at("blow-up", each.message, each.span)
+                for each in filter(None, [traces.blow_up])
+            ),
+            *(Problem.at("exp", each.message, each.span) for each in traces.overflows),
         ],
         experiment=experiment,
     )
+    if not outcome.has_blown_up:
+        check = RangeCheck(bench.subject.parts, outcome.x, outcome.sweeps, outcome.series)
+        outcome.add_problems(check.problems(plan.is_clamped))
     is_taken = experiment.connections or any(p.supplies.is_player for p in bench.subject.parts)
     if bench.options.events and not is_taken and "events" in bench.options.given:
         outcome.notes.append("the events are not sent: there is no NET_RECEIVE to take them")
-    return TimeCourse(outcome, recorded)
-
-
-def peaks(values: Array) -> Array:
-    """The value of largest magnitude in each row."""
-    if not values.size:
-        return np.full(len(values), np.nan)
-    low, high = values.min(axis=1), values.max(axis=1)
-    return np.asarray(np.where(-low > high, low, high))
+    return TimeCourse(outcome, recorded, bench)
 
 
 def _watched(bench: Bench, plan: RunPlan) -> list[Quantity]:
@@ -160,8 +183,9 @@ def _experiment(bench: Bench, plan: RunPlan, recordings: tuple[Variable, ...]) -
     detectors = [SpikeDetector(part.name) for part in points if part.emits_events]
     if not (plan.is_clamped or bench.subject.is_artificial or bench.subject.is_point_neuron):
         detectors.insert(0, SpikeDetector(bench.recorded, SPIKE_THRESHOLD))
+    times = BySweep(plan.trains) if plan.trains else tuple(sorted(options.events))
     connections = [
-        Connection(None, part.name, (options.weight,), times=tuple(sorted(options.events)))
+        Connection(None, part.name, (options.weight,), times=times)
         for part in points
         if part.receiver and options.events and not part.supplies.vectors(())
     ]
@@ -195,13 +219,18 @@ def _command(plan: RunPlan, t: Array, dt: float) -> Trace | None:
     return Trace(quantity.name, quantity.mechanism, quantity.unit, values)
 
 
-def _spikes(experiment: Experiment, traces: Traces) -> list[SpikeTrain]:
-    return [
-        SpikeTrain(
-            detector.source if isinstance(detector.source, str) else "v",
-            sweep,
-            tuple(times.tolist()),
-        )
-        for detector, sweeps in zip(experiment.detectors, traces.spikes, strict=True)
-        for sweep, times in enumerate(sweeps)
-    ]
+def _spikes(bench: Bench, experiment: Experiment, traces: Traces, v: Trace) -> Iterator[SpikeTrain]:
+    """A membrane that no gate acts on only follows its stimulus."""
+    for detector, sweeps in zip(experiment.detectors, traces.spikes, strict=True):
+        for sweep, crossings in enumerate(sweeps):
+            times = tuple(crossings.tolist())
+            if isinstance(detector.source, str):
+                yield SpikeTrain(detector.source, sweep, times)
+                continue
+            if times and any(part.is_excitable for part in bench.catalogue.parts):
+                pieces = (p for s in experiment.stimuli for p in in_sweep(s.waveform, sweep).pieces)
+                edges = [edge for piece in pieces for edge in (piece.start, piece.stop)]
+                times = action_potentials(traces.t, v.values[sweep], times, edges)
+            else:
+                times = ()
+            yield SpikeTrain("v", sweep, times)

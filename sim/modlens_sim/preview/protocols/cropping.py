@@ -1,4 +1,4 @@
-"""End a run of generous length where its response has died away."""
+"""Fit the length of a run to its response: end it once that has died away, and no sooner."""
 
 from __future__ import annotations
 
@@ -7,11 +7,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from modlens_sim.preview.measures.time_courses import has_settled
 from modlens_sim.preview.outcome import Outcome, Trace
+from modlens_sim.preview.protocols.families import longest_run, time_step
+from modlens_sim.preview.rounding import round_up
+from modlens_sim.preview.setup.bench import Bench
+from modlens_sim.preview.setup.options import Options
 
 #: Few and round, so that the axis rarely jumps while a time constant is edited.
 _LENGTHS_AFTER_STIMULUS = (20.0, 45.0, 95.0, 195.0)
 _SETTLED_FRACTION = 0.02
+#: In ms.
+_LONGEST_WAIT = 20_000.0
 
 
 def cropped(outcome: Outcome, watched: Sequence[Trace], after: float) -> Outcome:
@@ -26,6 +33,22 @@ def cropped(outcome: Outcome, watched: Sequence[Trace], after: float) -> Outcome
         ):
             return _cut(replace(outcome, experiment=shorter), shorter.steps + 1)
     return outcome
+
+
+def longer_run(bench: Bench, watched: Sequence[Trace], after: float) -> Options | None:
+    """Options for a run four times as long, if the response is far from over and still moving."""
+    options = bench.options
+    wait = round_up(4 * (options.tstop - after))
+    if "tstop" in options.given or wait > min(_LONGEST_WAIT, longest_run(bench.subject, 1.0)):
+        return None
+    for trace in (each for each in watched if each.varies):
+        values = trace.values[:, 1:]
+        extent = np.ptp(values, axis=1).max()
+        is_far = np.abs(values[:, -1] - values[:, 0]).max() > extent / 5
+        if is_far and not has_settled(values, _SETTLED_FRACTION * extent / 4).all():
+            dt = time_step(bench.subject, 0.1 if wait <= 5000 else 0.25)
+            return options.with_defaults(tstop=after + wait, dt=dt)
+    return None
 
 
 def _is_settled(trace: Trace, sample: int) -> bool:

@@ -9,6 +9,7 @@ from modlens_analyzer.mechanism.model import IonRole
 from modlens_analyzer.mechanism.translation import needs_small_steps
 from modlens_analyzer.neuron.defaults import DT
 from modlens_analyzer.syntax import nodes
+from modlens_sim.preview.rounding import ladder
 from modlens_sim.preview.setup.subject import Subject
 
 _INWARD_CURRENTS = ("ih", "ihcn", "ihd", "iq", "iar", "if")
@@ -19,6 +20,10 @@ _INWARD_TITLE = re.compile(
     r"hyperpolari[sz]ation.activated|(anomalous|inward)(ly)?.rectif|\bI[-_]?h\b|\bh[- ]current|HCN",
     re.IGNORECASE,
 )
+#: In ms.
+_TIME_STEPS = (0.002, 0.005, 0.01, DT, 0.05, 0.1, 0.25, 0.5, 1.0)
+#: In a fitted run: enough for a smooth picture, as many as feel instant, and the most.
+_ENOUGH_STEPS, _USUAL_STEPS, _MOST_STEPS = 2_000, 20_000, 100_000
 
 
 class Family(Enum):
@@ -48,3 +53,17 @@ def family_of(subject: Subject) -> Family:
 def time_step(subject: Subject, wanted: float) -> float:
     """The longer step of a long protocol, unless the way of solving could not take it."""
     return DT if any(map(needs_small_steps, subject.mechanisms)) else wanted
+
+
+def fitted_time_step(subject: Subject, quickest: float, length: float) -> float:
+    """For a run of this length, in which the quickest thing worth seeing takes that long."""
+    wanted = max(min(quickest / 10, length / _ENOUGH_STEPS), length / _USUAL_STEPS)
+    wanted = max(min(wanted, quickest / 2), min(DT, quickest / 10), length / _MOST_STEPS / 2)
+    found = max((each for each in _TIME_STEPS if each <= wanted), default=_TIME_STEPS[0])
+    return time_step(subject, found)
+
+
+def longest_run(subject: Subject, quickest: float) -> float:
+    """The longest stimulus that steps which still show the quickest thing can afford."""
+    length = _MOST_STEPS * time_step(subject, min(max(quickest / 2, DT), _TIME_STEPS[-1]))
+    return ladder(length, length)[0]

@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from modlens_sim.errors import SimulationError
+from modlens_sim.experiment import in_sweep
 from modlens_sim.export import impedance_script
 from modlens_sim.export.recordings import source_label
 from modlens_sim.morphology.geometry import path_between
+from modlens_sim.preview.measures.earned import Withheld, measuring
 from modlens_sim.preview.outcome import Axis, Curve, Measure, Outcome, Plot, Trace
 from modlens_sim.preview.protocols.protocol import Protocol
 from modlens_sim.preview.setup.bench import Bench
@@ -26,7 +28,9 @@ if TYPE_CHECKING:
 FREQUENCIES = tuple(float(f"{each:.3g}") for each in np.geomspace(1, 1000, 73))
 MAX_FREQUENCIES = 10_000
 #: Above this, a resistance only shows how close to 0 Hz it was measured.
-_NO_CONDUCTANCE = 1e8  # megohm
+_NO_CONDUCTANCE = 1e7  # megohm
+#: Of the input resistance.
+_MOST_DRIFT = 0.02
 _ATTENUATION_FREQUENCIES = (0.0, 10.0, 100.0, 1000.0)  # Hz
 
 
@@ -74,12 +78,15 @@ def measure(
             ratio,
         ],
         plots=[Plot("amplitude", "megohm", (amplitude,)), Plot("phase", "radian", (phase,))],
-        measures=_measures(cell, stimulated),
         notes=list(cell.notes),
         script=lambda: impedance_script(
             cell.experiment, stimulated, places[2], frequencies, cell.gating
         ),
     )
+    with measuring(outcome, "input resistance or resonance"):
+        outcome.measures = _measures(cell, stimulated)
+    gating = "with" if cell.gating else "without"
+    outcome.conditions = [f"at {in_sweep(cell.experiment.v_init, 0):g} mV, {gating} gating"]
     if distant and distant != stimulated:
         name = source_label(distant)
         # Along a cable the lag grows past half a turn, which must not be drawn as a jump.
@@ -105,7 +112,12 @@ def _trace(name: str, values: Floats, unit: str = "megohm") -> Trace:
 def _measures(cell: SmallSignal, place: Place) -> list[Measure]:
     resistance = float(cell.response(place, [place], [0])[0, 0].real)
     if abs(resistance) > _NO_CONDUCTANCE:
-        return []
+        raise Withheld("the membrane has next to no conductance at this potential")
+    with np.errstate(all="ignore"):
+        if resistance < 0 or not cell.is_stable():
+            raise Withheld("the cell is unstable at this potential, and would not stay there")
+        if not abs(cell.settled_resistance(place) / resistance - 1) < _MOST_DRIFT:
+            raise Withheld("the states do not start at rest, and it changes as they settle")
     measures = [Measure("input resistance", resistance, "megohm")]
     if resonance := cell.resonance(place):
         measures.append(Measure("resonance frequency", resonance.frequency, "Hz"))

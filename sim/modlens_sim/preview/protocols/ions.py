@@ -1,4 +1,4 @@
-"""Pulses of an ion: of its current for pumps and buffers, of its concentration for sensors."""
+"""What the protocols of ions share: usual concentrations, and steps of an ion's variable."""
 
 from __future__ import annotations
 
@@ -6,22 +6,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from modlens_analyzer.mechanism.model import IonRole
-from modlens_analyzer.neuron.ions import CONCENTRATIONS, ion_defaults
+from modlens_analyzer.neuron.ions import ion_defaults
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import BySweep, Hold, Piece, VoltageClamp, Waveform
-from modlens_sim.preview.outcome import Axis, Outcome
-from modlens_sim.preview.protocols import summaries
-from modlens_sim.preview.protocols.course import Levels, RunPlan, TimeCourse, peaks, run_course
-from modlens_sim.preview.protocols.cropping import cropped
-from modlens_sim.preview.protocols.families import time_step
-from modlens_sim.preview.protocols.protocol import Protocol
+from modlens_sim.preview.outcome import Axis
+from modlens_sim.preview.protocols.course import Levels, RunPlan, TimeCourse, run_course
 from modlens_sim.preview.setup.assignments import everywhere
 from modlens_sim.preview.setup.bench import Bench
 from modlens_sim.preview.setup.options import Options
-from modlens_sim.preview.setup.subject import Subject, is_calcium
+from modlens_sim.preview.setup.subject import is_calcium
 from modlens_sim.preview.setup.variables import Quantity
 
+SETTINGS = ("levels", "against", "delay", "duration", "v_init", "tstop", "dt", "celsius")
 #: Steps in mM that span the usual range of each concentration.
 _CONCENTRATION_STEPS = {
     "cai": (1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2, 1e-1),
@@ -41,54 +37,11 @@ def concentration_steps(name: str) -> tuple[float, tuple[float, ...]]:
     return rest, _CONCENTRATION_STEPS.get(name, _OTHER_STEPS)
 
 
-def _currents_read(subject: Subject) -> list[str]:
-    """Calcium's first, as most such files are about calcium."""
-    names = [
-        symbol.name
-        for part in subject.parts
-        for symbol in part.read(IonRole.CURRENT)
-        if symbol in part.used_in_step
-    ]
-    return sorted(dict.fromkeys(names), key=lambda name: name != "ica")
-
-
-def reads_a_current(subject: Subject) -> bool:
-    return bool(_currents_read(subject))
-
-
-def senses_a_concentration(subject: Subject) -> bool:
-    return bool(subject.sensed)
-
-
-def _chosen(options: Options, candidates: Sequence[str]) -> str:
+def chosen_target(options: Options, candidates: Sequence[str]) -> str:
     return options.against if options.against in candidates else next(iter(candidates), "")
 
 
-def _pulse_defaults(subject: Subject, options: Options) -> Options:
-    name = _chosen(options, _currents_read(subject))
-    # The sign that a channel gives it: potassium and chloride currents are outward.
-    sign = 1 if name.startswith(("ik", "icl")) else -1
-    sizes = (0.001, 0.003, 0.01, 0.03) if "ca" in name.lower() else (0.01, 0.03, 0.1, 0.3)
-    options = options.with_defaults(
-        against=name, levels=tuple(sign * each for each in sizes), duration=10.0
-    )
-    return options.with_defaults(tstop=options.delay + options.duration + 480)
-
-
-def _dose_defaults(subject: Subject, options: Options) -> Options:
-    name = _chosen(options, [symbol.name for symbol in subject.sensed])
-    options = options.with_defaults(
-        against=name,
-        levels=concentration_steps(name)[1],
-        v_init=0.0 if subject.main.is_voltage_gated else -40.0,
-        delay=20.0,
-        duration=200.0,
-        dt=time_step(subject, 0.05),
-    )
-    return options.with_defaults(tstop=options.delay + options.duration + 180)
-
-
-def _step(bench: Bench, quantity: Quantity, rest: float) -> tuple[TimeCourse, Axis]:
+def hold_steps(bench: Bench, quantity: Quantity, rest: float) -> tuple[TimeCourse, Axis]:
     options = bench.options
     stop = options.delay + options.duration
     waveforms = tuple(
@@ -101,68 +54,12 @@ def _step(bench: Bench, quantity: Quantity, rest: float) -> tuple[TimeCourse, Ax
     levels = Levels(quantity.name, quantity.unit, options.levels)
     plan = RunPlan(stimuli, levels, is_clamped=True, command=(quantity, waveforms))
     x = Axis(quantity.name, quantity.unit, np.array(options.levels, dtype=float), log=rest > 0)
-    return run_course(bench, plan), x
+    course = run_course(bench, plan)
+    course.outcome.conditions = [f"held at {options.v_init:g} mV"]
+    return course, x
 
 
-def _target(bench: Bench, need: str) -> Quantity:
+def target(bench: Bench, need: str) -> Quantity:
     if not bench.options.against:
         raise SimulationError(f"this protocol needs a mechanism that {need}")
     return bench.catalogue.shared[bench.options.against]
-
-
-def _pulse(bench: Bench) -> Outcome:
-    options = bench.options
-    current = _target(bench, "READs an ion's current")
-    course, x = _step(bench, current, 0.0)
-    window = course.during(options.delay, np.inf)
-    states = {each.name for part in bench.subject.parts for each in part.mechanism.states}
-    names = sorted(
-        bench.subject.written(*CONCENTRATIONS),
-        key=lambda name: (name[:-1] != current.name[1:], name not in states, name),
-    )
-    written = [course.recorded[bench.catalogue.shared[name]] for name in names]
-    for trace in written[:1]:
-        change = peaks(trace.values[:, window] - trace.values[:, window.start - 1, None])
-        title = f"Peak change in {trace.name}"
-        course.outcome.curves = summaries.curve(title, x, "change", "mM", {trace.name: change})
-    if "tstop" in options.given:
-        return course.outcome
-    return cropped(course.outcome, written, after=options.delay + options.duration)
-
-
-def _dose(bench: Bench) -> Outcome:
-    options = bench.options
-    sensed = _target(bench, "READs a concentration which no other file writes")
-    if min(options.levels, default=0) < 0:
-        raise SimulationError("`levels` are concentrations here, and cannot be negative")
-    rest = bench.experiment.ions.get(sensed.name)
-    course, x = _step(
-        bench, sensed, rest if isinstance(rest, float) else concentration_steps(sensed.name)[0]
-    )
-    window = course.during(options.delay, options.delay + options.duration)
-    ends = summaries.peak_currents(bench, course, slice(window.stop - 1, window.stop))
-    course.outcome.curves = summaries.current_curve("Dose-response", x, ends)
-    return course.outcome
-
-
-_SETTINGS = ("levels", "against", "delay", "duration", "v_init", "tstop", "dt", "celsius")
-PULSE = Protocol(
-    "pulse",
-    "Ion current pulse",
-    _SETTINGS,
-    reads_a_current,
-    _pulse_defaults,
-    _pulse,
-    level_unit="mA/cm2",
-    targets=_currents_read,
-)
-DOSE = Protocol(
-    "dose",
-    "Concentration steps",
-    _SETTINGS,
-    senses_a_concentration,
-    _dose_defaults,
-    _dose,
-    level_unit="mM",
-    targets=lambda subject: [symbol.name for symbol in subject.sensed],
-)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import re
 
 from modlens_analyzer.mechanism.model import Kind
+from modlens_sim.preview.measures.window import first_move, window_after
 from modlens_sim.preview.outcome import Measure, Outcome
 from modlens_sim.preview.protocols.course import RunPlan, run_course
 from modlens_sim.preview.protocols.events import typical_weight
@@ -54,8 +56,13 @@ def _run(bench: Bench) -> Outcome:
     outcome.measures = [
         Measure("events emitted", len(train.times), "")
         for train in outcome.spikes
-        if train.name == main.name
+        if train.name == main.name and not outcome.has_blown_up
     ]
+    if not outcome.events and not any(train.times for train in outcome.spikes):
+        t, traces = outcome.x.values, outcome.shown_traces
+        onset = first_move(t, traces)
+        if onset > t[min(2, len(t) - 1)] or not bench.subject.has_current:  # else v only settles
+            outcome.window = window_after(t, traces, onset, math.inf)
     return outcome
 
 

@@ -30,3 +30,7 @@ class Protocol:
     targets: Callable[[Subject], list[str]] | None = None
     #: Whether a channel that needs calcium gets some, as nothing in the protocol lets any in.
     supplies_calcium: bool = False
+    #: Replaces the defaults by values that fit the mechanism's kinetics. None if it cannot.
+    fit: Callable[[Bench], Options | None] | None = None
+    #: Given a run that shows too little, the options for a better one. None if it is good.
+    refit: Callable[[Bench, Outcome], Options | None] | None = None

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from modlens_analyzer.neuron.ions import CONCENTRATIONS
+from modlens_analyzer.neuron.ions import CONCENTRATIONS, IonRole
 from modlens_sim.errors import SimulationError
-from modlens_sim.preview.protocols.clamps import ACTIVATION, DEACTIVATION, INACTIVATION, VCLAMP
+from modlens_sim.preview.protocols.clamps import ACTIVATION, VCLAMP
 from modlens_sim.preview.protocols.current import FIRING, ICLAMP
+from modlens_sim.preview.protocols.deactivation import DEACTIVATION
+from modlens_sim.preview.protocols.dose import DOSE
 from modlens_sim.preview.protocols.gates import GATES
 from modlens_sim.preview.protocols.impedance import IMPEDANCE
-from modlens_sim.preview.protocols.ions import DOSE, PULSE
+from modlens_sim.preview.protocols.inactivation import INACTIVATION
 from modlens_sim.preview.protocols.plain import RUN, SPIKES
 from modlens_sim.preview.protocols.protocol import Protocol
+from modlens_sim.preview.protocols.pulse import PULSE
 from modlens_sim.preview.protocols.synapse import SYNAPSE, TRAIN, is_driven
 from modlens_sim.preview.protocols.trials import TRIALS
 from modlens_sim.preview.protocols.waveforms import RAMP, SPIKE
@@ -60,6 +63,14 @@ def _asked_for(subject: Subject, options: Options) -> tuple[Protocol, ...]:
     return (FIRING,) if is_cable and subject.main.is_density and subject.has_current else ()
 
 
+def _follows_voltage(subject: Subject) -> bool:
+    """False if the gates are known, and a concentration moves them and v does not."""
+    behaviour = subject.main.analysis.behaviour
+    gates = behaviour.channel_gates
+    is_known = gates and not behaviour.schemes and all(gate.is_plain for gate in gates)
+    return not is_known or len(subject.parts) > 1 or any(gate.follows_voltage for gate in gates)
+
+
 def _by_kind(subject: Subject) -> tuple[Protocol, ...]:
     main = subject.main
     if subject.is_artificial:
@@ -68,7 +79,9 @@ def _by_kind(subject: Subject) -> tuple[Protocol, ...]:
         return FIRING, SPIKES
     if main.is_electrode:
         return RUN, SPIKES, VCLAMP
-    if is_driven(subject):
+    # A POINTER in a gated channel of an ion stands for a modulator, and for no transmitter.
+    is_modulated = main.is_density and main.is_voltage_gated and main.written(IonRole.CURRENT)
+    if is_driven(subject) and (subject.receives_events or not is_modulated):
         return SYNAPSE, TRAIN
     if main.emits_events and "v" in main.mechanism.symbols and not main.mechanism.states:
         return SPIKES, FIRING
@@ -77,7 +90,7 @@ def _by_kind(subject: Subject) -> tuple[Protocol, ...]:
     has_channel = any(part.currents and part.is_voltage_gated for part in subject.parts)
     if subject.written(*CONCENTRATIONS) and not has_channel:
         return PULSE, DOSE, ACTIVATION
-    if not has_channel and subject.sensed:
+    if subject.sensed and not (has_channel and _follows_voltage(subject)):
         return DOSE, ACTIVATION
     if subject.has_current or (main.uses_voltage and main.mechanism.states):
         return ACTIVATION, DOSE, PULSE, SPIKES

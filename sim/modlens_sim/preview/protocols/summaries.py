@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from modlens_analyzer.syntax import nodes
-from modlens_sim.preview.outcome import Array, Axis, Curve, Measure
-from modlens_sim.preview.protocols.course import TimeCourse, peaks
+from modlens_sim.preview.measures.earned import Withheld, measuring
+from modlens_sim.preview.measures.sigmoids import check_sigmoid, crossings, fit_sigmoid, zero_of
+from modlens_sim.preview.measures.time_courses import decay_constants, rise_times
+from modlens_sim.preview.outcome import Array, Axis, Curve, Fit, Measure, Outcome
+from modlens_sim.preview.physiology import LARGEST_CURRENT
+from modlens_sim.preview.protocols.course import TimeCourse
 from modlens_sim.preview.setup.bench import Bench
 from modlens_sim.preview.setup.subject import Part
 from modlens_sim.preview.setup.variables import Quantity
 
-#: Nearer to the reversal potential than this (mV), current over driving force is mostly error.
-_LEAST_DRIVING_FORCE = 2.0
+RANDOM = "each sweep is one random trial; the protocol trials gives a mean"
+_POINTS_OF_A_FIT = 81
+#: Time constants that differ by more than this factor get a logarithmic axis.
+_WIDE_RANGE = 20.0
 
 
 def own_currents(bench: Bench) -> list[Quantity]:
@@ -24,16 +31,52 @@ def own_currents(bench: Bench) -> list[Quantity]:
     return [each for each in found if each.unit == found[0].unit]
 
 
+def label_of(quantity: Quantity, among: Sequence[Quantity]) -> str:
+    is_shared = sum(each.name == quantity.name for each in among) > 1
+    return f"{quantity.mechanism} {quantity.name}" if is_shared else quantity.name
+
+
+def responses(bench: Bench, course: TimeCourse, window: slice) -> dict[str, Array]:
+    """Each own current [sweep, sample] in the window, by its label. NaN where it is absurd."""
+    currents, found = own_currents(bench), {}
+    for each in currents:
+        trace = course.recorded[each]
+        values = trace.values[:, window]
+        if not trace.size <= LARGEST_CURRENT:
+            is_ordinary = np.abs(values).max(axis=1, initial=0) <= LARGEST_CURRENT
+            values = np.where(is_ordinary[:, None], values, np.nan)
+        found[label_of(each, currents)] = values
+    return found
+
+
 def reversals(bench: Bench) -> dict[Quantity, Quantity | float]:
     """For each current that has the form g*(v - e), its e."""
     found: dict[Quantity, Quantity | float] = {}
     for current in own_currents(bench):
         part = current.part
-        terms = part.driving_forces.items() if part else ()
-        for term in (term for term, symbol in terms if symbol is current.symbol):
-            if part and (reversal := _reversal(bench, part, term.right)) is not None:
-                found.setdefault(current, reversal)
+        forces = part.driving_forces.items() if part else ()
+        terms = {term.right.text: term.right for term, own in forces if own is current.symbol}
+        if part and len(terms) == 1 and _is_in_force(bench, part, current):
+            reversal = _reversal(bench, part, *terms.values())
+            if reversal is not None:
+                found[current] = reversal
     return found
+
+
+def _is_in_force(bench: Bench, part: Part, current: Quantity) -> bool:
+    """False if a switch makes the current take another formula, such as GHK's."""
+    assignments = part.mechanism.find(nodes.Assignment)
+    formulas = {
+        each.value.text
+        for each in assignments
+        if each.target.name.id == current.name and not isinstance(each.value, nodes.Number)
+    }
+    if len(formulas) < 2:
+        return True
+    if part.is_switched_by(bench.experiment.parameters.get(part.name, {})):
+        return False
+    formula = part.analysis.behaviour.equations.values.get(current.name)
+    return formula is None or any(each.node in part.driving_forces for each in formula.parts())
 
 
 def _reversal(bench: Bench, part: Part, node: nodes.Expression) -> Quantity | float | None:
@@ -46,11 +89,6 @@ def _reversal(bench: Bench, part: Part, node: nodes.Expression) -> Quantity | fl
     return next(owned, symbol.value)
 
 
-def label_of(quantity: Quantity, among: Sequence[Quantity]) -> str:
-    is_shared = sum(each.name == quantity.name for each in among) > 1
-    return f"{quantity.mechanism} {quantity.name}" if is_shared else quantity.name
-
-
 def curve(title: str, x: Axis, name: str, unit: str, lines: Mapping[str, Array]) -> list[Curve]:
     """The curve in rising order of x, or nothing if it would be a dot or empty."""
     lines = {key: y for key, y in lines.items() if np.any(y[np.isfinite(y)])}
@@ -61,53 +99,77 @@ def curve(title: str, x: Axis, name: str, unit: str, lines: Mapping[str, Array])
     return [Curve(title, axis, name, unit, {key: y[order] for key, y in lines.items()})]
 
 
-def current_curve(title: str, x: Axis, values: Mapping[Quantity, Array]) -> list[Curve]:
-    currents = list(values)
-    lines = {label_of(each, currents): values[each] for each in currents}
-    return curve(title, x, "current", currents[0].unit, lines) if currents else []
+def current_curve(bench: Bench, title: str, x: Axis, lines: Mapping[str, Array]) -> list[Curve]:
+    return curve(title, x, "current", own_currents(bench)[0].unit, lines) if lines else []
 
 
-def peak_currents(bench: Bench, course: TimeCourse, window: slice) -> dict[Quantity, Array]:
-    return {each: peaks(course.recorded[each].values[:, window]) for each in own_currents(bench)}
-
-
-def conductance_curve(
-    course: TimeCourse, x: Axis, window: slice, reversal_of: Mapping[Quantity, Quantity | float]
+def time_curve(
+    course: TimeCourse, x: Axis, currents: Mapping[str, Array], rises: bool
 ) -> list[Curve]:
-    """Peak chord conductance as a fraction of its largest, for the currents that are gated."""
-    lines = {}
-    for current, reversal in reversal_of.items():
-        values = course.recorded[current].values[:, window]
-        if not values.size:
-            continue
-        rows, at_peak = np.arange(len(values)), np.abs(values).argmax(axis=1)
-        if isinstance(reversal, Quantity):
-            force = x.values - course.recorded[reversal].values[:, window][rows, at_peak]
-        else:
-            force = x.values - reversal
-        with np.errstate(all="ignore"):
-            g = values[rows, at_peak] / np.where(abs(force) < _LEAST_DRIVING_FORCE, np.nan, force)
-            relative = g / np.fmax.reduce(abs(g))
-        if np.fmin.reduce(relative) < 0.99:
-            lines[label_of(current, list(reversal_of))] = relative
-    return curve("Peak G-V", x, "G / Gmax", "", lines)
+    """How fast each current decays in each sweep, and perhaps how fast it rises."""
+    lines, dt = {}, course.bench.options.dt
+    for name, values in () if course.is_random else currents.items():
+        prefix = f"{name} " * (len(currents) > 1)
+        if rises:
+            lines[f"{prefix}rise to 63%"] = rise_times(values, dt)
+        lines[f"{prefix}decay tau"] = decay_constants(values, dt)
+    lines = {name: y for name, y in lines.items() if np.isfinite(y).sum() > 2}
+    if not lines:
+        return []
+    times = np.array(list(lines.values()))
+    is_wide = bool(np.nanmax(times) > _WIDE_RANGE * np.nanmin(times))
+    name = "time" if len(lines) > 1 else next(iter(lines))
+    return [replace(each, log=is_wide) for each in curve("Time constants", x, name, "ms", lines)]
 
 
-def crossing(x: Array, y: Array, level: float) -> float | None:
-    """Where y first passes through a level, by linear interpolation."""
-    known = np.isfinite(y)
-    x, above = x[known], y[known] - level
-    for index in np.flatnonzero((above[:-1] > 0) != (above[1:] > 0))[:1]:
-        share = above[index] / (above[index] - above[index + 1])
-        return float(x[index] + share * (x[index + 1] - x[index]))
-    return None
+def add_reversals(course: TimeCourse, curves: Sequence[Curve]) -> None:
+    outcome = course.outcome
+    outcome.curves += curves
+    for each in curves:
+        for name, y in each.lines.items():
+            with measuring(outcome, f"reversal potential of {name}"):
+                if course.is_random:
+                    raise Withheld(RANDOM)
+                found = zero_of(each.x, y)
+                outcome.measures.append(Measure(f"{name} reverses at", found, each.x.unit))
 
 
-def crossings(label: str, curves: Sequence[Curve], level: float) -> list[Measure]:
-    """A measure for each line that passes through the level; `label` has a place for its name."""
-    return [
-        Measure(label.format(name), found, each.x.unit)
-        for each in curves
-        for name, y in each.lines.items()
-        if (found := crossing(each.x.values, y, level)) is not None
-    ]
+def add_half_points(
+    course: TimeCourse, curves: Sequence[Curve], label: str, doubts: Mapping[str, str]
+) -> None:
+    """Add curves, and for each line where it is half its largest size and the sigmoid that fits.
+
+    `label` has a place for the line's name. `doubts` are reasons to measure nothing from a line.
+    """
+    outcome = course.outcome
+    for each in curves:
+        x, fits = each.x, []
+        for name, y in each.lines.items():
+            with measuring(outcome, f"half point of {name}"):
+                if doubt := RANDOM if course.is_random else doubts.get(name):
+                    raise Withheld(doubt)
+                check_sigmoid(x, y)
+                outcome.measures += [
+                    Measure(label.format(name), place, x.unit) for place in _halves(x, y)
+                ]
+                fits += add_fit(outcome, name, x, y)
+        outcome.curves.append(replace(each, fits=tuple(fits)))
+
+
+def _halves(x: Axis, y: Array) -> list[float]:
+    share = y / y[np.nanargmax(np.abs(y))]
+    found = crossings(np.log(x.values) if x.log else x.values, share, 0.5)
+    return [float(np.exp(each)) if x.log else each for each in found if len(found) == 1]
+
+
+def add_fit(outcome: Outcome, name: str, x: Axis, y: Array) -> list[Fit]:
+    """Add the measures of the sigmoid through a curve, and return it for drawing."""
+    with measuring(outcome, f"{'Hill' if x.log else 'Boltzmann'} fit of {name}"):
+        check_sigmoid(x, y)
+        sign = np.sign(y[np.nanargmax(np.abs(y))])  # an inward current rises as it grows
+        sigmoid = fit_sigmoid(x, sign * y)
+        outcome.measures += sigmoid.measures(name, x.unit)
+        spaced = np.geomspace if x.log else np.linspace
+        fine = spaced(x.values[0], x.values[-1], _POINTS_OF_A_FIT)
+        return [Fit(name, replace(x, values=fine), sign * sigmoid.at(fine))]
+    return []

@@ -10,12 +10,12 @@ from modlens_analyzer.syntax import nodes
 from modlens_sim.errors import SimulationError
 from modlens_sim.experiment import Piece, Waveform
 from modlens_sim.preview.outcome import Measure, Outcome, Plot, Sweep, Trace
-from modlens_sim.preview.protocols.clamps import clamp
 from modlens_sim.preview.protocols.course import Levels, RunPlan, run_course
 from modlens_sim.preview.protocols.events import typical_weight
 from modlens_sim.preview.protocols.families import Family, family_of
 from modlens_sim.preview.protocols.plain import RUN, SPIKES
 from modlens_sim.preview.protocols.protocol import Protocol
+from modlens_sim.preview.protocols.steps import clamp
 from modlens_sim.preview.protocols.synapse import hold, is_driven
 from modlens_sim.preview.setup.bench import Bench
 from modlens_sim.preview.setup.options import Options

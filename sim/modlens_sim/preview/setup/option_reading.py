@@ -166,6 +166,11 @@ def _assignments(value: object) -> dict[str, str | float]:
 def _check_ranges(options: Options) -> None:
     if options.celsius <= -ZERO_CELSIUS:
         raise SimulationError(f"`celsius` must be above absolute zero, not {options.celsius:g}")
+    fixed, window = options.fixed_step, options.window
+    if "fixed_step" in options.given and (len(fixed) != 2 or fixed[1] <= 0):
+        raise SimulationError("`fixed-step` takes mV and a length above 0 ms, such as -10,20")
+    if window and (len(window) != 2 or window[0] >= window[1]):
+        raise SimulationError("`window` takes a start and a later end in ms, such as 20,30")
     if options.dendrite:
         _check_dendrite(options)
 

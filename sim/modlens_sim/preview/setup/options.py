@@ -75,6 +75,18 @@ class Options:
         50.0, "number", "Duration", "experiment", "MS",
         "how long it lasts", unit="ms", bound="not negative",
     )  # fmt: skip
+    fixed_step: tuple[float, ...] = _option(
+        (), "numbers", "Fixed step (mV, ms)", "experiment", "MV,MS",
+        "the test pulse of inactivation, or the opening pulse of deactivation",
+    )  # fmt: skip
+    start_at_levels: bool = _option(
+        False, "boolean", "Start at each prepulse", "experiment", "",
+        "for inactivation: start each sweep at its prepulse, as after an endless one",
+    )  # fmt: skip
+    standard_steps: bool = _option(
+        False, "boolean", "Standard steps", "experiment", "",
+        "use the published or usual levels and lengths, and fit none to the mechanism",
+    )  # fmt: skip
     events: tuple[float, ...] = _option(
         (), "numbers", "Event times", "experiment", "LIST",
         "times at which NET_RECEIVE gets an event, or a spike player fires",
@@ -156,6 +168,14 @@ class Options:
     record: tuple[str, ...] = _option(
         (), "names", "Record", "output", "LIST",
         "further variables",
+    )  # fmt: skip
+    window: tuple[float, ...] = _option(
+        (), "numbers", "Window", "output", "FROM,TO",
+        "the stretch of time on which a plot opens; empty for the whole run", unit="ms",
+    )  # fmt: skip
+    csv_conditions: bool = _option(
+        False, "boolean", "Conditions in CSV", "output", "",
+        "add CSV columns for the temperature and for each value that was set or chosen",
     )  # fmt: skip
     check_accuracy: bool = _option(
         False, "boolean", "Check accuracy", "output", "",

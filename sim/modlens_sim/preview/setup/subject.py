@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.mechanism import translation
 from modlens_analyzer.mechanism.model import IonRole, Kind, Mechanism, Symbol
 from modlens_analyzer.neuron.ions import CONCENTRATIONS
@@ -22,6 +23,19 @@ def plain_units(units: nodes.Units | None) -> str:
     """Units for a label: empty for a pure number."""
     written = " ".join(units.written.split()) if units else ""
     return "" if written == "1" else written
+
+
+def _factors_and_terms(expression: nodes.Expression) -> Iterator[nodes.Binary]:
+    """The operations that it is built of, short of those in a call, a power or a divisor."""
+    pending = [expression]
+    for node in pending:  # which grows
+        if isinstance(node, nodes.Parenthesised):
+            pending.append(node.inner)
+        elif isinstance(node, nodes.Unary):
+            pending.append(node.operand)
+        elif isinstance(node, nodes.Binary) and node.operator in ("+", "-", "*", "/"):
+            yield node
+            pending += (node.left,) if node.operator == "/" else (node.left, node.right)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +55,10 @@ class Part:
     @property
     def is_artificial(self) -> bool:
         return self.mechanism.is_artificial
+
+    @cached_property
+    def analysis(self) -> Analysis:
+        return Analysis(self.mechanism)
 
     @cached_property
     def currents(self) -> list[Symbol]:
@@ -100,16 +118,15 @@ class Part:
 
     @cached_property
     def driving_forces(self) -> dict[nodes.Binary, Symbol]:
-        """Each `v - e` in the assignment of a current, with that current."""
+        """Each factor `v - e` in the assignment of a current, with that current."""
         bindings, voltage = self.mechanism.bindings, self.mechanism.symbols.get("v")
         return {
             term: bindings[assignment.target.name]
             for block in (self._step_blocks if voltage else ())
             for assignment in block.find(nodes.Assignment)
             if bindings.get(assignment.target.name) in self.currents
-            for term in assignment.value.walk()
-            if isinstance(term, nodes.Binary)
-            and term.operator == "-"
+            for term in _factors_and_terms(assignment.value)
+            if term.operator == "-"
             and isinstance(term.left, nodes.Variable)
             and bindings.get(term.left.name) is voltage
         }
@@ -126,6 +143,19 @@ class Part:
         voltage = self.mechanism.symbols.get("v")
         uses = self._uses(voltage, self._step_blocks) if voltage else self.uses_voltage
         return uses > len(self.driving_forces)
+
+    @property
+    def is_excitable(self) -> bool:
+        """Whether it can turn v back by itself, through a gate or by a reset."""
+        is_reset = self.mechanism.symbols.get("v") in self.analysis.flow.writes and self.receiver
+        return bool((self.currents and self.is_voltage_gated) or is_reset)
+
+    def is_switched_by(self, values: Mapping[str, object]) -> bool:
+        """Whether these change what an `if` tests. `behaviour` follows the file's own branch."""
+        tests = (each.condition for each in self.mechanism.find(nodes.If))
+        used = (node for test in tests for node in test.walk() if isinstance(node, nodes.Variable))
+        symbols = filter(None, (self.mechanism.bindings.get(each.name) for each in used))
+        return any(values.get(each.name, each.value) != each.value for each in symbols)
 
     def _uses(self, symbol: Symbol, blocks: list[nodes.CodeBlock], depth: int = 0) -> int:
         """Its mentions, but for those that pass it to an argument which nothing uses."""

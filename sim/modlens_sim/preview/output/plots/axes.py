@@ -48,6 +48,7 @@ _UNIT_NAMES = {
 def typeset(text: str) -> str:
     """Units as they are printed: mA/cm², µm, °C."""
     text = re.sub(r"\b[a-zA-Z]+\b", lambda word: _UNIT_NAMES.get(word[0], word[0]), printable(text))
+    text = re.sub(r"\bR2(?= [\dw])", "R²", text)
     return re.sub(
         r"\b(cm|um)([23])\b", lambda m: m[1].replace("u", "µ") + " ²³"[int(m[2]) - 1], text
     )
@@ -135,11 +136,13 @@ def draw_curve(
     for index, (name, values) in enumerate(curve.lines.items()):
         y = _drawable(values)
         known = np.isfinite(y)
+        # A line that has a fit is drawn as points, through which the fit runs.
+        joining = "" if any(fit.name == name for fit in curve.fits) else "-"
         if is_by_sweep:
-            axes.plot(x[known], y[known], color=FAINT, linewidth=1.4)
+            axes.plot(x[known], y[known], color=FAINT, linewidth=1.4, linestyle=joining)
             axes.scatter(x[known], y[known], c=_colours_at(x[known], outcome), zorder=3)
         else:
-            marker = "o" if len(x) < _MOST_MARKERS else ""
+            marker = "o" if len(x) < _MOST_MARKERS or not joining else ""
             colour = PALETTE[index % len(PALETTE)]
             axes.plot(
                 x[known],
@@ -147,17 +150,28 @@ def draw_curve(
                 color=colour,
                 marker=marker,
                 markersize=4.5,
+                linestyle=joining,
                 label=printable(name),
             )
+    for fit in curve.fits:
+        index = list(curve.lines).index(fit.name) if fit.name in curve.lines else 0
+        colour = FAINT if is_by_sweep else PALETTE[index % len(PALETTE)]
+        axes.plot(fit.x.values, _drawable(fit.values), color=colour, linewidth=1.4)
     low, high = axes.get_ylim()
-    if low < 0 < high:
+    if low < 0 < high and not curve.log:
         axes.axhline(0, color="#d0d0d0", linewidth=0.8, zorder=0)
     if len(curve.lines) > 1:
-        axes.legend(loc="best")
+        key = axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=10, borderaxespad=0)
+        for text in key.get_texts():
+            text.set_text(textwrap.fill(text.get_text(), _LABEL_WIDTH - 2, break_long_words=False))
     axes.set_title(printable(curve.title))
     axes.set_ylabel(labelled(curve.name, curve.unit))
     axes.locator_params(nbins=5)
-    _plain_ticks(axes)
+    if curve.log:
+        axes.set_yscale("log")
+        _log_ticks(axes.yaxis, 5)
+    else:
+        _plain_ticks(axes)
     draw_x_axis(axes, curve.x)
 
 

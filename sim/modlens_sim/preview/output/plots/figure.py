@@ -26,7 +26,7 @@ from modlens_sim.preview.output.summary import (
     printable,
     remarks,
     remarks_on,
-    told_measure,
+    told_measures,
 )
 
 if TYPE_CHECKING:
@@ -59,8 +59,9 @@ _STYLE: dict[Any, Any] = {
 _WIDTH, _HEIGHT = 12.8, 7.2  # inches, and so 1920 by 1080 pixels
 _DOTS_PER_INCH = 150
 _LINE = 0.22  # inches
-_MOST_REMARKS = 4
-_MOST_MEASURES = 4
+_MOST_REMARKS = 6
+_MOST_LINES_OF_MEASURES = 4
+_LINE_LENGTH = 125
 _MOST_KEY_LABELS = 8
 _PROBLEM = "#b00020"
 
@@ -102,10 +103,14 @@ def outcome_figure(
         top = _head(figure, title, subtitle, outcome)
         bottom = _foot(figure, footnotes)
         figure.set_layout_engine("constrained", rect=(0.01, bottom, 0.98, top - bottom), w_pad=0.1)
-        widths = [2.1] * has_stack + [1] * has_side
+        side = 1.2 if any(len(each.lines) > 1 for each in outcome.curves) else 1
+        widths = [2.1] * has_stack + [side] * has_side
         grid = figure.add_gridspec(1, len(widths), width_ratios=widths)
         if has_stack:
-            _stack(figure, grid[0], visible, view.behind(outcome), view.limits(outcome))
+            limits = view.limits(outcome)
+            last = _stack(figure, grid[0], visible, view.behind(outcome), limits)
+            if outcome.x.name == "t" and limits[1] - limits[0] < 0.999 * outcome.x.values[-1]:
+                last.set_xlabel(f"{last.get_xlabel()}, of a run of {outcome.x.values[-1]:g} ms")
         if has_side:
             _side(figure, grid[-1], outcome, cell, view.overlays)
         if view.overlays:
@@ -125,11 +130,12 @@ def image_bytes(figure: Figure, form: str) -> bytes:
 
 def _head(figure: Figure, title: str, subtitle: str, outcome: Outcome) -> float:
     """Write the lines at the top, and return where they end as a fraction of the height."""
-    measures = "  ·  ".join(map(told_measure, outcome.measures[:_MOST_MEASURES]))
+    conditions = _filled(draw.typeset(subtitle).split(", "), ", ")
+    measures = _filled(map(draw.typeset, told_measures(outcome.measures)), "  ·  ")
     lines: list[tuple[str, float, dict[str, Any]]] = [
         (textwrap.shorten(printable(title), 80), 0.38, {"size": 20, "weight": "bold"}),
-        (draw.typeset(subtitle), 0.27, {"color": draw.FAINT}),
-        (draw.typeset(measures), 0.27, {}),
+        *((line, 0.27, {"color": draw.FAINT}) for line in conditions),
+        *((line, 0.27, {}) for line in measures[:_MOST_LINES_OF_MEASURES]),
     ]
     height, y = figure.get_figheight(), figure.get_figheight() - 0.18
     for text, advance, style in lines:
@@ -139,12 +145,23 @@ def _head(figure: Figure, title: str, subtitle: str, outcome: Outcome) -> float:
     return (y - 0.08) / height
 
 
+def _filled(phrases: Iterable[str], between: str) -> list[str]:
+    """As many whole phrases on each line as fit."""
+    lines: list[str] = []
+    for phrase in phrases:
+        if lines and len(lines[-1] + between + phrase) <= _LINE_LENGTH:
+            lines[-1] += between + phrase
+        else:
+            lines.append(phrase)
+    return lines
+
+
 def _foot(figure: Figure, footnotes: Sequence[str]) -> float:
     shown = list(footnotes)
     if len(shown) > _MOST_REMARKS:
         shown[_MOST_REMARKS - 1 :] = [f"and {len(shown) - _MOST_REMARKS + 1} more notes"]
     lines = [
-        (line, _PROBLEM if text.startswith("problem") else draw.FAINT)
+        (line, _PROBLEM if text.startswith(("problem", "likely cause")) else draw.FAINT)
         for text in shown
         for line in textwrap.wrap(draw.typeset(text), 150, max_lines=2, placeholder=" ...")
     ]
@@ -169,7 +186,8 @@ def _stack(
     outcome: Outcome,
     behind: Mapping[Overlay, Outcome],
     limits: tuple[float, float],
-) -> None:
+) -> Axes:
+    """Returns the lowest axes."""
     plots = outcome.plots
     has_raster = any(train.times for train in outcome.spikes)
     if has_raster and not any(trace.varies for plot in plots for trace in plot.traces):
@@ -191,6 +209,7 @@ def _stack(
     figure.align_ylabels(rows)
     if len(outcome.sweeps) > 1:
         _key(figure, rows, outcome)
+    return rows[-1]
 
 
 def _key(figure: Figure, rows: list[Axes], outcome: Outcome) -> None:
@@ -233,4 +252,8 @@ def _side(
     rows = [figure.add_subplot(place) for place in places]
     for axes, curve in zip(rows, outcome.curves, strict=True):
         draw.draw_curve(axes, outcome, curve, behind)
+        if count > 2:
+            axes.yaxis.label.set_fontsize(11)
+            if curve is not outcome.curves[-1] and curve.x.name == outcome.curves[-1].x.name:
+                axes.set_xlabel("")
     figure.align_ylabels(rows)

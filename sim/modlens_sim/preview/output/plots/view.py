@@ -24,18 +24,19 @@ class View:
     shown: Mapping[str, bool] = field(default_factory=dict)
     #: The one sweep to draw.
     sweep: int | None = None
-    #: The stretch of the shared axis to draw.
+    #: The stretch of the shared axis to draw, in place of the outcome's own window.
     zoom: tuple[float, float] | None = None
 
     def limits(self, outcome: Outcome) -> tuple[float, float]:
-        return self.zoom or (outcome.x.values.min(), outcome.x.values.max())
+        return self.zoom or outcome.window or (outcome.x.values.min(), outcome.x.values.max())
 
     def visible(self, outcome: Outcome) -> Outcome:
         """What is in view of the plots on the shared axis."""
         plots = [each for each in outcome.plots if self.shown.get(each.title, each.shown)]
         spikes = outcome.spikes if self.shown.get(_SPIKES, True) else []
         outcome = _of_sweep(replace(outcome, plots=plots, spikes=spikes), self.sweep)
-        return _cropped(outcome, *self.zoom) if self.zoom else outcome
+        stretch = self.zoom or outcome.window
+        return _cropped(outcome, *stretch) if stretch else outcome
 
     def behind(self, outcome: Outcome) -> dict[Overlay, Outcome]:
         """What is in view of the overlays that share the outcome's axis."""

@@ -33,8 +33,18 @@ class CoupledStates:
     rates: Array
 
 
-def relax(rates: Rates, start: Array) -> tuple[Array, list[CoupledStates]]:
-    """The steady states, NaN where none is found, and how fast each group approaches them."""
+@dataclass(frozen=True)
+class Relaxed:
+    #: NaN where none is found.
+    steady: Array
+    #: [lane, row, column], at the steady states.
+    jacobian: Array
+    groups: list[CoupledStates]
+
+
+def relax(rates: Rates, start: Array) -> Relaxed:
+    if not start.size:
+        return Relaxed(start, np.empty((len(start), 0, 0)), [])
     with np.errstate(all="ignore"):
         states = np.where(np.isfinite(start), start, _lane_median(start))
         scale = np.abs(_lane_median(np.abs(states)))
@@ -53,7 +63,8 @@ def relax(rates: Rates, start: Array) -> tuple[Array, list[CoupledStates]]:
         groups = [
             CoupledStates(members, _modes(jacobian, members, basis)) for members, basis in bases
         ]
-    return np.where(unsettled | ~np.isfinite(step), np.nan, states), groups
+        steady = np.where(unsettled | ~np.isfinite(step), np.nan, states)
+        return Relaxed(steady, jacobian * scale[:, None] / scale, groups)
 
 
 def _lane_median(values: Array) -> Array:
