@@ -121,6 +121,9 @@ UNUSUAL = {
     ),
     "an electrode": SYNAPSE.replace("NONSPECIFIC", "ELECTRODE").replace("v - e", "e - v"),
     "a weight that is meant to be unused": SYNAPSE.replace("+ w", "+ 1").replace("(w ", "(dummy "),
+    "a cell that watches its threshold": SYNAPSE.replace("+ w", "+ 1").replace(
+        "d = d + 1", "WATCH (v > 30) 2  d = d + 1"
+    ),
     "a pool outside": POOL.replace("cai", "cao").replace("-(1e4)", "(1e4)"),
 }
 
@@ -153,3 +156,15 @@ def test_zero_over_zero_at_minus_40_is_information_in_a_model_that_has_other_fil
     assert [each.severity for each in findings_of(text, "rate-zero", path=path)] == ["warning"]
     (tmp_path / "init.hoc").write_text("")
     assert [each.severity for each in findings_of(text, "rate-zero", path=path)] == ["information"]
+
+
+def test_a_wrong_start_is_not_corrected_in_text_that_the_equation_shares():
+    text = """NEURON { SUFFIX a  USEION k WRITE ik  USEION ca READ cai }
+ASSIGNED { v ik cai }
+STATE { z }
+BREAKPOINT { SOLVE states METHOD cnexp  ik = 0.001*z*(v + 80) }
+INITIAL { z = steady(cai) }
+DERIVATIVE states { z' = (steady(floor(cai/1e-4)*1e-4 + 4e-5) - z)/10 }
+FUNCTION steady(ca) { steady = 1/(1 + 0.2/(ca*1000)) }
+"""
+    assert [(each.code, each.fixes) for each in found(text)] == [("start-not-steady", ())]

@@ -269,13 +269,17 @@ def _wrong_start(gate: Gate) -> Fault | None:
         return None
     gaps = [abs(a - b) for a, b in zip(start, found.steady, strict=True)]
     at = REST if gaps[REST] > 0.02 else gaps.index(max(gaps))
+    # Text that both share cannot be why they differ.
+    shared = frozenset(each.node for each in gate.start.parts()).intersection(
+        each.node for each in gate.derivative.parts()
+    )
     return Fault(
         rules.WRONG_START,
         f"`{gate.name}` does not start at its steady state: at "
         f"{at_point(found, found.points[at])}, INITIAL gives it {amount(start[at])}, and its "
         f"equation takes it to {amount(found.steady[at])}",
         place_of(gate.start),
-        Search(ARITHMETIC, names=swaps_within(gate)),
+        Search(ARITHMETIC, names=swaps_within(gate), keeping=shared),
         severity_uncorrected=None if max(gaps[REST - 3 : REST + 4]) > 0.05 else Severity.HINT,
     )
 

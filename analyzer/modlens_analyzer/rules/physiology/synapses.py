@@ -139,6 +139,8 @@ def _weight_ignored(behaviour: Behaviour, synapse: Synapse) -> Fault | None:
     others = (flow.mechanism.bindings.get(each.name) for each in block.arguments[1:])
     if any(each in flow.reads and each not in flow.writes for each in others):
         return None  # a later element of the weight vector is the strength
+    if any(block.find(nodes.Watch)):
+        return None  # a cell, which has NET_RECEIVE for its threshold
     heading = block.source.line_span(block.span.line - 1).text
     if weight.name in flow.unread_names or _UNUSED.search(heading):
         return None
