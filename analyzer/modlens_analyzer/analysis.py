@@ -40,6 +40,6 @@ class Analysis:
 
     @cached_property
     def units(self) -> UnitReport:
-        from modlens_analyzer.units.checker import check_units
+        from modlens_analyzer.units.checker import UnitReport
 
-        return check_units(self.mechanism)
+        return UnitReport(self.mechanism, lambda: self.behaviour)

@@ -40,6 +40,8 @@ class Fix:
     edits: tuple[Edit, ...]
     #: A file to save as plain UTF-8, which no edit of its text can do.
     resaves: Source | None = None
+    #: It may be the wrong one, so only the editor offers it: no flag makes it.
+    is_doubtful: bool = False
 
     @property
     def safe(self) -> bool:

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, insort
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from modlens_analyzer.syntax.reading import read_source
 from modlens_analyzer.syntax.source import Source
 
 _MAX_ROUNDS = 200
+_RANKS = {kind: rank for rank, kind in enumerate(Changes)}
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,12 @@ class Fixed:
     analysis: CheckedAnalysis
     #: The file and any INCLUDE that differ from what they were.
     changes: list[Change]
-    count: int
+    #: The code of the finding, for each fix that was made.
+    made: list[str]
+
+    @property
+    def count(self) -> int:
+        return len(self.made)
 
 
 def apply_edits(text: str, edits: Iterable[Edit]) -> str:
@@ -53,7 +59,7 @@ def fix_source(
 ) -> Fixed:
     """Make every safe fix. `relabel` adds each finding's preferred fix if it changes only labels,
     and `unsafe` whatever it changes."""
-    allowed = list(Changes)[: 3 if unsafe else 2 if relabel else 1]
+    most = Changes.RESULTS if unsafe else Changes.LABELS if relabel else Changes.NOTHING
     cache = ParseCache()
     originals: dict[Path | None, Source] = {}
 
@@ -62,11 +68,11 @@ def fix_source(
         return analyse(main, settings, read=lambda path: files.get(path) or read(path), cache=cache)
 
     edited: dict[Path | None, Source] = {}
-    analysis, count = analyse_with(edited), 0
+    analysis, made = analyse_with(edited), list[str]()
     seen = {_fingerprint(edited)}
     for _ in range(_MAX_ROUNDS):
-        batch = _next_batch(analysis.findings, allowed)
-        if not batch.count:
+        batch = _next_batch(analysis.findings, most)
+        if not batch.made:
             break
         for touched in batch.edits:
             originals.setdefault(touched.path, touched)
@@ -78,9 +84,9 @@ def fix_source(
             analysis = analyse_with(edited)
             break
         seen.add(_fingerprint(proposed))
-        edited, count = proposed, count + batch.count
+        edited, made = proposed, made + batch.made
     changes = [Change(originals[path], after) for path, after in edited.items()]
-    return Fixed(analysis, [each for each in changes if _differs(each)], count)
+    return Fixed(analysis, [each for each in changes if _differs(each)], made)
 
 
 def _differs(change: Change) -> bool:
@@ -94,22 +100,26 @@ def _fingerprint(files: dict[Path | None, Source]) -> int:
     return hash(frozenset((path, each.text, each.encoding) for path, each in files.items()))
 
 
-def chosen_fix(finding: Finding, allowed: Collection[Changes]) -> Fix | None:
-    """The preferred fix if it is allowed, and else a safe one."""
-    if finding.fixes and finding.fixes[0].changes in allowed:
-        return finding.fixes[0]
+def chosen_fix(finding: Finding, most: Changes) -> Fix | None:
+    """The preferred fix if it changes no more than `most`, and is not doubtful. Else a safe one."""
+    for fix in finding.fixes[:1]:
+        if _RANKS[fix.changes] <= _RANKS[most] and not fix.is_doubtful:
+            return fix
     return next((fix for fix in finding.fixes if fix.safe), None)
 
 
-def _next_batch(findings: list[Finding], allowed: list[Changes]) -> "_Batch":
-    """The mildest kind goes first, since it often settles what another would have changed."""
+def _next_batch(findings: list[Finding], most: Changes) -> "_Batch":
+    """Fixes that change no result go first, since they often settle what another would change.
+
+    Labels are corrected along with the units that were inferred from the corrections.
+    """
     batch = _Batch()
-    fixes = [fix for finding in findings if (fix := chosen_fix(finding, allowed))]
-    for kind in allowed:
-        for fix in fixes:
-            if fix.changes is kind:
-                batch.add(fix)
-        if batch.count:
+    fixes = [(each.code, fix) for each in findings if (fix := chosen_fix(each, most))]
+    fixes.sort(key=lambda each: each[1].safe)
+    for turn in ([each for each in fixes if each[1].changes is not Changes.RESULTS], fixes):
+        for code, fix in turn:
+            batch.add(code, fix)
+        if batch.made:
             break
     return batch
 
@@ -119,12 +129,12 @@ class _Batch:
     """Fixes that do not touch each other's text. One that does waits for the next round."""
 
     edits: dict[Source, list[Edit]] = field(default_factory=lambda: defaultdict(list))
-    count: int = 0
+    made: list[str] = field(default_factory=list)
     _taken: set[Edit] = field(default_factory=set)
     _extents: dict[Source, list[tuple[int, int]]] = field(default_factory=lambda: defaultdict(list))
     _resaved: set[Source] = field(default_factory=set)
 
-    def add(self, fix: Fix) -> None:
+    def add(self, code: str, fix: Fix) -> None:
         new = [edit for edit in fix.edits if edit not in self._taken]
         if any(self._touches_another(edit) for edit in new) or not (new or fix.resaves):
             return
@@ -135,7 +145,7 @@ class _Batch:
         if fix.resaves:
             self._resaved.add(fix.resaves)
             self.edits.setdefault(fix.resaves, [])
-        self.count += 1
+        self.made.append(code)
 
     def _touches_another(self, edit: Edit) -> bool:
         extents = self._extents[edit.span.source]

@@ -1,5 +1,7 @@
 """Hold the unit checker's verdict against modlunit's."""
 
+from pathlib import Path
+
 from modlens_analyzer.checking import analyse
 from modlens_analyzer.mechanism.load import load_file
 from modlens_analyzer.mechanism.lost_factors import lost_factors
@@ -60,3 +62,26 @@ def disagreements(paths, left_out=None):
             left_out[path] = reason
         elif difference := disagreement(path, verdict):
             yield difference
+
+
+def judged(paths):
+    """modlunit's verdict on each file that both it and nocmodl can read."""
+    verdicts = {path: oracles.modlunit(path) for path in paths}
+    return {
+        p: each for p, each in verdicts.items() if can_read(each) and oracles.nocmodl(p).accepted
+    }
+
+
+def copied(path, root):
+    """Copy a file and its INCLUDEs to the same places under `root`."""
+    copies = []
+    for tree in load_file(path).trees:
+        original = tree.source.path.resolve()
+        copies.append(Path(root, *original.parts[1:]))
+        copies[-1].parent.mkdir(parents=True, exist_ok=True)
+        copies[-1].write_bytes(original.read_bytes())
+    return copies[0]
+
+
+def save(source):
+    source.path.write_bytes(source.encoding.encode(source.text))

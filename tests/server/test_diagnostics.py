@@ -95,6 +95,15 @@ async def test_fix_all_makes_the_safe_fixes_only(editor):
     document.change(document.edited(action.edit))
     assert codes(serious(await document.diagnostics())) == ["unit-missing-factor"]
     assert not await document.actions(only=[types.CodeActionKind.SourceFixAll])
+    assert action.title == "Apply all safe fixes (gave units to 1 name, defined missing units)"
+
+
+async def test_relabelling_is_a_second_level_that_saving_does_not_start(editor):
+    document = await editor.open(LACKS_FACTOR.replace("ntau (ms)", "ntau (mV)"))
+    assert not await document.actions(only=[types.CodeActionKind.SourceFixAll])
+    [action] = await document.actions(only=["source.relabel.modlens"])
+    assert action.title == "Apply safe fixes and correct units (corrected 1 label)"
+    assert document.edited(action.edit) == LACKS_FACTOR
 
 
 @pytest.mark.parametrize(

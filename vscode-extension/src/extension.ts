@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import { fixAll } from "./commands/fixAll";
+import { fixAll, relabel } from "./commands/fixAll";
 import { newMechanism } from "./commands/newMechanism";
 import { watchDocuments } from "./language/association";
 import { registerPreview } from "./preview/commands";
@@ -26,6 +26,7 @@ export function activate(context: vscode.ExtensionContext): void {
     registerPreview(context, server),
     watchDocuments(() => server.ensureStarted()),
     registerCommand("modlens.fixAll", fixAll),
+    registerCommand("modlens.relabel", () => relabel()),
     registerCommand("modlens.newMechanism", () => newMechanism(context.extensionUri)),
     registerCommand("modlens.install", () => server.install()),
     registerCommand("modlens.restart", () => server.restart()),

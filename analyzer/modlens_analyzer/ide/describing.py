@@ -1,9 +1,9 @@
 """What is worth knowing about a symbol, for hovers and completions."""
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.ide.comments import comment_on
 from modlens_analyzer.ide.outline import arguments_text
 from modlens_analyzer.ide.roles import is_supplied
+from modlens_analyzer.mechanism.comments import comment_on
 from modlens_analyzer.mechanism.model import IonRole, Kind, Mechanism, MechanismKind, Symbol
 from modlens_analyzer.neuron.functions import FUNCTIONS
 from modlens_analyzer.neuron.variables import BLOCK_VARIABLES, NEURON_VARIABLES

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from modlens_analyzer.ide.comments import comment_on
+from modlens_analyzer.mechanism.comments import comment_on
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.source import Span

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 
+from modlens_analyzer.behaviour.description import Behaviour
 from modlens_analyzer.findings import Edit
 from modlens_analyzer.mechanism.lost_factors import lost_factors
 from modlens_analyzer.mechanism.model import Kind, Mechanism, Symbol
@@ -14,24 +15,36 @@ from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.source import Span
 from modlens_analyzer.units import edits
 from modlens_analyzer.units.causes import Cause, find_causes
-from modlens_analyzer.units.conflicts import Conflicts, sort_conflicts
+from modlens_analyzer.units.conflicts import Conflicts, reached_from, sort_conflicts
 from modlens_analyzer.units.dimensions import measures
 from modlens_analyzer.units.everyday import EVERYDAY, everyday_unit
 from modlens_analyzer.units.expressions import BlockEquations
-from modlens_analyzer.units.inference import Solution, infer
 from modlens_analyzer.units.modlunit.statements import Verdict, judge
 from modlens_analyzer.units.quantities import Names
 from modlens_analyzer.units.signatures import Requirement, requirements
+from modlens_analyzer.units.solving.codes import code_of
+from modlens_analyzer.units.solving.evidence import Evidence, label_of
+from modlens_analyzer.units.solving.inference import Inference
+from modlens_analyzer.units.solving.prices.context import Scales
+from modlens_analyzer.units.solving.prices.gaps import is_call
+from modlens_analyzer.units.solving.solution import Solution
+from modlens_analyzer.units.solving.vocabulary import vocabulary_of
 from modlens_analyzer.units.standard import UnitTableError, builtin_names
 from modlens_analyzer.units.statements import lower
-from modlens_analyzer.units.table import EntryProblem, entry_problems, table_of, unit_entries
+from modlens_analyzer.units.table import (
+    EntryProblem,
+    UnitTable,
+    entry_problems,
+    misdefinitions,
+    table_of,
+    unit_entries,
+)
 from modlens_analyzer.units.terms import (
-    PLAIN,
     Need,
     Role,
     Term,
     UnitEquation,
-    balances,
+    UnitQuantity,
     single,
     unit_of,
 )
@@ -48,13 +61,11 @@ class SymbolUnits:
     inferred: bool
 
 
-def check_units(mechanism: Mechanism) -> UnitReport:
-    return UnitReport(mechanism)
-
-
 class UnitReport:
-    def __init__(self, mechanism: Mechanism) -> None:
-        self.mechanism = mechanism
+    """`behaviour` is asked for only once some units are in conflict."""
+
+    def __init__(self, mechanism: Mechanism, behaviour: Callable[[], Behaviour]) -> None:
+        self.mechanism, self._behaviour = mechanism, behaviour
         #: Why the table that MODLUNIT names is not the one in use.
         self.table_problem: str | None = None
         try:
@@ -79,6 +90,8 @@ class UnitReport:
             unit = next((self.of_term(terms[0]) for terms in values if terms), None)
         else:
             unit = self.of_term(single(quantity)) if quantity else None
+            if unit and quantity and (text := self.solution.texts.get(quantity)):
+                return SymbolUnits(unit, text, True)
         return unit and SymbolUnits(unit, self.text(unit), True)
 
     def of_expression(self, node: nodes.Node) -> Unit | None:
@@ -173,7 +186,7 @@ class UnitReport:
         """NEURON's variables that lack their units, or have others."""
         found = []
         for each in self.requirements.values():
-            unit = each.written and self.table.meant(each.written.written)
+            unit = each.written and self.table_as_meant.meant(each.written.written)
             if each.written is None or (unit and not unit.matches(everyday_unit(each.text))):
                 found.append(each)
         return found
@@ -201,26 +214,63 @@ class UnitReport:
     # Inference
 
     @cached_property
+    def misdefined(self) -> dict[str, nodes.UnitDefinition]:
+        """The entries of UNITS that give the units of one of NEURON's variables another meaning."""
+        return misdefinitions(self.mechanism, self.table, self.requirements.values())
+
+    @cached_property
+    def table_as_meant(self) -> UnitTable:
+        if not self.misdefined:
+            return self.table
+        return table_of(self.mechanism, self.table.standard, as_usual=self.misdefined)
+
+    @cached_property
     def wording(self) -> Wording:
+        table = self.table_as_meant
         # What UNITS defines is preferred to what it is defined as.
         texts = {each.written for each in self.written} - set(self.table.definitions.values())
-        return shared_wording(self.table, frozenset(texts | self.table.definitions.keys()))
+        return shared_wording(table, frozenset(texts | table.definitions.keys()))
 
     @cached_property
     def names(self) -> Names:
-        return Names(self.mechanism, self.table, self.requirements)
+        return Names(self.mechanism, self.table_as_meant, self.requirements)
 
     @cached_property
     def blocks(self) -> dict[nodes.CodeBlock, BlockEquations]:
-        return lower(self.mechanism, self.table, self.names)
+        return lower(self.mechanism, self.table_as_meant, self.names)
 
     @cached_property
     def equations(self) -> list[UnitEquation]:
         return [equation for out in self.blocks.values() for equation in out.equations]
 
     @cached_property
+    def evidence(self) -> Evidence:
+        return Evidence(self.mechanism, self.names, self._behaviour)
+
+    def _shared(self) -> Iterator[Term]:
+        return (term for out in self.blocks.values() for term in out.shared)
+
+    @cached_property
+    def _inference(self) -> Inference:
+        return Inference(
+            *(self.equations, self._shared, self.wording, self.evidence),
+            doubts_labels=self.modlunit_refuses,
+        )
+
+    @cached_property
     def solution(self) -> Solution:
-        return infer(self.equations, self.wording)
+        """The likeliest reading."""
+        return self._inference.solve()
+
+    @cached_property
+    def by_labels(self) -> Solution:
+        """The reading in which the arithmetic is right, whatever the scales of the labels."""
+        return self._inference.solve(Scales.BY_LABELS)
+
+    @cached_property
+    def by_factors(self) -> Solution:
+        """The reading in which the scales of the labels are right, and factors are missing."""
+        return self._inference.solve(Scales.BY_FACTORS)
 
     @cached_property
     def conflicts(self) -> Conflicts:
@@ -233,26 +283,86 @@ class UnitReport:
         """The equations that are false for a reason that has a finding."""
         found = self.conflicts
         explained = (*found.ambiguous.values(), *(cause.side_effects for cause in self.causes))
-        return {*found.real, *found.implied, *chain.from_iterable(explained)}
+        return {*found.real, *chain.from_iterable(explained)}
 
     @cached_property
     def causes(self) -> list[Cause]:
         """Of the real conflicts."""
-        real = self.conflicts.real
+        return self._causes(self.conflicts.real, self.solution)
+
+    @cached_property
+    def causes_by_factors(self) -> list[Cause]:
+        other = self.by_factors
+        return self._causes(sort_conflicts(self.equations, other).real, other)
+
+    def _causes(self, real: list[UnitEquation], solution: Solution) -> list[Cause]:
         if not real:
             return []
-        broken, values = set(real), self.solution.values
+        broken = set(real)
         respected = [
             each
             for each in self.equations
             if each in broken
-            or each.need is Need.MODLUNIT
-            or (each.need not in (Need.UNCHECKED, Need.GUESS) and balances(each.powers, values))
+            or each.need in (Need.MODLUNIT, Need.BESIDE_NUMBER)
+            or (
+                each.need not in (Need.UNCHECKED, Need.GUESS, Need.KEPT, Need.LEAKED)
+                and solution.holds(each)
+            )
         ]
-        respected += (
-            UnitEquation(Need.BESIDE_NUMBER, term, PLAIN, statement)
-            for out in self.blocks.values()
-            for term, statement in out.beside_numbers
+        return find_causes(real, respected, self._shared(), solution, self.wording)
+
+    def ordinary_text(self, unit: Unit) -> str | None:
+        """None if no modeller would write this unit."""
+        spelling = vocabulary_of(self.wording).spelling(code_of(unit))
+        return spelling.text if spelling else None
+
+    @cached_property
+    def made_plain(self) -> set[Term]:
+        """The calls such as `sqrt(x)` that are to be plain numbers, unlike their operands."""
+        return {
+            site
+            for site, each in self.solution.coefficients.items()
+            if is_call(site)
+            and unit_of(site.powers, self.solution.values).times(each.unit).is_plain
+        }
+
+    @cached_property
+    def relabelled(self) -> set[nodes.Units]:
+        """The labels that the likeliest reading corrects."""
+        changed = (each for each in self.solution.texts if each.role is Role.WRITTEN)
+        labels = (label_of(each, self.names.symbols.get(each)) for each in changed)
+        return set(filter(None, labels))
+
+    def differing(self, first: Iterable[UnitEquation], other: Solution) -> list[UnitQuantity]:
+        """The quantities around these equations to which another reading gives other units."""
+        own, others = self.solution.values, other.values
+
+        def differs(each: UnitQuantity) -> bool:
+            if each not in own and each not in others:
+                return False
+            return not own.get(each, each.unit).matches(others.get(each, each.unit))
+
+        return reached_from(first, self.equations, differs)
+
+    @cached_property
+    def unexplained(self) -> set[UnitQuantity]:
+        """Quantities whose new units rest on a conflict of kind that has no likely cause."""
+        solution, found = self.solution, self.conflicts
+        false = chain(found.real, *found.ambiguous.values())
+        statements = {each.statement for each in false if solution.excess(each).dimension}
+        if solution.incomplete:
+            statements = set()
+        if not (statements or solution.strained):
+            return set()
+        first = (
+            each
+            for each in self.equations
+            if each.statement in statements or not solution.strained.isdisjoint(each.powers)
         )
-        shared = (term for out in self.blocks.values() for term in out.shared)
-        return find_causes(real, respected, shared, self.solution, self.wording)
+        return set(reached_from(first, self.equations, solution.values.__contains__))
+
+    @cached_property
+    def doubtful(self) -> set[UnitQuantity]:
+        """Those, and the ones that would have other units if a label were wrong in scale."""
+        false = [each for each in self.conflicts.real if not self.solution.excess(each).dimension]
+        return self.unexplained.union(self.differing(false, self.by_labels) if false else ())

@@ -60,8 +60,7 @@ def without_factor(factor: nodes.Node) -> Edit:
 def multiply(node: nodes.Node, before: str = "", after: str = "") -> tuple[Edit, ...]:
     """Put `before*` in front of a term or `after` behind it, with the fewest parentheses."""
     source = node.source
-    follows_caret = source.text[max(node.start - 80, 0) : node.start].rstrip().endswith("^")
-    is_operand = follows_caret or bool(_CARET_AFTER.match(source.text, node.end))
+    is_operand = is_beside_caret(node)
     if is_operand and isinstance(node, nodes.Parenthesised) and not _is_loose(node.inner):
         node, is_operand = node.inner, False
     start = node.start
@@ -71,6 +70,12 @@ def multiply(node: nodes.Node, before: str = "", after: str = "") -> tuple[Edit,
     closing = ")" * _is_loose(node) + after + ")" * is_operand
     edits = insertion(source, start, opening), insertion(source, node.end, closing)
     return tuple(edit for edit in edits if edit.text)
+
+
+def is_beside_caret(node: nodes.Node) -> bool:
+    text = node.source.text
+    follows_caret = text[max(node.start - 80, 0) : node.start].rstrip().endswith("^")
+    return follows_caret or bool(_CARET_AFTER.match(text, node.end))
 
 
 def _is_loose(node: nodes.Node) -> bool:

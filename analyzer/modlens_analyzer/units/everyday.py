@@ -92,7 +92,9 @@ def corrected(text: str, names: Mapping[str, Unit]) -> str:
         ]
         # Only a long name is safe to put in lower case: ML is not ml.
         candidates += [lower] if len(word) > 3 else []
-        return next((each for each in candidates if each and look_up(each, known)), word)
+        return next(
+            (each for each in candidates if each == "1" or (each and look_up(each, known))), word
+        )
 
     return _LETTERS.sub(correct, _PARTED_DEGREES.sub("deg", text))
 

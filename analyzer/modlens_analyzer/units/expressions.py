@@ -50,8 +50,6 @@ class BlockEquations:
     lone_factors: list[tuple[Term, Term]] = field(default_factory=list)
     #: The values of LOCALs and the volumes of COMPARTMENTs, which many equations may share.
     shared: list[Term] = field(default_factory=list)
-    #: The terms that a bare number is added to, each with its statement.
-    beside_numbers: list[tuple[Term, nodes.Node]] = field(default_factory=list)
     terms: dict[nodes.Node, Term] = field(default_factory=dict)
     #: The values that a LOCAL may have here, the last in the text first.
     slots: dict[Slot, tuple[Term, ...]] = field(default_factory=dict)
@@ -65,10 +63,12 @@ class ExpressionReader:
         self.out = BlockEquations()
         self.statement: nodes.Node
 
-    def require(self, need: Need, term: Term, place: Term, label: str = "") -> None:
+    def require(
+        self, need: Need, term: Term, place: Term, label: str = "", owner: nodes.Node | None = None
+    ) -> None:
         out = self.out
         if not term.only_numbers:
-            equation = UnitEquation(need, term, place, self.statement, label)
+            equation = UnitEquation(need, term, place, self.statement, label, owner)
             (out.equations if out.on else out.switched_off).append(equation)
         elif out.on and need not in ADVISORY_NEEDS and Role.FACTOR in (q.role for q in term.powers):
             out.lone_factors.append((term, place))
@@ -141,8 +141,8 @@ class ExpressionReader:
             # The 1000 of (1000 + 1)*x may take units, but is no factor.
             for quantity in lead.powers:
                 quantity.value = None
-        elif any(term.only_numbers for term in terms):
-            self.out.beside_numbers.append((lead, self.statement))
+        elif lead.powers and any(_is_a_share(term.node) for term in terms):
+            self.require(Need.BESIDE_NUMBER, lead, PLAIN)
         whole = wrapped(node, lead, lead.only_numbers)
         self.out.terms.update(dict.fromkeys(spine, whole))
         return whole
@@ -156,7 +156,7 @@ class ExpressionReader:
         is_literal = type(bare) is nodes.Number and bare.is_integer and bare.units is None
         if is_literal and type(node) is nodes.Binary:
             return _raised(node, base, value, base.only_numbers)
-        self.require(Need.MODLUNIT, base, PLAIN, "^" if type(node) is nodes.Binary else "pow")
+        self.require(Need.MODLUNIT, base, PLAIN, "^" if type(node) is nodes.Binary else "pow", node)
         if not base.only_numbers:
             return _raised(node, base, value)
         number = self._value_of(left)
@@ -224,8 +224,8 @@ class ExpressionReader:
                 self._pass(term, quantity, name)
             return single(meaning.result, node)
         for term in terms:
-            self.require(Need.MODLUNIT, term, PLAIN, name)
-        return single(quantities.probably_plain() if symbol else quantities.anything(), node)
+            self.require(Need.MODLUNIT, term, PLAIN, name, node)
+        return single(quantities.probably_plain(node) if symbol else quantities.anything(), node)
 
     def _pass(self, term: Term, argument: UnitQuantity, function: str) -> None:
         self.require(Need.ARGUMENT, term, single(argument), function)
@@ -249,7 +249,7 @@ class ExpressionReader:
                 self.require(Need.PLAIN, term, PLAIN, f"The argument of `{name}`")
             return Term(node, {})
         for term in terms:
-            self.require(Need.MODLUNIT, term, PLAIN, name)
+            self.require(Need.MODLUNIT, term, PLAIN, name, node)
         if all(term.only_numbers for term in terms):
             return Term(node, {})
         if function and rule is UnitRule.ROOT:
@@ -257,7 +257,7 @@ class ExpressionReader:
         if rule in (UnitRule.KEPT, UnitRule.RATIO):
             lead = self.agree(Need.COMPARISON, terms)
             return Term(node, {}) if rule is UnitRule.RATIO else wrapped(node, lead)
-        return single(quantities.probably_plain(), node)
+        return single(quantities.probably_plain(node), node)
 
     def _with_signature(
         self, node: nodes.Call, function: BuiltinFunction, terms: list[Term]
@@ -269,6 +269,10 @@ class ExpressionReader:
             self.require(Need.UNCHECKED, terms[1], terms[0])
         result = function.result_units
         return single(quantities.supplied(result), node) if result else Term(node, {})
+
+
+def _is_a_share(node: nodes.Node | None) -> bool:
+    return type(node) is nodes.Number and node.value in (0.5, 1) and node.units is None
 
 
 def _raised(

@@ -78,7 +78,10 @@ def calculation(node: nodes.Node, value: float) -> UnitQuantity:
 
 def written(units: nodes.Units, table: UnitTable, node: nodes.Node) -> UnitQuantity:
     unit = table.meant(units.written)
-    return anything() if unit is None else UnitQuantity(Role.WRITTEN, unit, node=node)
+    if unit is None:
+        return UnitQuantity(Role.UNKNOWN, ONE, _ANYTHING, node)
+    value = node.value if type(node) is nodes.Number else None
+    return UnitQuantity(Role.WRITTEN, unit, node=node, value=value)
 
 
 def anything() -> UnitQuantity:
@@ -86,9 +89,9 @@ def anything() -> UnitQuantity:
     return UnitQuantity(Role.UNKNOWN, ONE, _ANYTHING)
 
 
-def probably_plain() -> UnitQuantity:
+def probably_plain(call: nodes.Call | None = None) -> UnitQuantity:
     """For what modlunit takes as a plain number, without anything in the file to say so."""
-    return UnitQuantity(Role.UNKNOWN, ONE, _LAST_RESORT)
+    return UnitQuantity(Role.UNKNOWN, ONE, _LAST_RESORT, call)
 
 
 @lru_cache(maxsize=64)
@@ -185,7 +188,7 @@ class Names:
         wanted = everyday_unit(requirement.text)
         unit = self._table.meant(requirement.written.written) if requirement.written else wanted
         if unit is None or not unit.matches(wanted):
-            return _named(requirement.name, Role.UNKNOWN, ONE, _ANYTHING)
+            unit = wanted  # a declaration converts nothing
         return _named(requirement.name, Role.SUPPLIED, unit)
 
     def _as_declared(self, key: str, symbol: Symbol) -> UnitQuantity:
@@ -198,7 +201,7 @@ class Names:
             before = self._table.meant(entry.quantity.written)
             unit = unit and before and unit.over(before)
         if unit is None:
-            return _named(key, Role.UNKNOWN, ONE, _ANYTHING)
+            return _named(key, Role.UNKNOWN, ONE, _willingness_of_name(symbol), symbol.value)
         return _named(key, Role.WRITTEN, unit, 0, symbol.value)
 
 

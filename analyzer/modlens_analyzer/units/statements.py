@@ -48,7 +48,9 @@ def lower(
             reader = _StatementReader(mechanism, table, names, on, inherited, visible.values())
             meanings = [names.meanings.get(name, "undeclared") for name in free]
             namesakes = [names.meanings.get(each.name.id) for each in item.arguments]
+            reader.leaked = _leaked(mechanism, item) if item.arguments else ()
             inputs = (
+                reader.leaked,
                 table,
                 on,
                 inherited,
@@ -67,6 +69,14 @@ def lower(
     return blocks
 
 
+def _leaked(mechanism: Mechanism, block: nodes.CodeBlock) -> tuple[str, ...]:
+    """modlunit forgets only the last argument, and takes the others for names further down."""
+    kept = block.arguments if block.keyword == "NET_RECEIVE" else block.arguments[:-1]
+    names = [e.name.id for e in kept if e.units is None and e.name.id in mechanism.symbols]
+    later = mechanism.code_blocks[mechanism.code_blocks.index(block) + 1 :] if names else ()
+    return tuple(name for name in names if any(name in block_names(each).free for each in later))
+
+
 class _StatementReader(ExpressionReader):
     def __init__(
         self,
@@ -82,6 +92,7 @@ class _StatementReader(ExpressionReader):
         for slots in file_locals:
             self.out.slots.update(slots)
         self.arguments: tuple[UnitQuantity, ...] = ()
+        self.leaked: tuple[str, ...] = ()
         self.volumes: dict[str, Term] = {}
         #: Those not yet read.
         self.compartments: list[nodes.Compartment] = []
@@ -94,8 +105,9 @@ class _StatementReader(ExpressionReader):
             self._receive(declaration, quantity)
             namesake = self.names.meanings.get(declaration.name.id)
             if isinstance(namesake, UnitQuantity) and quantity.role is Role.VARIABLE:
+                need = Need.LEAKED if declaration.name.id in self.leaked else Need.GUESS
                 self.out.equations.append(
-                    UnitEquation(Need.GUESS, single(namesake), single(quantity), block)
+                    UnitEquation(need, single(namesake), single(quantity), block)
                 )
         self.compartments = (
             list(block.find(nodes.Compartment)) if block.keyword == "KINETIC" else []
@@ -171,7 +183,8 @@ class _StatementReader(ExpressionReader):
             value = combined(value.node, value, single(quantities.probably_plain()), 1)
         symbol = self.mechanism.bindings[node.target.name]
         if symbol.kind is Kind.ARGUMENT and (declared := self.names.quantities.get(symbol)):
-            self.require(Need.GUESS, value, single(declared))
+            is_kept = symbol.block and symbol.block.keyword == "NET_RECEIVE"
+            self.require(Need.KEPT if is_kept else Need.GUESS, value, single(declared))
         self.out.slots[slot] = self.out.slots[slot[0], None] = (value,)
         self.out.terms[node.target] = value
         self.out.shared.append(value)

@@ -2,14 +2,21 @@
 
 import re
 from collections import ChainMap
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from modlens_analyzer.mechanism.model import Mechanism
 from modlens_analyzer.syntax import nodes
-from modlens_analyzer.units.everyday import corrected, read_as_meant, with_everyday_names
+from modlens_analyzer.units.everyday import (
+    EVERYDAY,
+    corrected,
+    everyday_unit,
+    read_as_meant,
+    with_everyday_names,
+)
 from modlens_analyzer.units.reader import UnitError, look_up, names_in, read_unit
+from modlens_analyzer.units.signatures import Requirement
 from modlens_analyzer.units.standard import standard_names
 from modlens_analyzer.units.unit import ONE, Unit
 
@@ -33,6 +40,12 @@ class UnitTable:
                     self.names[name] = unit
         self._known: dict[str, Unit | None] = {}
         self._meant: dict[str, Unit | None] = {}
+
+    @cached_property
+    def unusual_names(self) -> frozenset[str]:
+        """The everyday names that UNITS gives another meaning."""
+        defined = (name for name in self.definitions if name in EVERYDAY and name in self.names)
+        return frozenset(n for n in defined if not self.names[n].matches(everyday_unit(n)))
 
     def read(self, text: str) -> Unit | None:
         """What NEURON makes of the text; None if it does not know a name in it."""
@@ -116,12 +129,38 @@ def entry_problems(mechanism: Mechanism, standard: Mapping[str, Unit]) -> list[E
     return problems
 
 
-def table_of(mechanism: Mechanism, standard: Mapping[str, Unit] | None = None) -> UnitTable:
-    """Without `standard` names, raises UnitTableError if MODLUNIT is set to something unusable."""
+def misdefinitions(
+    mechanism: Mechanism, table: UnitTable, requirements: Iterable[Requirement]
+) -> dict[str, nodes.UnitDefinition]:
+    """The entries that give an everyday name another meaning, as `(mM) = (mole/m3)` does, if one of
+    NEURON's variables is declared with that name or would be.
+    """
+    odd = table.unusual_names
+    needed: set[str] = set()
+    for each in requirements if odd else ():
+        text = each.written.written if each.written else each.text
+        usual, own = table.with_everyday_meanings(text), table.read_defining(text)
+        if usual and own and usual.matches(everyday_unit(each.text)) and not own.matches(usual):
+            needed.update(odd.intersection(names_in(text)))
+    entries = mechanism.find(nodes.UnitDefinition) if needed else ()
+    return {each.defined.written: each for each in entries if each.defined.written in needed}
+
+
+def table_of(
+    mechanism: Mechanism,
+    standard: Mapping[str, Unit] | None = None,
+    *,
+    as_usual: Container[str] = (),
+) -> UnitTable:
+    """Without `standard` names, raises UnitTableError if MODLUNIT is set to something unusable.
+
+    The names `as_usual` have their everyday meanings, whatever the file defines.
+    """
     entries = tuple(
-        (entry.defined.written, entry.meaning.written)
+        (name, EVERYDAY[name] if name in as_usual else entry.meaning.written)
         for entry in unit_entries(mechanism)
         if isinstance(entry, nodes.UnitDefinition)
+        for name in [entry.defined.written]
     )
     return _shared_table(_ByIdentity(standard or standard_names()), entries)
 

@@ -69,17 +69,19 @@ class Need(Enum):
     TOTAL = auto()
     DIFFUSION = auto()
     SECTION = auto()
-    # The rest yield to those above, in this order.
+    # The rest may be left false.
     MODLUNIT = auto()  # modlunit wants a plain argument in fabs or sqrt, though any is right
+    LEAKED = auto()  # modlunit takes a name for the argument of an earlier block
+    KEPT = auto()  # an argument of NET_RECEIVE keeps what it is assigned until the next event
     BRANCH = auto()  # a LOCAL has the same units on both paths
     UNCHECKED = auto()  # TABLE's bounds and state_discontinuity, which modlunit passes
-    BESIDE_NUMBER = auto()  # the x of `1 + x` is plain, if that would correct a conflict
+    BESIDE_NUMBER = auto()  # the x of `1 + x` is likely plain
     GUESS = auto()  # worth following if nothing speaks against it
 
 
 #: Those that modlunit knows nothing of.
-ADVISORY_NEEDS = (Need.BRANCH, Need.UNCHECKED, Need.BESIDE_NUMBER, Need.GUESS)
-SOFT_NEEDS = (Need.MODLUNIT, *ADVISORY_NEEDS)
+ADVISORY_NEEDS = (Need.KEPT, Need.BRANCH, Need.UNCHECKED, Need.BESIDE_NUMBER, Need.GUESS)
+SOFT_NEEDS = (Need.MODLUNIT, Need.LEAKED, *ADVISORY_NEEDS)
 
 
 @dataclass(eq=False, slots=True)
@@ -92,13 +94,15 @@ class UnitEquation:
     statement: nodes.Node
     #: What the place is called in a message, where it has no node.
     label: str = ""
+    #: For Need.MODLUNIT: the call or the power that the term is the operand of.
+    owner: nodes.Node | None = None
     #: The quotient of the two.
     powers: Powers = field(init=False)
     #: Whether it is true of the file as it stands.
     holds: bool = field(init=False)
     is_soft: bool = field(init=False)
     #: For inference, to keep the solution of the group that this equation leads.
-    memo: Any = None
+    memo: dict[Any, Any] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         self.powers = multiplied(self.term.powers, self.place.powers, -1)

@@ -64,6 +64,23 @@ class Wording:
                 found.setdefault(_key(unit), text)
         return found
 
+    def authors_units(self) -> list[tuple[str, Unit]]:
+        texts = self._authors.values()
+        return [(text, unit) for text in texts if (unit := self.read(text))]
+
+    def read(self, text: str) -> Unit | None:
+        """None unless NEURON and a person would read it alike."""
+        return _unambiguous(self._table, text)
+
+    def as_ratio(self, scale: Unit, names: Iterable[str]) -> str:
+        """A pure number as two of these names, such as `um/cm`; else in digits."""
+        units = [unit for name in dict.fromkeys(names) if (unit := self.read(name))]
+        for first, second in itertools.permutations(units, 2):
+            for unit in (first.over(second), first.times(second), ONE.over(first).over(second)):
+                if unit.matches(scale):
+                    return _joined(unit.words, "-")
+        return _leading_number(scale.scale)
+
     def familiar(self, unit: Unit) -> str | None:
         """The unit as the author writes it elsewhere, or else as is customary."""
         if unit.is_plain:

@@ -50,7 +50,8 @@ def _json_fix(fix: FixRecord, path: str) -> dict[str, Any]:
         {**({} if place.path == path else {"path": place.path}), **_extent(place), "text": text}
         for place, text in fix.edits
     ]
-    return {"title": fix.title, "safe": fix.safe, "changes": fix.changes, "edits": edits}
+    doubt = {"doubtful": True} if fix.is_doubtful else {}
+    return {"title": fix.title, "safe": fix.safe, "changes": fix.changes, **doubt, "edits": edits}
 
 
 def github_report(records: list[Record]) -> str:

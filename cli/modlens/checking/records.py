@@ -23,6 +23,7 @@ class FixRecord(NamedTuple):
     title: str
     changes: Changes
     edits: tuple[tuple[TextRange, str], ...]
+    is_doubtful: bool = False
 
     @property
     def safe(self) -> bool:
@@ -54,7 +55,8 @@ def record_of(finding: Finding, checked: str) -> Record:
 
 
 def _fix(fix: Fix) -> FixRecord:
-    return FixRecord(fix.title, fix.changes, tuple((_place(e.span), e.text) for e in fix.edits))
+    edits = tuple((_place(each.span), each.text) for each in fix.edits)
+    return FixRecord(fix.title, fix.changes, edits, fix.is_doubtful)
 
 
 def _place(span: Span) -> TextRange:

@@ -74,7 +74,8 @@ def finding_lines(record: Record) -> Iterator[Line]:
         where = f"line {other.line}" if other.path == place.path else f"{other.path}:{other.line}"
         yield [(f"{margin} = {where}: {message}", "dim")]
     for index, fix in enumerate(record.fixes):
-        label = ("safe fix" if fix.safe else "fix") if index == 0 else "or"
+        first = "safe fix" if fix.safe else "possible fix" if fix.is_doubtful else "fix"
+        label = "or" if index else first
         yield [(f"{margin} = ", "dim"), (f"{label}: ", "bold green"), (fix.title, "")]
         for new in _lines_written(fix)[:_MOST_FIX_LINES] if index == 0 else ():
             yield [(f"{margin} + ", "green"), (new.expandtabs(4)[:_WIDEST_QUOTE], "green")]
@@ -132,7 +133,8 @@ def summary_lines(records: list[Record], files: int, fixed: int) -> Iterator[Lin
     others = Counter(
         record.fixes[0].changes
         for record in records
-        if record.fixes and not any(fix.safe for fix in record.fixes)
+        if record.fixes and not record.fixes[0].is_doubtful
+        if not any(fix.safe for fix in record.fixes)
     )
     if safe:
         yield [(f"--fix corrects {safe:,} without changing any result.", "")]

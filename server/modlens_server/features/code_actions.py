@@ -1,12 +1,13 @@
-"""Quick fixes, silencing a rule, and fixing all that is safe."""
+"""Quick fixes, silencing a rule, and making every fix that changes no result."""
 
 from collections.abc import Iterator
 
 from lsprotocol import types
 
-from modlens_analyzer.findings import Edit, Finding, Severity
-from modlens_analyzer.fixing import fix_source
+from modlens_analyzer.findings import Changes, Edit, Finding, Severity
+from modlens_analyzer.fixing import chosen_fix, fix_source
 from modlens_analyzer.ide.differences import edits_between
+from modlens_analyzer.ide.fix_summary import summary
 from modlens_analyzer.ide.shown_findings import ShownFinding, shown_findings
 from modlens_analyzer.ide.view import DocumentView
 from modlens_analyzer.silencing import silence_in_file, silence_on_line
@@ -17,10 +18,16 @@ from modlens_server.server import Server
 
 _QUICK_FIX = types.CodeActionKind.QuickFix.value
 _FIX_ALL = "source.fixAll.modlens"
+# Not under source.fixAll, which editors may apply at every save.
+_RELABEL = "source.relabel.modlens"
+_ALL_AT_ONCE = {
+    _FIX_ALL: (Changes.NOTHING, "Apply all safe fixes"),
+    _RELABEL: (Changes.LABELS, "Apply safe fixes and correct units"),
+}
 
 
 def register(server: Server) -> None:
-    options = types.CodeActionOptions(code_action_kinds=[_QUICK_FIX, _FIX_ALL])
+    options = types.CodeActionOptions(code_action_kinds=[_QUICK_FIX, *_ALL_AT_ONCE])
 
     @server.feature(types.TEXT_DOCUMENT_CODE_ACTION, options)
     def code_actions(params: types.CodeActionParams) -> list[types.CodeAction] | EncodedJson:
@@ -33,8 +40,9 @@ def register(server: Server) -> None:
             actions += _quick_fixes(server, _selected(server, view, shown, params))
         # An editor asks by itself at each move of the cursor, and then shows only quick fixes.
         is_automatic = params.context.trigger_kind == types.CodeActionTriggerKind.Automatic
-        if _is_wanted(_FIX_ALL, params.context) and (params.context.only or not is_automatic):
-            actions += _fix_all(server, view, shown)
+        for kind in _ALL_AT_ONCE if params.context.only or not is_automatic else ():
+            if _is_wanted(kind, params.context):
+                actions += _fix_all(server, view, shown, kind)
         return actions if server.takes_action_literals else as_commands(server, actions)
 
 
@@ -96,12 +104,16 @@ def _ignore_edits(finding: Finding) -> Iterator[tuple[str, Edit]]:
 
 
 def _fix_all(
-    server: Server, view: DocumentView, shown: list[ShownFinding]
+    server: Server, view: DocumentView, shown: list[ShownFinding], kind: str
 ) -> Iterator[types.CodeAction]:
-    if not any(fix.safe and fix.edits for each in shown for fix in each.original.fixes):
+    """Offered only if it has a fix of its own level to make."""
+    most, title = _ALL_AT_ONCE[kind]
+    chosen = (chosen_fix(each.original, most) for each in shown)
+    if not any(fix and fix.changes is most and fix.edits for fix in chosen):
         return
-    analysis = view.analysis
-    fixed = fix_source(analysis.source, analysis.settings, read=server.documents.read)
+    analysis, read = view.analysis, server.documents.read
+    fixed = fix_source(analysis.source, analysis.settings, relabel=kind == _RELABEL, read=read)
     edits = [edit for each in fixed.changes for edit in edits_between(each.before, each.after.text)]
     if edits:
-        yield types.CodeAction("Apply all safe fixes", _FIX_ALL, edit=server.workspace_edit(edits))
+        title += f" ({summary(fixed.made)})"
+        yield types.CodeAction(title, kind, edit=server.workspace_edit(edits))

@@ -2,7 +2,8 @@
 
 In snippets/*.txt, `=== name` begins a file, which gets HEAD unless it begins with NEURON or TITLE.
 A line that begins `->` is a finding: its code, the text it underlines in backticks, and any words
-of its message. `safe:` and `preferred:` lines give text that the fixed file must contain.
+of its message. `safe:`, `relabel:` and `preferred:` lines give text that the fixed file must
+contain.
 """
 
 import re
@@ -24,7 +25,7 @@ UNIT_RULES = Settings(
     select=tuple(r.code for m in rule_modules() if ".units." in m.__name__ for r in m.RULES)
 )
 _FINDING = re.compile(r"-> ([a-z-]+) `(.*?)`(?: (.*))?")
-_DIRECTIVES = ("->", "safe:", "preferred:")
+_DIRECTIVES = ("->", "safe:", "relabel:", "preferred:")
 
 
 @dataclass(frozen=True)

@@ -60,14 +60,15 @@ def test_correct_code_that_modlunit_refuses_draws_one_hint(name):
 
 
 def test_both_errors_of_a_file_are_reported():
-    assert [each.span.line for each in findings("modlunit/two_errors")] == [5, 6]
+    found = findings("modlunit/two_errors")
+    assert [each.related[0].span.line for each in found] == [5, 6]
 
 
 def test_the_leak_term_is_blamed_and_not_the_quadratic_one():
     time_constant, leak = findings("mistakes/mqif_units")
     assert "nF/nS, which is seconds" in time_constant.message
     assert leak.span.text == "gl*(el - u)"
-    assert leak.fixes[0].title == "Multiply by (0.001): changes results"
+    assert leak.fixes[0].title == "Multiply by (0.001): this term becomes 1,000 times smaller"
 
 
 def test_a_factor_that_is_there_is_never_given_twice():
@@ -79,9 +80,9 @@ def test_a_factor_that_is_there_is_never_given_twice():
 def test_a_declaration_can_be_changed_instead_with_its_value_rescaled():
     (finding,) = findings("mistakes/units_scale")
     assert [fix.title for fix in finding.fixes] == [
-        "Multiply by (0.001): changes results",
-        "Declare `g` in (S/cm2) instead: changes a unit you wrote",
-        "Declare `g = 0.001 (S/cm2)` instead: changes results",
+        "Multiply by (0.001): `i` becomes 1,000 times smaller",
+        "Declare `g` in (S/cm2): results stay the same",
+        "Declare `g = 0.001 (S/cm2)`: changes results",
     ]
     assert {each.span.text for each in finding.related} == {"g", "i", "v"}
 
@@ -100,8 +101,9 @@ def test_the_verdict_on_packaged_files_is_modlunits(packaged):
 
 
 @pytest.mark.oracle
-def test_safe_fixes_correct_packaged_files_and_harm_none(packaged):
-    counts = units_figures.fixes(packaged, print)
+@pytest.mark.parametrize("figure", [units_figures.fixes, units_figures.relabel])
+def test_fixes_correct_packaged_files_and_harm_none(packaged, figure):
+    counts = figure(packaged, print)
     assert counts["corrected"] > 0
     assert set(counts) == {"passed", "refused", "corrected"}
 
@@ -111,3 +113,16 @@ def test_factors_deleted_from_packaged_files_are_restored(packaged):
     counts = units_figures.factors(packaged, print)
     assert counts["factor not restored"] == 0 < counts["factor restored"]
     assert counts["parentheses restored"] == counts["parentheses deleted"] > 0
+
+
+@pytest.mark.oracle
+def test_labels_spoilt_in_packaged_files_are_restored(packaged):
+    counts = units_figures.labels(packaged, print)
+    assert counts["all: restored"] >= 0.85 * counts["all: spoilt"] > 0
+    assert counts["all: a number changed"] == counts["scale: a number changed"]
+
+
+@pytest.mark.oracle
+def test_relabelled_packaged_files_give_the_same_traces(packaged):
+    counts = units_figures.traces(packaged, print, count=5)
+    assert (counts["identical"], counts["different"]) == (5, 0)

@@ -4,12 +4,12 @@ import re
 
 import pytest
 
+from modlens_analyzer.checking import analyse
 from modlens_analyzer.fixing import apply_edits, fix_source
 from modlens_analyzer.mechanism.load import load_text
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.reading import read_source
 from modlens_analyzer.syntax.source import Source
-from modlens_analyzer.units.checker import check_units
 from modlens_analyzer.units.constants import constant_values
 from tests.analyzer.units.marked import UNIT_RULES, unit_findings
 from tests.conformance import oracles
@@ -34,7 +34,7 @@ UNITS {
 
 @pytest.fixture
 def report():
-    return check_units(load_text(CHANNEL))
+    return analyse(Source(CHANNEL)).units
 
 
 def symbol(report, name):
@@ -146,5 +146,5 @@ def test_modlunit_names_the_table_in_use(tmp_path, monkeypatch):
     assert "unit-bad-table" in [each.code for each in unit_findings(text)]
     table.write_text("m *a*\nhop m\nskip 3 hop\n", encoding="utf-8")
     assert [each.fixes[0].title for each in unit_findings(text)] == [
-        "Multiply by (3): changes results"
+        "Multiply by (3): `a` becomes 3 times larger"
     ]

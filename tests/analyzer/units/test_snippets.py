@@ -1,11 +1,14 @@
 """What the unit rules say about small files, and what their fixes make of them."""
 
+import re
+
 import pytest
 
 from modlens_analyzer.fixing import fix_source
 from modlens_analyzer.syntax.source import Source
 from tests.analyzer.units.marked import SNIPPETS, UNIT_RULES, unit_findings
 from tests.conformance import oracles
+from tests.conformance.units_values import values
 
 
 def each_snippet(wanted=lambda snippet: True):
@@ -13,8 +16,11 @@ def each_snippet(wanted=lambda snippet: True):
     return pytest.mark.parametrize("snippet", snippets, ids=[each.name for each in snippets])
 
 
-def fixed(text, unsafe=False):
-    return fix_source(Source(text), UNIT_RULES, unsafe=unsafe).analysis.source.text
+LEVELS = {"safe": {}, "relabel": {"relabel": True}, "preferred": {"unsafe": True}}
+
+
+def fixed(text, level="safe"):
+    return fix_source(Source(text), UNIT_RULES, **LEVELS[level]).analysis.source.text
 
 
 def modlunit_passes(text, folder):
@@ -29,7 +35,9 @@ def test_findings(snippet):
     assert found == [(code, text) for code, text, _ in snippet.findings], findings
     for finding, (_, _, words) in zip(findings, snippet.findings, strict=True):
         assert words in finding.message
-        assert all(fix.safe != ("changes" in fix.title) for fix in finding.fixes)
+        for fix in finding.fixes:
+            assert fix.title.endswith("results stay the same") == (fix.changes == "labels")
+            assert bool(re.search("becomes|changes", fix.title)) == (fix.changes == "results")
 
 
 @pytest.mark.oracle
@@ -40,15 +48,15 @@ def test_the_verdict_is_modlunits(snippet, tmp_path):
 
 
 @pytest.mark.oracle
-@each_snippet(lambda snippet: snippet.after("safe") or snippet.after("preferred"))
+@each_snippet(lambda snippet: any(map(snippet.after, LEVELS)))
 def test_fixes_satisfy_modlunit_and_nocmodl(snippet, tmp_path):
-    unsafe = not snippet.after("safe")
-    text = fixed(snippet.text, unsafe)
-    for wanted in snippet.after("preferred" if unsafe else "safe"):
+    level = next(filter(snippet.after, LEVELS))
+    text = fixed(snippet.text, level)
+    for wanted in snippet.after(level):
         assert wanted in text
     assert modlunit_passes(text, tmp_path), text
     assert oracles.nocmodl(tmp_path / "demo.mod").accepted, text
-    assert fixed(text, unsafe) == text
+    assert fixed(text, level) == text
 
 
 @each_snippet(lambda snippet: snippet.findings)
@@ -57,6 +65,16 @@ def test_safe_fixes_neither_make_nor_hide_a_warning(snippet):
         return sorted(each.code for each in unit_findings(text) if each.severity == "warning")
 
     assert warnings(fixed(snippet.text)) == warnings(snippet.text)
+
+
+@each_snippet(lambda snippet: snippet.findings)
+def test_relabelling_changes_no_number_and_hides_no_missing_factor(snippet):
+    def factors(text):
+        return [each.code for each in unit_findings(text)].count("unit-missing-factor")
+
+    text = fixed(snippet.text, "relabel")
+    assert values(text, None) == values(snippet.text, None)
+    assert factors(text) == factors(snippet.text)
 
 
 @pytest.mark.parametrize("line_end", ["\r\n", "\r"])

@@ -24,8 +24,8 @@ RULE = Rule(
     "A name is declared and never used",
     """\
 No statement uses this variable, so setting it changes nothing; or a LOCAL is computed and never
-read. It may be left over, or a formula may have lost it. Editors show it faded. `--fix` never
-removes a declaration, because a script may set or record the variable.
+read. It may be left over, or a formula may have lost it. Editors show it faded. Only the editor
+removes a PARAMETER or a STATE, because a script may set or record it.
 
 FUNCTIONs, PROCEDUREs, arguments, NEURON's own variables and whatever an INCLUDE declares are not
 reported.""",
@@ -72,5 +72,7 @@ def _finding(analysis: Analysis, symbol: Symbol) -> Iterator[Finding]:
         message = f"`{name.id}` is computed and never read"
     elif not symbol.listed and symbol.declaration and symbol.kind is not Kind.FILE_LOCAL:
         edit = _edits.remove_local(symbol) if symbol.is_local else _edits.remove(symbol.declaration)
-        fixes = [Fix(f"Remove `{name.id}`", Changes.RESULTS, (edit,))]
+        is_public = symbol.kind in (Kind.PARAMETER, Kind.STATE)
+        title = f"Remove `{name.id}`" + (": a script that uses it will fail" if is_public else "")
+        fixes = [Fix(title, Changes.RESULTS, (edit,), is_doubtful=is_public)]
     yield RULE.finding(name.span, message, fixes=fixes, unnecessary=True)

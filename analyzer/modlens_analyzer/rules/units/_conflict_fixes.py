@@ -1,40 +1,73 @@
-"""Fixes for a term in the wrong units. Each changes results, or what the author wrote."""
-
-from collections.abc import Iterator
-from typing import NamedTuple
+"""The two ways to settle a conflict: change the arithmetic, or change labels."""
 
 from modlens_analyzer.findings import Changes, Edit, Fix
-from modlens_analyzer.mechanism.model import Kind, Symbol
-from modlens_analyzer.rules._edits import changing
-from modlens_analyzer.rules.units._common import listed, quoted, writing
+from modlens_analyzer.mechanism.model import Kind
+from modlens_analyzer.rules.units._common import listed, quoted, relabelling, text_at, writing
 from modlens_analyzer.syntax import nodes
+from modlens_analyzer.syntax.source import Span
 from modlens_analyzer.units import edits
 from modlens_analyzer.units.causes import Cause
 from modlens_analyzer.units.checker import UnitReport
-from modlens_analyzer.units.reader import names_in
+from modlens_analyzer.units.solving.codes import code_of
+from modlens_analyzer.units.solving.evidence import label_of
+from modlens_analyzer.units.solving.prices.factors import is_factor
+from modlens_analyzer.units.solving.solution import Solution
+from modlens_analyzer.units.solving.vocabulary import is_mere_scale
 from modlens_analyzer.units.terms import Role, UnitQuantity, decades
 from modlens_analyzer.units.unit import Unit, raised, same_scale
 from modlens_analyzer.units.wording import number_text
 
-_MOST_RELABELLINGS = 3
-_MOST_NAMES = 2
+_MOST_NAMED = 3
+
+# Arithmetic
 
 
-def own_numbers(cause: Cause, role: Role) -> list[UnitQuantity]:
-    """The numbers that multiply or divide the term as it is written."""
-    node = cause.term.node
-    return [
-        each
-        for each, power in cause.term.powers.items()
-        if each.role is role and abs(power) == 1 and each.value
-        if node and each.node and node.span.contains(each.node.span)
-    ]
+def marked_factor(solution: Solution, cause: Cause) -> tuple[UnitQuantity, Unit, float] | None:
+    """A conversion factor that stands in the term, with its units and the value that it needs."""
+    node, found = cause.term.node, []
+    for each, power in cause.term.powers.items():
+        unit = solution.values.get(each, each.unit)
+        is_own = node and each.node and node.span.contains(each.node.span)
+        is_factor_still = each.role is Role.FACTOR and not unit.dimension and not unit.is_plain
+        if is_factor_still and is_own and abs(power) == 1 and each.value and cause.factor:
+            found.append((each, unit, raised(cause.factor, power) / unit.scale))
+    return min(found, key=lambda each: not same_scale(each[2], 1), default=None)
 
 
-def multiply(cause: Cause, factor: float, *others: Edit) -> list[Fix]:
-    node = cause.term.node
-    if node is None or isinstance(node, nodes.Reactant):
+def convert(report: UnitReport, solution: Solution, cause: Cause) -> list[Fix]:
+    """The ways to give a term the factor that it lacks, the likeliest first."""
+    node, factor = cause.term.node, cause.factor
+    if node is None or factor is None or isinstance(node, nodes.Reactant):
         return []
+    effect = _effect(report, node, factor)
+    marked = marked_factor(solution, cause)
+    if marked is None:
+        return [_multiply(node, factor, effect)]
+    number, _, value = marked
+    assert isinstance(number.node, nodes.Parenthesised) and number.value
+    if same_scale(value, 1):
+        title, edit = f"Remove the factor {number.node.text}", edits.without_factor(number.node)
+    else:
+        text = f"({number_text(value)})"
+        title, edit = f"Correct {number.node.text} to {text}", Edit(number.node.span, text)
+    correction = Fix(f"{title}: {effect}", Changes.RESULTS, (edit,))
+    if same_scale(value, 1) or decades(value / number.value) is not None:
+        return [correction]
+    needed = raised(value, cause.term.powers[number])
+    unmarked = edits.without_parentheses(number.node)
+    return [_multiply(node, needed, _effect(report, node, needed), unmarked), correction]
+
+
+def _effect(report: UnitReport, node: nodes.Node, factor: float) -> str:
+    assignments = report.mechanism.find(nodes.Assignment)
+    target = next((each.target for each in assignments if each.value is node), None)
+    times = float(f"{max(factor, 1 / factor):.4g}") if factor else float("inf")
+    size = f"{times:,.0f}" if 1000 <= times < 1e10 else number_text(times)
+    way = "larger" if factor > 1 else "smaller"
+    return f"{quoted(target, 'this term')} becomes {size} times {way}"
+
+
+def _multiply(node: nodes.Node, factor: float, effect: str, *others: Edit) -> Fix:
     text = f"({number_text(factor)})"
     changes = list(edits.multiply(node, text))
     for other in others:
@@ -42,120 +75,90 @@ def multiply(cause: Cause, factor: float, *others: Edit) -> list[Fix]:
         ahead = [each for each in changes if each.span.start == other.span.start]
         changes = [each for each in changes if each not in ahead]
         changes.append(Edit(other.span, "".join(each.text for each in ahead) + other.text))
-    return [changing(f"Multiply by {text}", *changes)]
+    return Fix(f"Multiply by {text}: {effect}", Changes.RESULTS, tuple(changes))
 
 
-def correct(node: nodes.Node, value: float) -> Fix:
-    if same_scale(value, 1):
-        return changing(f"Remove the factor {node.text}", edits.without_factor(node))
-    text = f"({number_text(value)})"
-    return changing(f"Correct {node.text} to {text}", Edit(node.span, text))
+# Labels
 
 
-def number_holding(cause: Cause, factor: float) -> UnitQuantity | None:
-    """A number such as 2e-3, which is probably the factor (0.001) and a quantity in one."""
-    if 1e-2 < factor < 1e2:
-        return None
-    for number in own_numbers(cause, Role.NUMBER):
-        if number.value and cause.term.powers[number] == 1 and 0.2 <= number.value / factor < 10:
-            return number if decades(number.value) is None else None
-    return None
+def holds_a_factor(quantity: UnitQuantity, unit: Unit) -> bool:
+    """Whether its value has a conversion in it that no parentheses can mark."""
+    if not is_mere_scale(code_of(unit)) or unit.is_plain or not quantity.value:
+        return False
+    if quantity.role is Role.WRITTEN:
+        return True
+    is_bare = quantity.role in (Role.VARIABLE, Role.NUMBER)
+    return is_bare and not is_factor(quantity, code_of(unit))
 
 
-def named_factor(report: UnitReport, cause: Cause) -> Symbol | None:
-    """A name such as `drive = 10000 (1)`, whose value is the factor that the term seems to lack."""
-    for quantity, power in cause.term.powers.items():
+def name_of(report: UnitReport, quantity: UnitQuantity) -> str:
+    if symbol := report.names.symbols.get(quantity):
+        return f"`{symbol.name}`"
+    node = quantity.node
+    return f"`{node.name.id}`" if isinstance(node, nodes.Declaration) else quoted(node)
+
+
+def place_of(report: UnitReport, quantity: UnitQuantity) -> Span:
+    """Its label, or else its name or its digits."""
+    symbol = report.names.symbols.get(quantity)
+    node = label_of(quantity, symbol) or (symbol.definition if symbol else quantity.node)
+    assert node
+    return node.span
+
+
+def declare(
+    report: UnitReport, solution: Solution, quantities: list[UnitQuantity], is_doubtful: bool
+) -> Fix:
+    """Give each the units that it has in this reading."""
+    texts, changes = [], []
+    for quantity in quantities:
         symbol = report.names.symbols.get(quantity)
-        if symbol and symbol.units and symbol.value and quantity.unit.is_plain:
-            converts = raised(abs(symbol.value), power)
-            if cause.factor and same_scale(converts, cause.factor):
-                return symbol
-    return None
+        label = label_of(quantity, symbol)
+        node = label or (symbol.declaration if symbol else quantity.node)
+        assert node
+        texts.append(text := text_at(report, node, solution.texts.get(quantity, "1")))
+        if label and text == "1" and isinstance(number := quantity.node, nodes.Number):
+            changes.append(Edit(number.span, number.written))
+        elif label:
+            changes.append(edits.relabel(label, text))
+        elif isinstance(node, nodes.Declaration):
+            changes.append(edits.annotate(node, text))
+        else:
+            changes.append(Edit(node.span.after, f" ({text})"))
+    names = [name_of(report, each) for each in quantities]
+    parts = [f"{name} in ({text})" for name, text in zip(names, texts, strict=True)]
+    if len(set(texts)) == 1:
+        parts = [*names[:-1], parts[-1]]
+    if len(parts) > _MOST_NAMED:
+        parts = [parts[-1], f"{len(parts) - 1} more to match"]
+    return relabelling(report, f"Declare {listed(parts)}", texts, *changes, is_doubtful=is_doubtful)
 
 
-def split_off(number: UnitQuantity, factor: float) -> Fix:
-    assert number.node and number.value
-    text = f"({number_text(factor)})*{number.value / factor:.15g}"
-    title = f"Write {number.node.text} as {text}: changes results by rounding at most"
-    return Fix(title, Changes.RESULTS, (Edit(number.node.span, text),))
+def relabel_instead(report: UnitReport, cause: Cause) -> list[Fix]:
+    """For a conflict of scale: the labels under which the arithmetic is right as it stands."""
+    other = report.by_labels
+    if not all(map(other.holds, cause.equations)):
+        return []
+    changed = report.differing(cause.equations, other)
+    labels = [each for each in changed if each.role is Role.WRITTEN and each in other.texts]
+    if not labels:
+        return []
+    found = [declare(report, other, labels, is_doubtful=True)]
+    return found + _rescale(report, other, labels[0]) if len(labels) == 1 else found
 
 
-class Label(NamedTuple):
-    """A declaration, or a number's units, with what would correct the conflict."""
-
-    quantity: UnitQuantity
-    symbol: Symbol | None
-    written: nodes.Units
-    unit: Unit
-    text: str
-    #: Names that only pass its value along, and must change with it.
-    followers: tuple[Symbol, ...]
-
-    @property
-    def has_value(self) -> bool:
-        return self.symbol is None or self.symbol.kind in (Kind.PARAMETER, Kind.CONSTANT)
-
-    @property
-    def name(self) -> str:
-        own = f"`{self.symbol.name}`" if self.symbol else quoted(self.quantity.node)
-        others = [f"`{each.name}`" for each in self.followers]
-        return f"{own}, with {listed(others)}," if others else own
-
-
-def likely_labels(report: UnitReport, cause: Cause) -> list[Label]:
-    """Declarations that may be what is wrong, the likeliest first."""
-    found: list[Label] = []
-    for (quantity, *others), unit in cause.relabellings:
-        symbol = report.names.symbols.get(quantity)
-        written = symbol.units if symbol else getattr(quantity.node, "units", None)
-        entry = symbol and symbol.declaration
-        is_computed = isinstance(entry, nodes.UnitConstant) and entry.quantity
-        # The value of `F = (faraday) (coul)` follows its units, which must stay a charge.
-        if is_computed and (not cause.factor or getattr(entry, "conversion", False)):
-            continue
-        text = report.wording.text(unit)
-        if written and text:
-            followers = tuple(filter(None, map(report.names.symbols.get, others)))
-            label = Label(quantity, symbol, written, unit, text, followers)
-            is_simple = len(names_in(text)) <= _MOST_NAMES and not text[0].isdigit()
-            if (
-                (cause.is_label and not found)
-                or report.wording.familiar(unit)
-                or (is_simple and label.has_value)
-            ):
-                found.append(label)
-    if not cause.is_label:
-        found.sort(key=lambda each: (not report.wording.familiar(each.unit), not each.has_value))
-    return found[:_MOST_RELABELLINGS]
-
-
-def relabel(report: UnitReport, cause: Cause) -> Iterator[Fix]:
-    for label in likely_labels(report, cause):
-        entry = label.symbol and label.symbol.declaration
-        is_computed = isinstance(entry, nodes.UnitConstant) and entry.quantity is not None
-        effect = "changes results" if is_computed else "changes a unit you wrote"
-        title = f"Declare {label.name} in ({label.text}) instead: {effect}"
-        places = [label.written, *(each.units for each in label.followers if each.units)]
-        changes = (edits.relabel(each, label.text) for each in places)
-        kind = Changes.RESULTS if is_computed else Changes.LABELS
-        yield writing(report, title, kind, label.text, *changes)
-        if label.symbol and cause.factor and not cause.is_label:
-            ratio = label.quantity.unit.over(label.unit).scale
-            yield from _rescale(report, label.symbol, ratio, label.text)
-
-
-def _rescale(report: UnitReport, symbol: Symbol, ratio: float, text: str) -> Iterator[Fix]:
+def _rescale(report: UnitReport, other: Solution, label: UnitQuantity) -> list[Fix]:
     """The same amount, said in the other unit."""
-    entry = symbol.declaration
-    if not isinstance(entry, nodes.Declaration) or not symbol.value or not symbol.units:
-        return
-    if symbol.kind not in (Kind.PARAMETER, Kind.CONSTANT):
-        return
+    symbol, text = report.names.symbols.get(label), other.texts[label]
+    entry = symbol and symbol.declaration
+    if not symbol or not isinstance(entry, nodes.Declaration) or not symbol.value:
+        return []
+    if symbol.kind not in (Kind.PARAMETER, Kind.CONSTANT) or not symbol.units:
+        return []
+    ratio = label.unit.over(other.values[label]).scale
     changes = [edits.relabel(symbol.units, text)]
     for node in (entry.value, entry.low, entry.high):
         if node and (value := report.mechanism.constant(node)):
             changes.append(Edit(node.span, f"{value * ratio:.12g}"))
-    title = (
-        f"Declare `{symbol.name} = {symbol.value * ratio:.12g} ({text})` instead: changes results"
-    )
-    yield writing(report, title, Changes.RESULTS, text, *changes)
+    title = f"Declare `{symbol.name} = {symbol.value * ratio:.12g} ({text})`: changes results"
+    return [writing(report, title, Changes.RESULTS, text, *changes)]

@@ -13,8 +13,10 @@ from modlens_analyzer.units.causes import Cause
 from modlens_analyzer.units.checker import UnitReport
 from modlens_analyzer.units.dimensions import measures
 from modlens_analyzer.units.everyday import everyday_unit
-from modlens_analyzer.units.terms import Need, Role, UnitQuantity
-from modlens_analyzer.units.unit import Unit, raised, same_scale
+from modlens_analyzer.units.solving.clues import is_more_usual, oddness
+from modlens_analyzer.units.solving.codes import code_of
+from modlens_analyzer.units.terms import Need, Role, UnitQuantity, decades
+from modlens_analyzer.units.unit import same_scale
 
 #: Names that say what they measure. A label that agrees with its name is not the mistake.
 _NAMED = {
@@ -25,24 +27,72 @@ _NAMED = {
     "a concentration": re.compile(r"^(ca|na|k|cl|mg)(i|o|inf|rest|0)?$|^kd", re.IGNORECASE),
     "a length": re.compile(r"depth|diam|radius", re.IGNORECASE),
 }
-#: Between these lies the default of nearly every such PARAMETER.
-_ORDINARY = (("S/cm2", 1e-8, 30.0), ("uS", 1e-7, 0.3), ("ms", 1e-3, 1e6))
+#: A file that lacks this many was written without regard to its labels.
+_MANY_FACTORS = 5
 
 
 def changes_results(flow: Flow, report: UnitReport, cause: Cause) -> bool:
-    """False if a wrong label explains the conflict, or if the term reaches no result."""
-    if cause.is_label or not _reaches_results(flow, cause):
+    """False if a wrong label may explain the conflict, or if the term reaches no result."""
+    if not _reaches_results(flow, cause):
         return False
     if cause.factor is None:
-        return _is_in_the_formula(flow, report, cause)
-    return not (
-        any(each in report.solution.assumed for each in cause.term.powers)
-        or _is_held_by_a_value(report, cause, cause.factor)
-        or _is_undone(report, cause, cause.factor)
-        or _is_applied_later(flow, cause, cause.factor)
-        or _has_unlikely_label(report, cause, cause.factor)
+        return cause.term in report.solution.incomplete or _is_in_the_formula(flow, report, cause)
+    return not is_arithmetic_right(flow, report, cause)
+
+
+def is_arithmetic_right(flow: Flow, report: UnitReport, cause: Cause) -> bool:
+    """Whether the file speaks against a missing factor, though no ordinary label explains it."""
+    factor = cause.factor
+    return factor is not None and (
+        is_about_moles(factor)
+        or fitted_number(report, cause) is not None
+        or is_made_up_for(flow, report, cause)
+        or bool(_next_in_line(report, cause))
         or any(_is_a_bare_number(flow, report.names.symbols.get(q)) for q in cause.term.powers)
     )
+
+
+def is_uncertain(report: UnitReport, cause: Cause) -> bool:
+    """Whether a wrong label is about as likely as a missing factor. Only the author can tell."""
+    if sum(bool(each.factor) for each in report.causes) >= _MANY_FACTORS:
+        return True
+    other = report.by_labels
+    if not all(map(other.holds, cause.equations)):
+        return False
+    labels = [e for e in report.differing(cause.equations, other) if e.role is Role.WRITTEN]
+    readings = [
+        (report.evidence.size(each), code_of(each.unit), code_of(other.values[each]))
+        for each in labels
+        # The size of a result cannot tell: a missing factor would make it odd too.
+        if each in other.values and each not in cause.equations[0].place.powers
+    ]
+    if any(oddness(size, new) > oddness(size, own) + 1 for size, own, new in readings):
+        return False  # it is absurd as it stands
+    marked = fixes.marked_factor(report.solution, cause)
+    if marked and same_scale(marked[2], 1):
+        return True  # the author wrote the factor that is to go, on purpose
+    return any(is_more_usual(size, new, own, by_decades=2) for size, own, new in readings)
+
+
+def is_made_up_for(flow: Flow, report: UnitReport, cause: Cause) -> bool:
+    """Whether another statement undoes the error of scale, or applies the factor."""
+    factor = cause.factor
+    return factor is not None and (
+        any(same_scale(each * factor, 1) for each in _next_in_line(report, cause))
+        or _is_applied_later(flow, cause, factor)
+    )
+
+
+def fitted_number(report: UnitReport, cause: Cause) -> UnitQuantity | None:
+    """A number in the term that needs units. It may well have been fitted in other ones."""
+    solution = report.solution
+    numbers = (each for each in cause.term.powers if each.role is Role.NUMBER)
+    return next((q for q in numbers if q in solution.texts and solution.values[q].dimension), None)
+
+
+def is_about_moles(factor: float) -> bool:
+    mole = everyday_unit("mole").scale
+    return decades(factor * mole) is not None or decades(factor / mole) is not None
 
 
 def _assigned(flow: Flow, cause: Cause) -> Symbol | None:
@@ -78,40 +128,31 @@ def _is_certain(flow: Flow, report: UnitReport, quantity: UnitQuantity) -> bool:
     return bool(pattern and pattern.search(symbol.name))
 
 
-def _is_held_by_a_value(report: UnitReport, cause: Cause, factor: float) -> bool:
-    """As by the 0.00628 of `sin(0.00628*f*t)`, or by a PARAMETER `scale = 1e-4`."""
-    if fixes.number_holding(cause, factor):
-        return True
-    for quantity, power in cause.term.powers.items():
-        symbol = report.names.symbols.get(quantity)
-        if symbol and symbol.value and quantity.unit.is_plain and not 1e-2 < factor < 1e2:
-            value = raised(abs(symbol.value), power)
-            if 1e-2 < value / factor < 1e2 and not 1e-2 < value < 1e2:
-                return True
-    return False
-
-
 def _is_a_bare_number(flow: Flow, symbol: Symbol | None) -> bool:
     """`Area = 1` with `Area (cm2)`: the variable is there for its label, and holds no amount."""
+    if symbol and symbol.value == 1 and symbol.name.lower() == "area":
+        return True
     statements = [each.site.statement for each in flow.writes.get(symbol, ())] if symbol else []
     is_one = [isinstance(s, nodes.Assignment) and literal(s.value) == 1 for s in statements]
     return bool(symbol and symbol.units and symbol not in flow.advances and is_one and all(is_one))
 
 
-def _is_undone(report: UnitReport, cause: Cause, factor: float) -> bool:
-    """Whether a name is set in one wrong scale and used in the opposite one."""
-    return any(
+def _next_in_line(report: UnitReport, cause: Cause) -> list[float]:
+    """The other factors that are missing where the same name is set or used.
+
+    An author who minded its label would hardly have left out both.
+    """
+
+    def feeds(first: Cause, second: Cause) -> bool:
+        names = (each for each in first.equations[0].place.powers if each.role is not Role.SUPPLIED)
+        return any(each in second.equations[0].term.powers for each in names)
+
+    return [
         other.factor
-        and same_scale(other.factor * factor, 1)
-        and any(
-            not first.place.powers.keys().isdisjoint(second.term.powers)
-            for first, second in (
-                (cause.equations[0], other.equations[0]),
-                (other.equations[0], cause.equations[0]),
-            )
-        )
         for other in report.causes
-    )
+        if other.factor and cause.factor and not same_scale(other.factor, cause.factor)
+        if feeds(cause, other) or feeds(other, cause)
+    ]
 
 
 def _is_applied_later(flow: Flow, cause: Cause, factor: float) -> bool:
@@ -127,22 +168,3 @@ def _has_bare_number(statement: nodes.Statement, value: float) -> bool:
     return any(
         each.value and same_scale(each.value, value) for each in numbers if each not in marked
     )
-
-
-def _has_unlikely_label(report: UnitReport, cause: Cause, factor: float) -> bool:
-    """Whether a default is ordinary only as the arithmetic takes it, and not as it is declared."""
-    for quantity, power in cause.term.powers.items():
-        symbol = report.names.symbols.get(quantity)
-        if symbol and symbol.value and abs(power) == 1:
-            as_taken = symbol.value / raised(factor, power)
-            if _is_ordinary(as_taken, quantity.unit) > _is_ordinary(symbol.value, quantity.unit):
-                return True
-    return False
-
-
-def _is_ordinary(value: float, unit: Unit) -> bool:
-    for text, low, high in _ORDINARY:
-        usual = everyday_unit(text)
-        if usual.dimension == unit.dimension:
-            return low <= abs(value) * unit.over(usual).scale <= high
-    return False

@@ -6,6 +6,7 @@ from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units.causes import Cause
 from modlens_analyzer.units.checker import UnitReport
 from modlens_analyzer.units.dimensions import measures
+from modlens_analyzer.units.solving.evidence import is_unused
 from modlens_analyzer.units.terms import Need, Term, UnitEquation
 from modlens_analyzer.units.unit import Unit
 
@@ -114,10 +115,6 @@ def what_is_missing(report: UnitReport, cause: Cause) -> tuple[str, list[Symbol]
         if (kind := measures(unit)) in _SIMPLE_KINDS
     ]
     return max(options, key=lambda option: bool(option[1]), default=("", []))
-
-
-def is_unused(symbol: Symbol) -> bool:
-    return len(symbol.mentions) <= 1 + len(symbol.listed) + bool(symbol.ion)
 
 
 def _candidates(report: UnitReport, cause: Cause, unit: Unit) -> list[Symbol]:

@@ -7,12 +7,17 @@ from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Changes, Finding, Fix, Related, Severity
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.rules.units import _conflict_fixes as fixes
-from modlens_analyzer.rules.units._common import declarations, example, listed, quoted
-from modlens_analyzer.rules.units._conflict_severity import changes_results
+from modlens_analyzer.rules.units._common import declarations, example, listed, quoted, relabelling
+from modlens_analyzer.rules.units._conflict_severity import (
+    changes_results,
+    fitted_number,
+    is_about_moles,
+    is_arithmetic_right,
+    is_made_up_for,
+    is_uncertain,
+)
 from modlens_analyzer.rules.units._conflict_wording import (
     disagreement,
-    in_units,
-    is_unused,
     what_is_missing,
 )
 from modlens_analyzer.syntax import nodes
@@ -20,7 +25,6 @@ from modlens_analyzer.units import edits
 from modlens_analyzer.units.causes import Cause
 from modlens_analyzer.units.checker import UnitReport
 from modlens_analyzer.units.dimensions import measures
-from modlens_analyzer.units.everyday import everyday_unit
 from modlens_analyzer.units.terms import Need, Role, UnitQuantity, decades
 from modlens_analyzer.units.unit import Unit, raised, same_scale
 from modlens_analyzer.units.wording import number_text
@@ -51,24 +55,11 @@ MISMATCH = Rule(
     "unit-mismatch",
     Severity.WARNING,
     "A term is the wrong kind of quantity, such as a voltage where a time is needed",
-    "No conversion factor can correct this. Either a part of the expression is missing, or a "
-    "declaration is wrong. This is a warning if every declaration in it can be believed, as for "
-    "NEURON's variables, gates and names such as `gbar` or `tau`. Otherwise it is information.",
+    "No conversion factor can correct this, and no likely change of a label. A part of the "
+    "expression may be missing. This is a warning if every declaration in it can be believed, as "
+    "for NEURON's variables, gates and names such as `gbar` or `tau`. Otherwise it is information.",
     wrong=example(_OHMS_LAW.format("i"), units=""),
     right=example(_OHMS_LAW.format("(0.001)*i*r"), units=""),
-)
-_SLOPE = (
-    "PARAMETER {{ k = 5 ({}) }}\nASSIGNED {{ v (mV)  a  b }}\n"
-    "INITIAL {{ a = exp(v/k)  b = exp(-v/k) }}"
-)
-WRONG_DECLARATION = Rule(
-    "unit-wrong-declaration",
-    Severity.INFORMATION,
-    "A name is declared in one unit and used in another",
-    "Several statements agree on units that differ from the declared ones. The results may be "
-    "right, but anyone who sets or reads the value in its declared units gets it wrong.",
-    wrong=example(_SLOPE.format("ms")),
-    right=example(_SLOPE.format("mV")),
 )
 _PATHS = (
     "ASSIGNED {{ v (mV)  a (ms)  b (ms) }}\n"
@@ -84,7 +75,7 @@ HIDDEN = Rule(
     wrong=example(_PATHS.format("v")),
     right=example(_PATHS.format("2*b")),
 )
-RULES = (MISSING_FACTOR, WRONG_FACTOR, MISMATCH, WRONG_DECLARATION, HIDDEN)
+RULES = (MISSING_FACTOR, WRONG_FACTOR, MISMATCH, HIDDEN)
 
 _MOST_RELATED = 5
 _FOLLOWING_OTHERS = (Need.RATE, Need.FLUX, Need.TOTAL, Need.UNCHECKED)
@@ -93,19 +84,37 @@ _FOLLOWING_OTHERS = (Need.RATE, Need.FLUX, Need.TOTAL, Need.UNCHECKED)
 def check(analysis: Analysis) -> Iterator[Finding]:
     report = analysis.units
     for cause in _without_consequences(report.causes):
-        if fixes.named_factor(report, cause):
-            continue  # the arithmetic is right
+        if cause.factor and _follows_from_neurons_units(report, cause):
+            continue  # that declaration has a finding, and comes first
         finding = _explain(report, cause)
         if not report.modlunit_refuses or all(each.is_soft for each in cause.equations):
             yield replace(finding, code=HIDDEN.code)
-        elif cause.factor and _is_about_moles(cause.factor):
-            yield replace(finding, severity=Severity.INFORMATION)
+        elif changes_results(analysis.flow, report, cause):
+            yield finding
         else:
-            is_serious = changes_results(analysis.flow, report, cause)
-            yield finding if is_serious else replace(finding, severity=Severity.INFORMATION)
+            offered = _weighed(analysis, cause, finding.fixes)
+            yield replace(finding, severity=Severity.INFORMATION, fixes=offered)
     for entry in report.unconvertible:
         yield _unconvertible(report, entry)
     yield from _connections(report)
+
+
+def _follows_from_neurons_units(report: UnitReport, cause: Cause) -> bool:
+    """Whether one of NEURON's variables in it is declared in other units."""
+    misdeclared = {each.symbol for each in report.unmet if each.written and each.symbol}
+    supplied = (each for each in cause.equations[0].powers if each.role is Role.SUPPLIED)
+    return any(report.names.symbols.get(each) in misdeclared for each in supplied)
+
+
+def _weighed(analysis: Analysis, cause: Cause, offered: tuple[Fix, ...]) -> tuple[Fix, ...]:
+    """Where the arithmetic seems right, only the author may change it."""
+    flow, report = analysis.flow, analysis.units
+    if not is_arithmetic_right(flow, report, cause):
+        return offered
+    is_sure = is_made_up_for(flow, report, cause)
+    labels = [replace(e, is_doubtful=not is_sure) for e in offered if e.changes is Changes.LABELS]
+    others = [replace(e, is_doubtful=True) for e in offered if e.changes is not Changes.LABELS]
+    return (*labels, *others)
 
 
 def _without_consequences(causes: list[Cause]) -> Iterator[Cause]:
@@ -121,7 +130,7 @@ def _without_consequences(causes: list[Cause]) -> Iterator[Cause]:
     for cause in causes:
         first = cause.equations[0]
         inner = first_mismatch.get(first.statement, cause)
-        if inner is not cause and _encloses(cause, inner) and not cause.is_label:
+        if inner is not cause and _encloses(cause, inner):
             continue
         if not (first.need in _FOLLOWING_OTHERS and first.statement in settled):
             yield cause
@@ -135,24 +144,21 @@ def _encloses(outer: Cause, inner: Cause) -> bool:
 
 
 def _explain(report: UnitReport, cause: Cause) -> Finding:
-    if cause.is_label and (labels := fixes.likely_labels(report, cause)):
-        return _wrong_declaration(report, cause, labels)
     if cause.factor is None:
         return _mismatch(report, cause)
-    if _is_about_moles(cause.factor):
+    if is_about_moles(cause.factor):
         message = f"{disagreement(report, cause)}. To NEURON a mole is the number 6.02e23, and "
         message += "mM is milli/liter: leave `mole` out of the units, or define (mol) = (1)"
-        return _finding(report, MISMATCH, cause, message, list(fixes.relabel(report, cause)))
-    values = report.solution.values
-    marked = fixes.own_numbers(cause, Role.FACTOR)
-    if marked := [each for each in marked if not values.get(each, each.unit).dimension]:
-        return _wrong_factor(report, cause, cause.factor, marked)
-    return _missing_factor(report, cause, cause.factor)
-
-
-def _is_about_moles(factor: float) -> bool:
-    mole = everyday_unit("mole").scale
-    return decades(factor * mole) is not None or decades(factor / mole) is not None
+        return _finding(report, MISMATCH, cause, message, [])
+    offered = fixes.convert(report, report.solution, cause) + fixes.relabel_instead(report, cause)
+    if is_uncertain(report, cause):
+        offered = [replace(each, is_doubtful=True) for each in offered]
+    if marked := fixes.marked_factor(report.solution, cause):
+        return _finding(report, WRONG_FACTOR, cause, _wrong_factor(report, cause, *marked), offered)
+    message = f"{disagreement(report, cause)}: multiply by ({number_text(cause.factor)})"
+    if number := fitted_number(report, cause):
+        message += f", if {quoted(number.node)} is in ({report.solution.texts[number]})"
+    return _finding(report, MISSING_FACTOR, cause, message, offered)
 
 
 def _finding(
@@ -163,93 +169,36 @@ def _finding(
     statements = dict.fromkeys(each.statement for each in cause.equations)
     elsewhere = [each.span for each in statements if not each.span.contains(span)]
     related = [Related(each, "The units disagree here") for each in elsewhere[:_MOST_RELATED]]
-    involved = [each for family, _ in cause.relabellings for each in family]
-    involved += (*first.place.powers, *cause.term.powers)
-    related += declarations(report, dict.fromkeys(involved))
+    related += declarations(report, dict.fromkeys((*first.place.powers, *cause.term.powers)))
     return rule.finding(span, message, fixes=offered, related=related)
 
 
-def _missing_factor(report: UnitReport, cause: Cause, factor: float) -> Finding:
-    message = f"{disagreement(report, cause)}: multiply by ({number_text(factor)})"
-    offered = fixes.multiply(cause, factor)
-    if assumed := [each for each in cause.term.powers if each in report.solution.assumed]:
-        unit = report.text(report.solution.values[assumed[0]])
-        message += f", if {quoted(assumed[0].node)} is in ({unit})"
-    elif holder := fixes.number_holding(cause, factor):
-        message += f", unless {quoted(holder.node)} holds that factor already"
-        offered.insert(0, fixes.split_off(holder, factor))
-    return _finding(
-        report, MISSING_FACTOR, cause, message, [*offered, *fixes.relabel(report, cause)]
-    )
-
-
 def _wrong_factor(
-    report: UnitReport, cause: Cause, factor: float, marked: list[UnitQuantity]
-) -> Finding:
-    def as_read(number: UnitQuantity) -> Unit:
-        return report.solution.values.get(number, number.unit)
-
-    def right_value(number: UnitQuantity) -> float:
-        return raised(factor, cause.term.powers[number]) / as_read(number).scale
-
-    number = min(marked, key=lambda each: not same_scale(right_value(each), 1))
-    node, value, power = number.node, right_value(number), cause.term.powers[number]
-    assert isinstance(node, nodes.Parenthesised) and number.value
-    message = disagreement(report, cause, cause.found.over(as_read(number).power(power)))
-    offered = [fixes.correct(node, value)]
-    unmarked = edits.without_parentheses(node)
+    report: UnitReport, cause: Cause, number: UnitQuantity, unit: Unit, value: float
+) -> str:
+    node, power = number.node, cause.term.powers[number]
+    assert node and number.value
     if same_scale(value, 1):
         message = f"The units agree without {node.text}, which reads as a conversion factor"
-        message += ". If the results need it, a declaration is wrong"
-        title = f"Keep {node.inner.text} as a quantity: changes no result, but hides a conflict"
-        offered.append(Fix(title, Changes.LABELS, (unmarked,)))
-    elif decades(value / number.value) is not None:
-        message += f": the factor must be ({number_text(value)}), not {node.text}"
-    else:
-        needed = raised(value, power)
-        message += f": multiply by ({number_text(needed)}). "
-        message += f"{node.text} reads as a conversion factor, not as a quantity"
-        offered = [*fixes.multiply(cause, needed, unmarked), *offered]
-    return _finding(report, WRONG_FACTOR, cause, message, [*offered, *fixes.relabel(report, cause)])
-
-
-def _wrong_declaration(report: UnitReport, cause: Cause, labels: list[fixes.Label]) -> Finding:
-    label, *others = labels
-    count = len({each.statement for each in cause.equations})
-    message = (
-        f"{label.name} is declared {in_units(report, label.quantity.unit)}, "
-        f"but {count} statements use it as ({label.text})"
-    )
-    if others:
-        message += f". Or is {_guesses(others)}?"
-    uses = dict.fromkeys(each.statement for each in cause.equations)
-    return WRONG_DECLARATION.finding(
-        label.written.span,
-        message,
-        fixes=fixes.relabel(report, cause),
-        related=[Related(each.span, f"Used as ({label.text})") for each in uses][:_MOST_RELATED],
-    )
+        return f"{message}. If the results need it, a declaration is wrong"
+    message = disagreement(report, cause, cause.found.over(unit.power(power)))
+    if decades(value / number.value) is not None:
+        return f"{message}: the factor must be ({number_text(value)}), not {node.text}"
+    message += f": multiply by ({number_text(raised(value, power))}). "
+    return f"{message}{node.text} reads as a conversion factor, not as a quantity"
 
 
 def _mismatch(report: UnitReport, cause: Cause) -> Finding:
+    """It has no fix: a label that could take the blame would have been reported in its place."""
     message = disagreement(report, cause)
     missing, candidates = what_is_missing(report, cause)
-    labels = fixes.likely_labels(report, cause)
-    if labels and labels[0].has_value:
-        candidates = list(filter(is_unused, candidates))
     if missing:
         message += f": {missing}"
     if candidates:
         message += f": {listed((f'`{each.name}`' for each in candidates), 'or')}?"
-    if labels:
-        message += f"{' Or is' if candidates else '. Is'} {_guesses(labels)}?"
-    # Where something was left out, changing a declaration would only hide it.
-    offered = [] if candidates else list(fixes.relabel(report, cause))
-    return _finding(report, MISMATCH, cause, message, offered)
-
-
-def _guesses(labels: list[fixes.Label]) -> str:
-    return listed((f"{each.name} in ({each.text})" for each in labels[:2]), "or")
+    else:
+        message += ". No likely change of a label explains that"
+    return _finding(report, MISMATCH, cause, message, [])
 
 
 def _unconvertible(report: UnitReport, entry: nodes.UnitConstant) -> Finding:
@@ -275,16 +224,10 @@ def _connections(report: UnitReport) -> Iterator[Finding]:
                     report.table.meant(each.written) for each in (own.units, other.units)
                 )
                 if first and second and not first.matches(second):
-                    title = f"Write {own.units.text}: changes a unit you wrote"
+                    text, edit = own.units.text, edits.relabel(other.units, own.units.written)
                     yield MISMATCH.finding(
                         other.span,
-                        f"NET_RECEIVE has this in {own.units.text}, not {other.units.text}",
-                        fixes=[
-                            Fix(
-                                title,
-                                Changes.LABELS,
-                                (edits.relabel(other.units, own.units.written),),
-                            )
-                        ],
+                        f"NET_RECEIVE has this in {text}, not {other.units.text}",
+                        fixes=[relabelling(report, f"Write {text}", [], edit)],
                         related=[Related(own.span, "The same argument of NET_RECEIVE")],
                     )

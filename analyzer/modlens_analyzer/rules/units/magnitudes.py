@@ -5,10 +5,10 @@ from functools import cache
 from math import inf
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Changes, Finding, Fix, Severity
+from modlens_analyzer.findings import Finding, Fix, Severity
 from modlens_analyzer.mechanism.model import Kind, Symbol
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.units._common import example, writing
+from modlens_analyzer.rules.units._common import example, relabelling
 from modlens_analyzer.units import edits
 from modlens_analyzer.units.checker import UnitReport
 from modlens_analyzer.units.everyday import everyday_unit
@@ -49,6 +49,8 @@ def check(analysis: Analysis) -> Iterator[Finding]:
         if symbol.value and symbol.units and symbol.kind in _WITH_VALUES and not symbol.ion:
             unit = report.table.meant(symbol.units.written)
             if unit and abs(symbol.value) * unit.scale > _least_in_doubt().get(unit.dimension, inf):
+                if report.modlunit_refuses and symbol.units in report.relabelled:
+                    continue  # the formulas take it in other units, and that has a finding
                 yield from _too_large(report, symbol, unit, symbol.value)
                 yield from _mislabelled(report, symbol, unit, abs(symbol.value))
 
@@ -96,5 +98,6 @@ def _mislabelled(report: UnitReport, symbol: Symbol, unit: Unit, value: float) -
 def _relabel(report: UnitReport, symbol: Symbol, unit: Unit) -> Fix:
     assert symbol.units
     text = report.text(unit)
-    title = f"Declare `{symbol.name}` in ({text}): changes a unit you wrote"
-    return writing(report, title, Changes.LABELS, text, edits.relabel(symbol.units, text))
+    title, edit = f"Declare `{symbol.name}` in ({text})", edits.relabel(symbol.units, text)
+    # It may be the value that is wrong, and the formulas agree with the old label.
+    return relabelling(report, title, [text], edit, is_doubtful=True)

@@ -10,14 +10,24 @@ from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Changes, Edit, Finding, Fix, Related, Severity
 from modlens_analyzer.mechanism.model import Kind, MechanismKind, Symbol
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.units._common import declarations, example, listed, quoted, writing
+from modlens_analyzer.rules.units._common import (
+    declarations,
+    example,
+    listed,
+    quoted,
+    text_at,
+    writing,
+)
+from modlens_analyzer.rules.units._conflict_fixes import holds_a_factor
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.source import Span
 from modlens_analyzer.units import edits
 from modlens_analyzer.units.checker import UnitReport
 from modlens_analyzer.units.everyday import everyday_unit
 from modlens_analyzer.units.signatures import Requirement
-from modlens_analyzer.units.terms import Role, UnitEquation, UnitQuantity, unit_of
+from modlens_analyzer.units.solving.codes import code_of, dimension_of, is_plain, unit_of_code
+from modlens_analyzer.units.solving.prices.factors import is_scale
+from modlens_analyzer.units.terms import Role, UnitEquation, UnitQuantity
 from modlens_analyzer.units.unit import Unit
 
 MISSING = Rule(
@@ -52,6 +62,7 @@ AMBIGUOUS = Rule(
 )
 RULES = (MISSING, ON_NUMBER, AMBIGUOUS)
 
+_NUMBERS = (Role.NUMBER, Role.FACTOR)
 # NEURON refuses a line of 512 characters.
 _LONGEST_LINE = 500
 # A line no longer than this has room for units on every number in it.
@@ -77,7 +88,7 @@ def _neuron_variables(report: UnitReport) -> Iterator[Finding]:
     for each in bare:
         text = report.text(everyday_unit(each.text))
         if each.declaration:
-            text = _text_at(report, each.declaration, everyday_unit(each.text)) or text
+            text = text_at(report, each.declaration, text)
             edit = edits.annotate(each.declaration, text)
             yield MISSING.finding(
                 each.declaration.name.span,
@@ -115,23 +126,37 @@ def _declare(report: UnitReport, undeclared: list[Requirement]) -> Fix:
 
 def _inferred(report: UnitReport) -> Iterator[Finding]:
     solution = report.solution
-    withheld = report.conflicts.unsettled | solution.assumed | solution.doubtful
-    for quantity, unit in solution.values.items():
-        if quantity in withheld:
+    for quantity, text in solution.texts.items():
+        unit, node = solution.values[quantity], quantity.node
+        if quantity in report.unexplained or holds_a_factor(quantity, unit):
             continue
-        if quantity.role is Role.VARIABLE:
-            symbol = report.names.symbols[quantity]
-            if symbol.definition and (text := _text_at(report, symbol.definition, unit)):
-                yield _on_name(report, symbol, text)
-        elif quantity.node and unit.dimension and (text := _text_at(report, quantity.node, unit)):
-            yield _on_number(report, quantity.node, text)
+        symbol = report.names.symbols.get(quantity)
+        if quantity.role is Role.VARIABLE and symbol and symbol.definition:
+            finding = _on_name(report, symbol, text_at(report, symbol.definition, text))
+            if other := _other_scale_in_comment(report, quantity):
+                message = f"{finding.message}, but its comment says ({other})"
+                finding = _doubted(replace(finding, message=message))
+        elif quantity.role in _NUMBERS and node and not is_scale(quantity, code_of(unit)):
+            finding = _on_number(report, node, text_at(report, node, text))
+        else:
+            continue
+        yield _doubted(finding) if quantity in report.doubtful else finding
 
 
-def _text_at(report: UnitReport, node: nodes.Node, unit: Unit) -> str | None:
-    text = report.wording.text(unit)
-    if text and node.source is not report.mechanism.source:
-        return report.wording.self_contained(text) or text
-    return text
+def _other_scale_in_comment(report: UnitReport, name: UnitQuantity) -> str | None:
+    commented, unit = report.evidence.facts(name).commented, report.solution.values[name]
+    if commented is None or dimension_of(commented) != unit.dimension:
+        return None
+    return None if is_plain(commented - code_of(unit)) else report.text(unit_of_code(commented))
+
+
+def _doubted(finding: Finding) -> Finding:
+    """Only the author can say whether this is the right scale."""
+    (fix,) = finding.fixes
+    if not fix.safe:
+        return finding
+    title = f"{fix.title}: results stay the same"
+    return replace(finding, fixes=(Fix(title, Changes.LABELS, fix.edits, is_doubtful=True),))
 
 
 def _on_name(report: UnitReport, symbol: Symbol, text: str) -> Finding:
@@ -167,9 +192,9 @@ def _ambiguous(
     symbol = report.names.symbols.get(quantity)
     unit = values.get(quantity, quantity.unit)
     related = [Related(each.statement.span, "This use differs") for each in equations[:5]]
-    related += declarations(report, report.solution.unbalanced[first])
+    related += declarations(report, first.powers)
     if quantity in first.powers:
-        other = unit.times(unit_of(first.powers, values).power(-1 / first.powers[quantity]))
+        other = unit.times(report.solution.excess(first).power(-1 / first.powers[quantity]))
         uses = f"as {_as(report, unit)}, but on line {node.span.line} as {_as(report, other)}"
     else:
         uses = f"as {_as(report, unit)}, which does not suit line {node.span.line}"

@@ -7,7 +7,7 @@ from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Changes, Finding, Fix, Related, Severity
 from modlens_analyzer.rules._edits import remove
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.units._common import example, listed, writing
+from modlens_analyzer.rules.units._common import changing_definition, example, listed, relabelling
 from modlens_analyzer.spelling import closest
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.source import Span
@@ -15,6 +15,7 @@ from modlens_analyzer.units import edits
 from modlens_analyzer.units.checker import UnitReport
 from modlens_analyzer.units.everyday import EVERYDAY
 from modlens_analyzer.units.reader import names_in, without_prefixes
+from modlens_analyzer.units.solving.evidence import is_unused, label_of
 from modlens_analyzer.units.table import EntryProblem, UnitTable
 
 UNDEFINED = Rule(
@@ -29,7 +30,7 @@ UNDEFINED = Rule(
 MISSPELT = Rule(
     "unit-misspelt",
     Severity.INFORMATION,
-    "A unit in a spelling that NEURON cannot read",
+    "A unit in a spelling that modlunit cannot read",
     "A power is one digit straight after the name (`cm2`), `-` or a space multiplies, everything "
     "after `/` divides, and a leading number has no `e` (`1-3 volt`). Case matters.",
     wrong=example("PARAMETER { g = 1 (siemens/cm^2) }", units=""),
@@ -83,9 +84,10 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     explained = {
         _stem(name, report.table) for each in report.entry_problems for name in each.unknown
     }
+    relabelled = report.relabelled if report.modlunit_refuses else set()
     by_text: dict[str, list[nodes.Units]] = defaultdict(list)
     for units in report.written:
-        if units not in reported:
+        if units not in reported and units not in relabelled:
             by_text[units.written].append(units)
     undefined: dict[str, list[nodes.Units]] = defaultdict(list)
     for text, places in by_text.items():
@@ -126,12 +128,33 @@ def _undefined(
         # The same fix for every name, so that they share one UNITS block.
         title = f"Define {listed(definable)} in UNITS"
         fix = Fix(title, Changes.NOTHING, edits.define(report.mechanism, definable))
-        message = f"NEURON does not know `{name}` until UNITS defines it: {edits.unit_entry(name)}"
+        message = (
+            f"modlunit does not know `{name}` until UNITS defines it: {edits.unit_entry(name)}"
+        )
         return UNDEFINED.finding(first.span, message, fixes=[fix], related=related)
-    message = f"`{name}` is not a unit that NEURON knows, and UNITS does not define it"
+    message = f"`{name}` is not a unit that modlunit knows, and UNITS does not define it"
     if likely := closest(name, [*EVERYDAY, *report.table.definitions, *_LONG_NAMES]):
         message += f". Did you mean `{likely}`?"
-    return UNDEFINED.finding(first.span, message, related=related)
+    return UNDEFINED.finding(first.span, message, fixes=_as_used(report, places), related=related)
+
+
+def _as_used(report: UnitReport, places: list[nodes.Units]) -> list[Fix]:
+    """Labels that nobody can read are replaced by what the formulas call for."""
+    texts = {
+        label: text
+        for quantity, text in report.solution.texts.items()
+        if (label := label_of(quantity, report.names.symbols.get(quantity))) in places
+        if label and quantity not in report.doubtful
+    }
+    required = report.requirements.values()
+    texts |= {
+        e.written: e.text for e in required if e.written and e.written in places and e.checked
+    }
+    if not texts:
+        return []
+    title = f"Write {listed(f'({text})' for text in dict.fromkeys(texts.values()))}, as it is used"
+    changes = (edits.relabel(label, text) for label, text in texts.items())
+    return [relabelling(report, title, texts.values(), *changes)]
 
 
 def _respelling(report: UnitReport, text: str) -> str | None:
@@ -151,18 +174,24 @@ def _misspelt(report: UnitReport, places: list[nodes.Units], text: str) -> Findi
     first, *others = places
     read, meant = report.table.read_defining(first.written), report.table.meant(first.written)
     if read is None:
-        rule, problem = MISSPELT, f"NEURON cannot read {first.text}"
+        rule, problem = MISSPELT, f"modlunit cannot read {first.text}"
     elif meant and read.matches(meant):
         rule, problem = ODD_SPELLING, f"Everything after the first slash of {first.text} divides"
     else:
         rule = MISSPELT if report.modlunit_refuses else ODD_SPELLING
-        problem = f"NEURON reads {first.text} as {report.wording.shown(read)}"
+        problem = f"modlunit reads {first.text} as {report.wording.shown(read)}"
     changes = [edits.relabel(each, text) for each in places]
-    fix = writing(
-        report, f"Write it as ({text}): changes a unit you wrote", Changes.LABELS, text, *changes
-    )
+    # Other labels of a file that passes were made to fit what modlunit reads.
+    is_doubtful = not report.modlunit_refuses and not (read and meant and read.matches(meant))
+    is_doubtful = is_doubtful and any(_is_in_use(report, each) for each in places)
+    fix = relabelling(report, f"Write it as ({text})", [text], *changes, is_doubtful=is_doubtful)
     related = [Related(each.span, "Also used here") for each in others[:5]]
     return rule.finding(first.span, f"{problem}: write ({text})", fixes=[fix], related=related)
+
+
+def _is_in_use(report: UnitReport, label: nodes.Units) -> bool:
+    owners = (each for each in report.mechanism.symbols.values() if each.units is label)
+    return not any(map(is_unused, owners))
 
 
 def _unknown_in_entry(report: UnitReport, problem: EntryProblem) -> Finding:
@@ -178,8 +207,9 @@ def _unknown_in_entry(report: UnitReport, problem: EntryProblem) -> Finding:
         fixes.append(Fix(f"Define {listed(stems)} in UNITS", Changes.NOTHING, (edit,)))
     elif text := _respelling(report, units.written):
         message = f"NEURON cannot read {units.text}: write ({text})"
-        title = f"Write it as ({text}): changes a unit you wrote"
-        fixes.append(writing(report, title, Changes.LABELS, text, edits.relabel(units, text)))
+        fixes.append(
+            relabelling(report, f"Write it as ({text})", [text], edits.relabel(units, text))
+        )
     return BAD_ENTRY.finding(units.span, message, fixes=fixes)
 
 
@@ -195,6 +225,8 @@ def _redefined(report: UnitReport, problem: EntryProblem) -> Finding:
     )
     if old and not is_same:
         message += f": it is {report.meaning(name)}"
-    title = "Remove this definition" + ("" if is_same else ": changes a unit you wrote")
-    fix = Fix(title, Changes.NOTHING if is_same else Changes.LABELS, (remove(entry),))
+    if is_same:
+        fix = Fix("Remove this definition", Changes.NOTHING, (remove(entry),))
+    else:
+        fix = changing_definition(report, "Remove this definition", name, remove(entry))
     return BAD_ENTRY.finding(problem.units.span, f"`{name}` {message}", fixes=[fix])

@@ -4,15 +4,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from modlens_analyzer.analysis import Analysis
-from modlens_analyzer.findings import Changes, Finding, Fix, Related, Severity
+from modlens_analyzer.findings import Finding, Related, Severity
 from modlens_analyzer.mechanism.model import MechanismKind
 from modlens_analyzer.rules.rule import Rule
-from modlens_analyzer.rules.units._common import example, writing
+from modlens_analyzer.rules.units._common import changing_definition, example, relabelling
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units import edits
 from modlens_analyzer.units.checker import UnitReport
 from modlens_analyzer.units.everyday import EVERYDAY, everyday_unit
+from modlens_analyzer.units.reader import names_in
 from modlens_analyzer.units.signatures import Requirement
+from modlens_analyzer.units.solving.evidence import is_unused
+from modlens_analyzer.units.terms import Role, UnitEquation
 from modlens_analyzer.units.unit import Unit
 
 WRONG = Rule(
@@ -49,26 +52,57 @@ RULES = (WRONG, UNNOTICED)
 
 def check(analysis: Analysis) -> Iterator[Finding]:
     report = analysis.units
-    explained: set[nodes.Node] = set()
     for each in report.unmet:
-        unit = report.table.meant(each.written.written) if each.written else None
-        if each.written is None or unit is None or not each.is_right or not each.symbol:
-            continue
-        if each.symbol.block or not (each.checked or analysis.mechanism.naming):
-            continue
-        rule = WRONG if each.checked else UNNOTICED
-        if culprit := _misdefinition(report, each, unit):
-            if culprit in explained:
-                continue
-            explained.add(culprit)
-            finding = _misdefined(report, rule, each, culprit)
-        else:
-            finding = _misdeclared(report, rule, each, each.written, unit)
-        yield (
-            finding
-            if _may_be_meant(each, unit)
-            else replace(finding, severity=Severity.INFORMATION)
-        )
+        unit = report.table_as_meant.meant(each.written.written) if each.written else None
+        if each.written and unit and _is_neurons(analysis, each):
+            finding = _misdeclared(report, each, each.written, unit)
+            yield _by_consequence(finding, each, unit)
+    for name, entry in report.misdefined.items():
+        for each in report.requirements.values():
+            text = each.written.written if each.written else each.text
+            unit = report.table.read_defining(text)
+            if unit and name in names_in(text) and _is_neurons(analysis, each):
+                yield _by_consequence(_misdefined(report, each, entry, unit), each, unit)
+                break
+
+
+def _is_neurons(analysis: Analysis, each: Requirement) -> bool:
+    if not each.is_right or not each.symbol or each.symbol.block:
+        return False
+    return bool(each.checked or analysis.mechanism.naming)
+
+
+def _by_consequence(finding: Finding, each: Requirement, unit: Unit) -> Finding:
+    return finding if _may_be_meant(each, unit) else replace(finding, severity=Severity.INFORMATION)
+
+
+def _is_doubtful(report: UnitReport, each: Requirement, unit: Unit) -> bool:
+    """A new label would hide that formulas count on the old scale, unless they show otherwise.
+
+    They do if the variable meets other labels in them, and all agree in NEURON's units.
+    """
+    if not each.checked:
+        return True
+    if not _may_be_meant(each, unit) or each.symbol is None or is_unused(each.symbol):
+        return False
+    if not _agrees(report, each):
+        return True
+    values = report.solution.values
+    return not any(
+        values.keys().isdisjoint(q for q in equation.powers if q.role is not Role.WRITTEN)
+        and sum(bool(q.unit.dimension) for q in equation.powers) > 1
+        for equation in _uses(report, each)
+    )
+
+
+def _uses(report: UnitReport, each: Requirement) -> list[UnitEquation]:
+    quantity = report.names.quantities.get(each.symbol) if each.symbol else None
+    return [e for e in report.equations if quantity in e.powers and not e.is_soft]
+
+
+def _agrees(report: UnitReport, each: Requirement) -> bool:
+    """Whether its formulas are right in NEURON's units."""
+    return all(map(report.solution.holds, _uses(report, each)))
 
 
 def _may_be_meant(each: Requirement, unit: Unit) -> bool:
@@ -78,7 +112,7 @@ def _may_be_meant(each: Requirement, unit: Unit) -> bool:
 
 
 def _misdeclared(
-    report: UnitReport, rule: Rule, each: Requirement, written: nodes.Units, unit: Unit
+    report: UnitReport, each: Requirement, written: nodes.Units, unit: Unit
 ) -> Finding:
     wanted = everyday_unit(each.text)
     text = report.text(wanted)
@@ -89,40 +123,25 @@ def _misdeclared(
     message += f", whatever is declared, and this says {written.text}"
     if unit.dimension == wanted.dimension:
         message += f": a ratio of {unit.over(wanted).scale:.6g}"
-    title = f"Declare `{each.name}` in ({text}): changes a unit you wrote"
-    fix = writing(report, title, Changes.LABELS, text, edits.relabel(written, text))
-    return rule.finding(written.span, message, fixes=[fix])
-
-
-def _misdefinition(
-    report: UnitReport, each: Requirement, unit: Unit
-) -> nodes.UnitDefinition | None:
-    """The entry in UNITS that gives an everyday name another meaning, if that is the cause."""
-    table = report.table
-    if not all(name in EVERYDAY or name in table.standard for name, _ in unit.words):
-        return None
-    assert each.written
-    usual = table.with_everyday_meanings(each.written.written)
-    if usual is None or not usual.matches(everyday_unit(each.text)):
-        return None
-    for entry in report.mechanism.find(nodes.UnitDefinition):
-        name = entry.defined.written
-        own = table.names.get(name)
-        if name in EVERYDAY and own and own.over(everyday_unit(name)).matches(unit.over(usual)):
-            return entry
-    return None
+    title, edit = f"Declare `{each.name}` in ({text})", edits.relabel(written, text)
+    fix = relabelling(report, title, [text], edit, is_doubtful=_is_doubtful(report, each, unit))
+    return (WRONG if each.checked else UNNOTICED).finding(written.span, message, fixes=[fix])
 
 
 def _misdefined(
-    report: UnitReport, rule: Rule, each: Requirement, entry: nodes.UnitDefinition
+    report: UnitReport, each: Requirement, entry: nodes.UnitDefinition, unit: Unit
 ) -> Finding:
-    assert each.written
     name = entry.defined.written
-    message = f"This is not the usual {name}, so `{each.name}` {each.written.text} "
+    label = each.written.text if each.written else f"({each.text})"
+    message = f"This is not the usual {name}, so `{each.name}` {label} "
     message += "is not in the units that NEURON keeps it in"
     if "mole" in entry.meaning.written:
         message += ": to NEURON a mole is the number 6.02e23"
-    title = f"Define {name} as ({EVERYDAY[name]}): changes a unit you wrote"
-    fix = Fix(title, Changes.LABELS, (edits.relabel(entry.meaning, EVERYDAY[name]),))
-    related = [Related(each.written.span, f"`{each.name}` is declared here")]
+    edit = edits.relabel(entry.meaning, EVERYDAY[name])
+    fix = changing_definition(report, f"Define {name} as ({EVERYDAY[name]})", name, edit)
+    fix = replace(fix, is_doubtful=_is_doubtful(report, each, unit))
+    related = (
+        [Related(each.written.span, f"`{each.name}` is declared here")] if each.written else []
+    )
+    rule = WRONG if each.checked else UNNOTICED
     return rule.finding(entry.span, message, fixes=[fix], related=related)

@@ -1,5 +1,6 @@
 """Correct code that modlunit refuses."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
@@ -9,18 +10,20 @@ from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.rules.units import (
     conflicts,
     implied,
+    labels,
     missing,
     names,
     neuron_variables,
     parentheses,
 )
-from modlens_analyzer.rules.units._common import example
+from modlens_analyzer.rules.units._common import example, relabelling
 from modlens_analyzer.rules.units._conflict_wording import in_units
+from modlens_analyzer.rules.units._neutral import divide_out, switch_off, with_units
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units import edits
 from modlens_analyzer.units.checker import UnitReport
 from modlens_analyzer.units.signatures import independent_variable
-from modlens_analyzer.units.terms import Need, UnitEquation, unit_of
+from modlens_analyzer.units.terms import Need, Role, UnitEquation, UnitQuantity
 
 NOT_FOLLOWED = Rule(
     "unit-not-followed",
@@ -29,7 +32,8 @@ NOT_FOLLOWED = Rule(
     "modlunit accepts only plain numbers in `fabs`, `sqrt`, `pow` and `printf`, and as the base "
     "of a power whose exponent is not a written whole number. It also confuses some names with "
     "the arguments of an earlier block. ModLens checks all of these, and nothing needs to change "
-    "unless the file must pass modlunit.",
+    "unless the file must pass modlunit. For that, `--relabel` divides the units out with a "
+    "neutral `1 (mV)`, and puts UNITSOFF around a `printf`.",
     wrong=example("ASSIGNED { v (mV)  a (mV) }\nINITIAL { a = fabs(v) }"),
     right=example("ASSIGNED { v (mV)  a (mV) }\nINITIAL { a = fabs(v/1 (mV))*1 (mV) }"),
 )
@@ -40,7 +44,12 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     report = analysis.units
     if not report.modlunit_refuses:
         return
-    found = [*_functions(report), *_read_currents(report), *_connections(report)]
+    found = [
+        *_functions(report),
+        *_undeclared(report),
+        *_read_currents(report),
+        *_connections(report),
+    ]
     yield from found
     # Whatever else modlunit refuses is shown once all with a known cause is corrected.
     is_broken = analysis.mechanism.undeclared or not analysis.mechanism.is_whole
@@ -49,7 +58,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
 
 
 def _is_explained(analysis: Analysis) -> bool:
-    modules = (names, missing, neuron_variables, parentheses, implied, conflicts)
+    modules = (names, missing, neuron_variables, parentheses, implied, labels, conflicts)
     return any(
         each.code.startswith("unit-") for module in modules for each in module.check(analysis)
     )
@@ -58,16 +67,54 @@ def _is_explained(analysis: Analysis) -> bool:
 def _functions(report: UnitReport) -> Iterator[Finding]:
     solution = report.solution
     done = {equation.statement for equation in report.reported}
+    operands: dict[nodes.Node, list[UnitEquation]] = defaultdict(list)
+    results: dict[nodes.Node, list[UnitQuantity]] = defaultdict(list)
+    calls = {q for q in solution.texts if q.role is Role.UNKNOWN and isinstance(q.node, nodes.Call)}
+    for equation in report.equations:
+        if equation.need is Need.MODLUNIT and equation.term.node and not solution.holds(equation):
+            operands[equation.statement].append(equation)
+        for call in [each for each in equation.powers if each in calls] if calls else ():
+            calls.remove(call)
+            results[equation.statement].append(call)
     undeclared = [name.span for name in report.mechanism.undeclared]
-    for equation in solution.unbalanced:
-        if equation.need is Need.MODLUNIT and equation.statement not in done and equation.term.node:
-            done.add(equation.statement)
-            if any(map(equation.statement.span.contains, undeclared)):
-                continue
-            unit = in_units(report, unit_of(equation.term.powers, solution.values))
-            yield NOT_FOLLOWED.finding(
-                equation.term.node.span, f"This is {unit}, and {_limit(equation)}"
-            )
+    printing = {each for each, found in operands.items() if found[-1].label == "printf"}
+    for statement in dict.fromkeys([*operands, *results]):
+        if statement in done or any(map(statement.span.contains, undeclared)):
+            continue
+        if statement in printing:
+            fixes = switch_off(report, statement, printing)
+        else:
+            fixes = divide_out(report, operands[statement], results[statement])
+        if operands[statement]:
+            first = operands[statement][0]
+            node = first.term.node
+            message = f"This is {in_units(report, solution.excess(first))}, and {_limit(first)}"
+        else:
+            call = results[statement][0]
+            node, unit = call.node, in_units(report, solution.values[call])
+            message = f"This is used as if it were {unit}, and modlunit takes it for a plain number"
+        yield NOT_FOLLOWED.finding((node or statement).span, message, fixes=fixes)
+
+
+def _undeclared(report: UnitReport) -> Iterator[Finding]:
+    """An EXTERNAL, a POINTER or a variable of NEURON's C code needs no declaration."""
+    for quantity, text in report.solution.texts.items():
+        symbol = report.names.symbols.get(quantity)
+        if not symbol or symbol.declaration or quantity.role is not Role.UNKNOWN:
+            continue
+        if symbol.listed & {"EXTERNAL", "POINTER"}:
+            line = f"{symbol.name} ({text})"
+            title = f"Declare `{line}` in ASSIGNED"
+            changes = [edits.add_entries(report.mechanism, "ASSIGNED", [line])]
+        else:
+            title, changes = f"Multiply `{symbol.name}` by 1 ({text})", []
+            targets = {each.target for each in report.mechanism.find(nodes.Assignment)}
+            for use in report.mechanism.find(nodes.Variable):
+                if use.name in symbol.mentions and use not in targets:
+                    changes += with_units(use, text)
+        message = f"modlunit takes `{symbol.name}`, which is not declared, for a plain number"
+        fixes = [relabelling(report, title, [text], *changes)] if changes else []
+        yield NOT_FOLLOWED.finding(report.first_mention(symbol.name), message, fixes=fixes)
 
 
 def _limit(equation: UnitEquation) -> str:
@@ -107,8 +154,8 @@ def _connection(
         return
     first, second = report.table.meant(own.units.written), report.table.meant(units.written)
     if first and second and first.matches(second):
-        title = f"Write {own.units.text}: changes a unit you wrote"
-        fix = Fix(title, Changes.LABELS, (edits.relabel(units, own.units.written),))
+        edit = edits.relabel(units, own.units.written)
+        fix = relabelling(report, f"Write {own.units.text}", [], edit)
         yield NOT_FOLLOWED.finding(units.span, message, fixes=[fix])
 
 

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 from modlens_analyzer.analysis import Analysis
 from modlens_analyzer.findings import Changes, Edit, Finding, Fix, Severity
-from modlens_analyzer.mechanism.model import Symbol
 from modlens_analyzer.rules.rule import Rule
 from modlens_analyzer.rules.units._common import example
-from modlens_analyzer.rules.units._conflict_fixes import named_factor
+from modlens_analyzer.rules.units._conflict_fixes import holds_a_factor
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units import edits
 from modlens_analyzer.units.checker import UnitReport
+from modlens_analyzer.units.solving.codes import code_of
+from modlens_analyzer.units.solving.prices.factors import is_scale
 from modlens_analyzer.units.terms import Role, unit_of
-from modlens_analyzer.units.unit import Unit
 from modlens_analyzer.units.wording import number_text
 
 BARE_FACTOR = Rule(
@@ -44,19 +44,16 @@ def check(analysis: Analysis) -> Iterator[Finding]:
     disputed = {each for cause in report.causes if cause.factor for each in cause.term.powers}
     for quantity, unit in report.solution.values.items():
         node = quantity.node
-        if node is None or unit.dimension:
+        if node is None or not is_scale(quantity, code_of(unit)):
             continue
         if isinstance(node, nodes.Parenthesised):
-            if quantity not in disputed:
+            if quantity not in disputed and quantity not in report.doubtful:
                 yield _not_a_factor(node)
-        elif quantity.role is Role.NUMBER and quantity not in report.solution.assumed:
+        elif quantity.role is Role.NUMBER and not holds_a_factor(quantity, unit):
             yield _bare_factor(node)
         elif quantity.role is Role.CALCULATION and quantity.value:
             yield _calculated_factor(node, quantity.value)
     yield from _lone_factors(report)
-    for symbol in dict.fromkeys(named_factor(report, cause) for cause in report.causes):
-        if symbol:
-            yield _named_factor(report, symbol)
 
 
 def _bare_factor(node: nodes.Node) -> Finding:
@@ -75,17 +72,6 @@ def _calculated_factor(node: nodes.Node, value: float) -> Finding:
     message = f"`{node.text}` is the right conversion factor, but only {factor} is read as one"
     fix = Fix(title, Changes.RESULTS, (Edit(node.span, factor),))
     return BARE_FACTOR.finding(node.span, message, fixes=[fix])
-
-
-def _named_factor(report: UnitReport, symbol: Symbol) -> Finding:
-    assert symbol.units and symbol.value
-    text = report.text(Unit(1 / abs(symbol.value)))
-    title = f"Declare `{symbol.name}` in ({text}): changes a unit you wrote"
-    return BARE_FACTOR.finding(
-        symbol.units.span,
-        f"`{symbol.name}` is used as a conversion factor, which has the units ({text})",
-        fixes=[Fix(title, Changes.LABELS, (edits.relabel(symbol.units, text),))],
-    )
 
 
 def _not_a_factor(node: nodes.Parenthesised) -> Finding:

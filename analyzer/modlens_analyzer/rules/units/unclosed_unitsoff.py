@@ -39,7 +39,7 @@ def check(analysis: Analysis) -> Iterator[Finding]:
         for equation in report.blocks[block].switched_off:
             if not equation.is_soft and is_plain_conflict(equation, {}):
                 found, wanted = unit_of(equation.term.powers), unit_of(equation.place.powers)
-                problem = disagreement(report, Cause(equation.term, found, wanted, (equation,), ()))
+                problem = disagreement(report, Cause(equation.term, found, wanted, (equation,)))
                 title = f"Put UNITSON above {blocks[0].keyword}: changes what is checked"
                 yield UNCLOSED.finding(
                     (equation.term.node or equation.statement).span,
