@@ -54,7 +54,7 @@ EVERYDAY: Mapping[str, str] = {
 # What a name in the wrong case most likely stands for.
 _USUAL = ("mV", "mA", "nA", "pA", "uA", "mM", "uM", "nM", "uF", "nF", "pF", "degC", "degK", "J")
 _MISSPELLINGS = {
-    "deg": "degC", "celsius": "degC", "centigrade": "degC", "siemen": "siemens",
+    "deg": "degC", "celsius": "degC", "centigrade": "degC", "siemen": "siemens", "moh": "mho",
     "seimens": "siemens", "none": "1", "unitless": "1", "dimensionless": "1",
 }  # fmt: skip
 
@@ -88,6 +88,7 @@ def corrected(text: str, names: Mapping[str, Unit]) -> str:
         lower = word.lower()
         candidates = [
             _MISSPELLINGS.get(lower, ""),
+            re.sub("^mili", "milli", lower) if lower.startswith("mili") else "",
             *(each for each in _USUAL if each.lower() == lower),
         ]
         # Only a long name is safe to put in lower case: ML is not ml.

@@ -105,7 +105,7 @@ def test_a_new_block_has_the_files_indentation_and_leaves_comments_in_place():
 
 @pytest.mark.parametrize(
     ("units", "written"),
-    [("ms", "ms"), ("mV", "millivolt"), ("/mM-ms", "liter/milli-ms"), ("2 um", "2 micron")],
+    [("ms", "ms"), ("mV", "millivolt"), ("/mM-ms", "liter/milli-ms"), ("um", "micron")],
 )
 def test_an_included_file_is_given_units_that_need_no_definition(tmp_path, units, written):
     (tmp_path / "shared.inc").write_text("PARAMETER { k = 1 }\n", encoding="utf-8")

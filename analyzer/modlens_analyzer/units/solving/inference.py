@@ -18,6 +18,7 @@ from modlens_analyzer.units.solving.solution import Solution
 from modlens_analyzer.units.solving.vocabulary import vocabulary_of
 from modlens_analyzer.units.terms import (
     ADVISORY_NEEDS,
+    Need,
     Role,
     Term,
     UnitEquation,
@@ -77,6 +78,8 @@ class Inference:
             return answers, None
         around, labels = self._neighbours(troubled)
         advised = {each for group, _ in answers for each in group.equations}
+        if self._evidence.lost_names():
+            advised.update(each for each in around if each.need is Need.BESIDE_NUMBER)
         kept = [each for each in around if each in advised or each.holds or not each.is_soft]
         lacking = frozenset(
             each for group, _ in answers for each in group.lacking if each in around
