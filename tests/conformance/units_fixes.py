@@ -13,6 +13,7 @@ from modlens_analyzer.fixing import chosen_fix, fix_source
 from modlens_analyzer.mechanism.load import load_file
 from modlens_analyzer.settings import Settings
 from modlens_analyzer.syntax.reading import read_source
+from modlens_analyzer.syntax.source import Source
 from tests.conformance import oracles
 from tests.conformance.units import UNIT_RULES, copied, judged, save
 from tests.conformance.units_values import values
@@ -78,13 +79,17 @@ def _faults_of_fixing(path, copy, passes, relabel):
         yield "changed by a second run"
     elif bool(again.analysis.findings) == passes:
         yield "verdict differs after fixing"
-    if (warnings := _warnings(copy)) and warnings - _warnings(path):
+    # Some rules look at a file's neighbours, so the old text is checked in the copy's place.
+    places = [tree.source.path for tree in load_file(copy).trees]
+    if (warnings := _warnings(places, new)) and warnings - _warnings(places, old):
         yield "new warning"
 
 
-def _warnings(path):
+def _warnings(places, texts):
+    sources = {place: Source(text, place) for place, text in zip(places, texts, strict=True)}
+    analysis = analyse(sources[places[0]], read=lambda path: sources.get(path) or read_source(path))
     serious = (Severity.ERROR, Severity.WARNING)
-    return Counter(e.code for e in analyse(read_source(path)).findings if e.severity in serious)
+    return Counter(each.code for each in analysis.findings if each.severity in serious)
 
 
 def _corrected(paths, root, seed):

@@ -87,6 +87,8 @@ def of_number(context: Context, number: UnitQuantity, code: Code) -> Price:
         return Price(ladder.ABSURD)
     cost = spelling.rarity + 3 * bool(physical) + 1.5 * (spelling.rarity > 2)
     cost += clues.oddness(number.value, code) / 16 + 4 * is_like(code, "megohm", "nF")
+    if number.value in (1, 2, 3, 4) and is_like(code, "nA", "mA/cm2"):
+        return Price(ladder.ABSURD)  # as in `ik = -2*pump`, it counts ions
     cost += number.value is None  # the first of a sum of numbers
     if node and _PI.search(node.source.text, max(node.start - 5, 0), node.end + 5):
         cost += ladder.ABSURD * (number.value in (2, 3, 4))
