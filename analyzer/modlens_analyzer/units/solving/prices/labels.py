@@ -53,6 +53,9 @@ def of_label(context: Context, label: UnitQuantity, code: Code, change: Code) ->
         return Price(ladder.SCALE_WITH_EVIDENCE if is_held and is_open else ladder.ABSURD)
     if spelling is None or (physical and _is_physical(label, physical)):
         return Price(ladder.ABSURD)
+    if label.value == 1 and label.node and dimension_of(change):
+        # It is there only to make the units agree.
+        return Price(ladder.TYPO + 1 + spelling.rarity + facts.is_included)
     if not dimension_of(change):
         cost = _of_other_scale(context, label, facts, own, code)
         rarity = max(spelling.rarity - CUSTOMARY, 0) + facts.is_included
@@ -66,7 +69,7 @@ def of_label(context: Context, label: UnitQuantity, code: Code, change: Code) ->
     against += max(clues.oddness(label.value, code) - clues.oddness(label.value, own), 0)
     if facts.is_state and not facts.meaning and is_like(code, "ms", "/ms"):
         against += 4
-    if is_electrical(code) and dimension_of(own) and not is_electrical(own):
+    if is_electrical(code) and dimension_of(own) and not (is_electrical(own) or facts.is_state):
         # The names of currents and conductances nearly always say what they are.
         against += 0 if facts.meaning and facts.meaning.suits(code) else 4
     cost = _of_other_kind(label, facts, own, code, spelling.text) + spelling.rarity / 2
@@ -76,8 +79,6 @@ def of_label(context: Context, label: UnitQuantity, code: Code, change: Code) ->
 def _of_other_kind(label: UnitQuantity, facts: Facts, own: Code, code: Code, text: str) -> float:
     if facts.label.lower() == text.lower():
         return ladder.TYPO
-    if label.value == 1 and label.node:  # it is there only to make the units agree
-        return ladder.TYPO + 1
     if is_plain(own):
         cost = ladder.PLAIN_LABEL
     elif is_plain(own + code) or rounded(abs(code - own)) in _often_forgotten(own, code):
