@@ -63,6 +63,7 @@ clean:
 	@touch $@
 
 # NEURON 9.0.2 gets impedance with gating states wrong, so those tests ask 8.2.7.
+# The examples and templates must build in it too.
 build/neuron8/installed.stamp:
 	$(PYTHON) -m venv build/neuron8
 	build/neuron8/bin/python -m pip install --quiet --disable-pip-version-check neuron==8.2.7

@@ -18,11 +18,11 @@ UNITS {
 }
 
 PARAMETER {
-    gbar  = 0.0005 (S/cm2) <0, 1e9>     : maximal conductance
-    e     = -30    (mV)                 : reversal potential
-    vhalf = -82    (mV)    <-120, -40>  : where half of the gates are open
-    slope = 8      (mV)    <1, 50>      : steepness of the steady state
-    tau   = 50     (ms)    <1, 1000>    : time constant of the gate
+    gbar  = 0.0005 (S/cm2) <0, 1e9>   : maximal conductance
+    e     = -30    (mV)               : reversal potential
+    vhalf = -82    (mV)               : where half of the gates are open
+    slope = 8      (mV)    <1, 50>    : steepness of the steady state
+    tau   = 50     (ms)    <1, 1000>  : time constant of the gate
 }
 
 ASSIGNED {

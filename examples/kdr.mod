@@ -19,7 +19,7 @@ UNITS {
 
 PARAMETER {
     gbar   = 0.01 (S/cm2) <0, 1e9>    : maximal conductance
-    vhalf  = -35  (mV)    <-100, 50>  : where half of the gates are open
+    vhalf  = -35  (mV)                : where half of the gates are open
     slope  = 12   (mV)    <1, 50>     : steepness of the steady state
     taumax = 30   (ms)    <0.1, 100>  : height of the time constant's bell
     taumin = 4    (ms)    <0.01, 20>  : time constant far from vhalf

@@ -15,7 +15,7 @@ UNITS {
 
 PARAMETER {
     gbar   = 0.01 (S/cm2) <0, 1>       : maximal conductance
-    vhalf  = -25  (mV)    <-100, 50>   : half-activation voltage
+    vhalf  = -25  (mV)                 : half-activation voltage
     slope  = 10   (mV)    <1, 40>      : slope factor
     taumin = 1    (ms)    <0.01, 100>  : time constant far from vhalf
     taumid = 8    (ms)    <0, 100>     : added to it at vhalf

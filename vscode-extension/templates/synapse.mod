@@ -15,7 +15,7 @@ UNITS {
 
 PARAMETER {
     tau = 2 (ms) <0.05, 100>  : time from an event to the peak
-    e   = 0 (mV) <-100, 60>   : reversal potential
+    e   = 0 (mV)              : reversal potential
 }
 
 ASSIGNED {
