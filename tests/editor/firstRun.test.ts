@@ -2,10 +2,12 @@ import assert from "node:assert/strict";
 import { existsSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
 import * as path from "node:path";
 import { test } from "node:test";
+import { Panel } from "./panel";
 import { example, python, until, Workbench } from "./workbench";
 
 const FAULTY = "kdr_missing_factor.mod";
 const code = new Workbench();
+const panel = new Panel(code);
 const programs = path.join(code.home, "bin");
 
 /** A PATH with the few programs that code-server needs, and so with no Python and no ModLens. */
@@ -28,7 +30,10 @@ code.serveTests({
 test("with no Python, the offer to install ends in advice", async () => {
   await code.open(FAULTY);
   await code.status("not installed").waitFor();
-  await code.notification("private environment").getByRole("button", { name: "Install" }).click();
+  await code
+    .notification(/private environment.*\d00 MB/)
+    .getByRole("button", { name: "Install" })
+    .click();
   await code.notification(/found no Python.*python\.org/).waitFor();
 });
 
@@ -43,15 +48,23 @@ test("with a Python, one click installs privately and the file is checked", asyn
 
   await code.notification("found no Python").getByRole("button", { name: "Try Again" }).click();
   await code.notification("Installing ModLens").waitFor();
+  await code.command("ModLens: Preview Simulation");
+  await panel.frame.getByText("Installing ModLens").waitFor();
+  assert.equal(await panel.frame.getByText("No PARAMETER").count(), 0);
   await code.select(FAULTY, "g*(v - ek)", 1);
   const failure = code.notification("failed");
   await code.editor.locator(".squiggly-warning").or(failure).first().waitFor({ timeout: 900_000 });
   assert.deepEqual(await failure.allInnerTexts(), []);
   assert.equal(
-    code.processes(/globalStorage\/modlens\.modlens\/env\/bin\/python -P -m modlens server/).length,
+    code.processes(/globalStorage\/modlens\.modlens\/env-\w+\/bin\/python -P -m modlens server/)
+      .length,
     1,
   );
   assert.deepEqual(installed(), untouched);
+});
+
+test("the private environment previews the file", async () => {
+  assert.ok((await panel.ink()).pixels > 500);
 });
 
 test("the next start finds the private environment by itself", async () => {

@@ -2,7 +2,7 @@
 import { createVSIX } from "@vscode/vsce";
 import { copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import * as path from "node:path";
-import { findBasePython } from "../src/python/discovery";
+import { usablePythons } from "../src/python/discovery";
 import { localHost } from "../src/python/host";
 import "./build";
 
@@ -10,11 +10,14 @@ async function buildWheel(): Promise<void> {
   const dist = path.resolve("dist");
   const host = localHost(dist);
   const { MODLENS_PYTHON } = process.env;
-  const base = await findBasePython(host, MODLENS_PYTHON ? [path.resolve(MODLENS_PYTHON)] : []);
-  if ("advice" in base) throw new Error("Put Python 3.11 or later on PATH, or in MODLENS_PYTHON.");
+  const chosen = MODLENS_PYTHON ? [path.resolve(MODLENS_PYTHON)] : [];
   const args = ["-m", "pip", "wheel", "--no-deps", "--wheel-dir", dist, path.resolve("..")];
-  const { ok, output } = await host.run(base.python, args);
-  if (!ok) throw new Error(`The wheel could not be built:\n${output}`);
+  for await (const python of usablePythons(host, chosen)) {
+    const { ok, output } = await host.run(python.path, args);
+    if (ok) return;
+    console.error(output);
+  }
+  throw new Error("The wheel could not be built. MODLENS_PYTHON may name another Python.");
 }
 
 /** VS Code shows an installed README's pictures only from https or from data addresses. */

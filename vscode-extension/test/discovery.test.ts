@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { type Choices, discover, findBasePython } from "../src/python/discovery";
+import { type Choices, discover, usablePythons } from "../src/python/discovery";
 import type { Host } from "../src/python/host";
 
 const WITH_MODLENS = "python 3.12 modlens 1";
@@ -32,6 +32,12 @@ function choices(setting = "", more: Partial<Choices> = {}): Choices {
     pythonExtension: () => Promise.resolve(undefined),
     ...more,
   };
+}
+
+async function pythonsOn(host: Host): Promise<string[]> {
+  const found = [];
+  for await (const { path } of usablePythons(host, [])) found.push(path);
+  return found;
 }
 
 const selects = (python: string) => ({ pythonExtension: () => Promise.resolve(python) });
@@ -94,18 +100,34 @@ test("a shim on PATH that does not run is passed over", async () => {
 test("the base Python is found past the Store's stub, where the installer put it", async () => {
   const python = "C:\\Users\\Lab PC\\AppData\\Local\\Programs\\Python\\Python312\\python.exe";
   const host = machine("win32", "C:\\Apps", { "C:\\Apps\\python.exe": FAILS, [python]: BARE });
-  assert.deepEqual(await findBasePython(host, []), { python });
+  assert.deepEqual(await pythonsOn(host), [python]);
 });
 
 test("on macOS, Homebrew's Python is taken over the system's old one", async () => {
   const python = "/opt/homebrew/bin/python3";
   const programs = { "/usr/bin/python3": "python 3.9 modlens 0", [python]: BARE };
-  assert.deepEqual(await findBasePython(machine("darwin", "/usr/bin", programs), []), { python });
+  assert.deepEqual(await pythonsOn(machine("darwin", "/usr/bin", programs)), [python]);
+});
+
+test("each installation is offered once, with those that py lists, and the Store's last", async () => {
+  const at = (version: string, home: string) =>
+    `python ${version} modlens 0\r\nhome ${JSON.stringify(home)}\r\n`;
+  const [store, newest, older] = [
+    "C:\\Apps\\python.exe",
+    "C:\\Py15\\python.exe",
+    "D:\\My Py\\python.exe",
+  ];
+  const host = machine("win32", "C:\\Apps;C:\\Windows", {
+    "C:\\Windows\\py.exe": `${at("3.15", "C:\\Py15")} -V:3.15 *   ${newest}\r\n -V:3.13   ${older}\r\n`,
+    [store]: at("3.12", "C:\\Program Files\\WindowsApps\\PythonSoftwareFoundation.Python.3.12"),
+    [newest]: at("3.15", "C:\\Py15"),
+    [older]: at("3.13", "D:\\My Py"),
+  });
+  assert.deepEqual(await pythonsOn(host), ["C:\\Windows\\py.exe", older, store]);
 });
 
 test("no Python and an old Python each get advice", async () => {
-  const advice = async (programs: Record<string, string>) =>
-    JSON.stringify(await findBasePython(machine("linux", "/bin", programs), []));
-  assert.match(await advice({}), /3\.11 or later, and found no Python.*python\.org/);
-  assert.match(await advice({ "/bin/python": "python 2.7 modlens 0" }), /only Python 2\.7/);
+  const look = (programs: Record<string, string>) => pythonsOn(machine("linux", "/bin", programs));
+  await assert.rejects(look({}), /3\.11 or later, and found no Python.*python\.org/);
+  await assert.rejects(look({ "/bin/python": "python 2.7 modlens 0" }), /only Python 2\.7/);
 });

@@ -22,3 +22,15 @@ export function isNmodl(text: string): boolean {
 export function isForeign(text: string): boolean {
   return !isNmodl(text) && OTHER_LANGUAGES.some((pattern) => pattern.test(text));
 }
+
+/** The documents that the server is sent. A `git:` one, such as the left of a diff, is not. */
+export const SCHEMES = ["file", "untitled"];
+
+/** An included file is part of a mechanism, and cannot be run by itself. */
+export function isMechanism(document: {
+  languageId: string;
+  uri: { scheme: string; path: string };
+}): boolean {
+  const { scheme, path } = document.uri;
+  return document.languageId === "nmodl" && SCHEMES.includes(scheme) && !path.endsWith(".inc");
+}

@@ -1,6 +1,7 @@
 import * as vscode from "vscode";
+import { isMechanism, SCHEMES } from "../language/recognition";
 import type { Server } from "../server/server";
-import { isMechanism, Panel } from "./panel";
+import { Panel } from "./panel";
 
 const VIEW_TYPE = "modlens.preview";
 
@@ -18,8 +19,8 @@ export function registerPreview(
 
   /** The title button passes a Uri, the code lens its text, and the palette nothing. */
   const preview = async (target?: vscode.Uri | string) => {
-    const uri =
-      typeof target === "string" ? vscode.Uri.parse(target) : (target ?? mechanismInView());
+    const named = typeof target === "string" ? vscode.Uri.parse(target) : target;
+    const uri = (named && runnable(named)) ?? mechanismInView();
     if (panel) {
       panel.view.reveal(undefined, true);
       if (uri) await panel.follow(uri);
@@ -48,13 +49,19 @@ export function registerPreview(
     vscode.commands.registerCommand("modlens.plotVariable", plotVariable),
     vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
       deserializeWebviewPanel(view, state: { uri?: string } | undefined) {
-        const uri = mechanismInView() ?? (state?.uri && vscode.Uri.parse(state.uri));
+        const uri = mechanismInView() ?? (state?.uri && runnable(vscode.Uri.parse(state.uri)));
         if (uri) adopt(view, uri);
         else view.dispose();
         return Promise.resolve();
       },
     }),
   );
+}
+
+/** For a past version of a file, the file itself. */
+function runnable(uri: vscode.Uri): vscode.Uri | undefined {
+  if (uri.scheme === "git") return vscode.Uri.file(uri.fsPath);
+  return SCHEMES.includes(uri.scheme) ? uri : undefined;
 }
 
 function mechanismInView(): vscode.Uri | undefined {

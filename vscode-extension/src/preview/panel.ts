@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import * as path from "node:path";
 import * as vscode from "vscode";
+import { isMechanism } from "../language/recognition";
 import type { Server } from "../server/server";
 import { messageOf } from "../shared/errors";
 import type { FromPage, ToPage } from "../shared/messages";
@@ -9,11 +10,6 @@ import { Session } from "./session";
 
 // A checkout changes many files at once.
 const SETTLE_MS = 100;
-
-/** An included file is part of a mechanism, and cannot be run by itself. */
-export function isMechanism(document: vscode.TextDocument): boolean {
-  return document.languageId === "nmodl" && !document.fileName.endsWith(".inc");
-}
 
 /** The one preview panel. It follows the active mechanism. */
 export class Panel {

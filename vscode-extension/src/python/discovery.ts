@@ -1,5 +1,13 @@
+import { RECOMMENDED_PYTHON } from "./advice";
 import type { Environment, Host } from "./host";
-import { basePythons, OLDEST_MINOR, onPath, probe, resolveSetting } from "./interpreters";
+import {
+  basePythons,
+  type Interpreter,
+  OLDEST_MINOR,
+  onPath,
+  probe,
+  resolveSetting,
+} from "./interpreters";
 
 export interface Launch {
   command: string;
@@ -76,20 +84,29 @@ async function fromSetting(host: Host, choices: Choices): Promise<Discovery> {
   };
 }
 
-/** An interpreter to make the private environment with, or what to do about the lack of one. */
-export async function findBasePython(
-  host: Host,
-  chosen: string[],
-): Promise<{ python: string } | { advice: string }> {
+export class NoPython extends Error {}
+
+/** Each Python that could make the private environment, once. Throws NoPython if there is none. */
+export async function* usablePythons(host: Host, chosen: string[]): AsyncGenerator<Interpreter> {
+  const seen = new Set<string>();
+  const last: Interpreter[] = [];
   let tooOld = "";
-  for (const candidate of [...chosen, ...basePythons(host)]) {
+  for (const candidate of [...chosen, ...(await basePythons(host))]) {
     const interpreter = await probe(host, candidate);
-    if (interpreter?.newEnough) return { python: candidate };
-    if (interpreter) tooOld ||= `found only Python ${interpreter.version} (${candidate})`;
+    if (!interpreter || seen.has(interpreter.installation)) continue;
+    if (!interpreter.newEnough) {
+      tooOld ||= `found only Python ${interpreter.version} (${candidate})`;
+      continue;
+    }
+    seen.add(interpreter.installation);
+    // Its environment would lie outside the extension's storage.
+    if (interpreter.fromStore) last.push(interpreter);
+    else yield interpreter;
   }
-  return {
-    advice:
-      `ModLens needs Python 3.${OLDEST_MINOR} or later, and ${tooOld || "found no Python"}. ` +
-      "Install it from python.org, or name one in the setting modlens.python.",
-  };
+  yield* last;
+  if (seen.size > 0) return;
+  throw new NoPython(
+    `ModLens needs Python 3.${OLDEST_MINOR} or later, and ${tooOld || "found no Python"}. ` +
+      `Install ${RECOMMENDED_PYTHON} from python.org, or name one in the setting modlens.python.`,
+  );
 }

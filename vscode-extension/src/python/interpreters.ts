@@ -1,14 +1,16 @@
 import { type Host, pathsOf } from "./host";
 
 export const OLDEST_MINOR = 11;
-const NEWEST_MINOR = 14;
+const NEWEST_MINOR = 15;
+const MAC_FRAMEWORK = "/Library/Frameworks/Python.framework/Versions";
 const PROBE_TIMEOUT_MS = 30_000;
 
 // Valid in Python 2 as well, so that an old interpreter can say how old it is.
 const PROBE = [
-  "import sys",
+  "import json, sys",
   "found = sys.version_info[0] > 2 and __import__('importlib.util').util.find_spec('modlens_server')",
   "print('python %d.%d modlens %d' % (sys.version_info[0], sys.version_info[1], bool(found)))",
+  "print('home ' + json.dumps(getattr(sys, 'base_prefix', '')))",
 ].join("; ");
 
 export interface Interpreter {
@@ -16,6 +18,9 @@ export interface Interpreter {
   version: string;
   newEnough: boolean;
   hasModlens: boolean;
+  /** The same for every name and venv of one installation. */
+  installation: string;
+  fromStore: boolean;
 }
 
 export async function probe(host: Host, python: string): Promise<Interpreter | undefined> {
@@ -24,11 +29,14 @@ export async function probe(host: Host, python: string): Promise<Interpreter | u
   const answer = /^python (\d+)\.(\d+) modlens ([01])/m.exec(output);
   if (!ok || !answer) return undefined;
   const [major, minor] = [Number(answer[1]), Number(answer[2])];
+  const home = /^home (.*)/m.exec(output)?.[1] ?? python;
   return {
     path: python,
     version: `${major}.${minor}`,
     newEnough: major === 3 && minor >= OLDEST_MINOR,
     hasModlens: answer[3] === "1",
+    installation: `${major}.${minor} ${home}`,
+    fromStore: /\\WindowsApps\\/i.test(home),
   };
 }
 
@@ -71,7 +79,7 @@ export function resolveSetting(
 }
 
 /** Interpreters that could make the private environment: on PATH, then where installers put them. */
-export function basePythons(host: Host): string[] {
+export async function basePythons(host: Host): Promise<string[]> {
   const paths = pathsOf(host);
   const windows = host.platform === "win32";
   const minors = Array.from(
@@ -85,11 +93,27 @@ export function basePythons(host: Host): string[] {
     paths.join(host.home, name, windows ? "python.exe" : "bin/python"),
   );
   const installed: Partial<Record<NodeJS.Platform, string[]>> = {
-    win32: minors.map((minor) =>
-      paths.join(host.home, `AppData/Local/Programs/Python/Python3${minor}/python.exe`),
-    ),
-    darwin: ["/opt/homebrew/bin/python3", "/usr/local/bin/python3"],
+    win32: [
+      ...(await knownToLauncher(host)),
+      ...minors.map((minor) =>
+        paths.join(host.home, `AppData/Local/Programs/Python/Python3${minor}/python.exe`),
+      ),
+    ],
+    darwin: [
+      "/opt/homebrew/bin/python3",
+      "/usr/local/bin/python3",
+      ...minors.map((minor) => `${MAC_FRAMEWORK}/3.${minor}/bin/python3`),
+    ],
   };
   const elsewhere = [...(installed[host.platform] ?? []), ...condas].filter((f) => host.isFile(f));
   return [...new Set([...names.flatMap((name) => onPath(host, name)), ...elsewhere])];
+}
+
+/** Windows' `py` starts only the newest Python, but it can list the others. */
+async function knownToLauncher(host: Host): Promise<string[]> {
+  const [launcher] = host.platform === "win32" ? onPath(host, "py") : [];
+  if (!launcher) return [];
+  const signal = AbortSignal.timeout(PROBE_TIMEOUT_MS);
+  const { output } = await host.run(launcher, ["-0p"], { signal });
+  return output.match(/[A-Z]:\\.*\.exe/gi) ?? [];
 }

@@ -3,11 +3,13 @@ import {
   CloseAction,
   DidChangeTextDocumentNotification,
   ErrorAction,
+  type InitializeParams,
   LanguageClient,
   type LanguageClientOptions,
   RevealOutputChannelOn,
   State,
 } from "vscode-languageclient/node";
+import { SCHEMES } from "../language/recognition";
 import type { Launch } from "../python/discovery";
 import { messageOf } from "../shared/errors";
 import { CrashHistory } from "./crashes";
@@ -17,6 +19,11 @@ export type ServerState = "idle" | "starting" | "installing" | "missing" | "runn
 
 /** Logs the library's errors, which are in the protocol's words. `Server` tells the user. */
 class QuietClient extends LanguageClient {
+  protected override fillInitializeParams(params: InitializeParams): void {
+    super.fillInitializeParams(params);
+    params.capabilities.experimental = { commands: { commands: ["modlens.preview"] } };
+  }
+
   override error(message: string, data?: unknown): void {
     super.error(message, data, false);
   }
@@ -108,7 +115,7 @@ export class Server {
   private clientOptions(): LanguageClientOptions {
     const crashes = new CrashHistory();
     return {
-      documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: "nmodl" })),
+      documentSelector: SCHEMES.map((scheme) => ({ scheme, language: "nmodl" })),
       initializationOptions: { status: true },
       outputChannel: this.log,
       revealOutputChannelOn: RevealOutputChannelOn.Never,

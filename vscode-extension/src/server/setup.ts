@@ -1,9 +1,13 @@
 import { mkdirSync, readdirSync } from "node:fs";
 import * as path from "node:path";
 import * as vscode from "vscode";
-import { type Choices, discover, findBasePython, type Launch } from "../python/discovery";
+import { type Choices, discover, type Launch, NoPython, usablePythons } from "../python/discovery";
 import { type Host, localHost } from "../python/host";
-import { type InstallWatcher, PrivateEnvironment } from "../python/privateEnvironment";
+import {
+  type InstallWatcher,
+  PrivateEnvironment,
+  type Shortfall,
+} from "../python/privateEnvironment";
 import { messageOf } from "../shared/errors";
 
 interface PythonExtension {
@@ -57,8 +61,7 @@ export class Setup {
     this.host = localHost(this.folder);
     const wheels = context.asAbsolutePath("dist");
     const wheel = readdirSync(wheels).find((name) => name.endsWith(".whl")) ?? "modlens.whl";
-    const folder = path.join(this.folder, "env");
-    this.environment = new PrivateEnvironment(this.host, folder, path.join(wheels, wheel));
+    this.environment = new PrivateEnvironment(this.host, this.folder, path.join(wheels, wheel));
   }
 
   dispose(): void {
@@ -75,7 +78,7 @@ export class Setup {
     if (!found) {
       const message =
         "ModLens needs its Python libraries. Install them in a private environment? " +
-        "Your own Python is not changed.";
+        "They take about 500 MB of disk. Your own Python is not changed.";
       offer(vscode.window.showInformationMessage, message, "Install", "Open Setting");
     }
     return found;
@@ -84,41 +87,40 @@ export class Setup {
   /** Whether the private environment now holds ModLens. */
   async install(): Promise<boolean> {
     const { chosen } = await discover(this.host, this.choices());
-    const base = await findBasePython(this.host, chosen);
-    if ("advice" in base) {
-      offer(vscode.window.showErrorMessage, base.advice, "Get Python", "Open Setting", "Try Again");
-      return false;
-    }
-    this.log.info(`Installing with ${base.python}`);
     return this.withProgress("Installing ModLens", (watcher) =>
-      this.environment.install(base.python, watcher),
+      this.environment.install(usablePythons(this.host, chosen), watcher),
     );
   }
 
   private async findPrivate(): Promise<Launch | undefined> {
-    const state = await this.environment.state();
-    if (state === "outdated") {
+    if ((await this.environment.open()) === "outdated") {
       await this.withProgress("Updating ModLens", (watcher) => this.environment.update(watcher));
     }
-    return state === "missing" ? undefined : this.environment.launch;
+    return this.environment.launch;
   }
 
-  private withProgress(title: string, work: (watcher: InstallWatcher) => Promise<void>) {
+  private withProgress(title: string, work: (watcher: InstallWatcher) => Promise<Shortfall>) {
     const options = { title, location: vscode.ProgressLocation.Notification, cancellable: true };
     return vscode.window.withProgress(options, async (progress, token) => {
       const abort = new AbortController();
       token.onCancellationRequested(() => abort.abort());
       try {
-        await work({
+        const shortfall = await work({
           signal: abort.signal,
           step: (message) => progress.report({ message }),
           output: (text) => this.log.info(text.trimEnd()),
         });
+        if (shortfall) {
+          const message = `ModLens can check files, but cannot preview them. ${shortfall}`;
+          offer(vscode.window.showWarningMessage, message, "Get Python", "Try Again", "Show Log");
+        }
         return true;
       } catch (error) {
-        const message = `${title} failed. ${messageOf(error)}`;
-        if (!abort.signal.aborted) {
-          offer(vscode.window.showErrorMessage, message, "Try Again", "Show Log");
+        const show = vscode.window.showErrorMessage;
+        if (error instanceof NoPython) {
+          offer(show, error.message, "Get Python", "Open Setting", "Try Again");
+        } else if (!abort.signal.aborted) {
+          offer(show, `${title} failed. ${messageOf(error)}`, "Try Again", "Show Log");
         }
         return false;
       }

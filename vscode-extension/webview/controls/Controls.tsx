@@ -13,7 +13,7 @@ export interface ControlProps extends PageProps {
 
 /** Below the plots, a section at a time; where there is room, all of them beside the plots. */
 export function Controls(props: ControlProps) {
-  const { settings, parameters } = props.state;
+  const { settings, parameters = [] } = props.state;
   const [selected, setSelected] = useState("parameters");
   const [open, setOpen] = useState(true);
   const moved = parameters.filter((each) => sliderValue(settings, each) !== undefined).length;

@@ -8,6 +8,7 @@ import { IconButton, TextInput } from "./widgets";
 
 export function Parameters({ state, change }: PageProps) {
   const { parameters, settings } = state;
+  if (!parameters) return null;
   const moved = parameters.filter((each) => sliderValue(settings, each) !== undefined);
   if (parameters.length === 0) return <p class="unit">No PARAMETER to vary.</p>;
   return (

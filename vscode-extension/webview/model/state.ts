@@ -7,7 +7,8 @@ export interface State {
   uri: string;
   settings: FileSettings;
   siblings: string[];
-  parameters: Parameter[];
+  /** Unknown until the server has answered. */
+  parameters?: Parameter[];
   /** The last run that succeeded, and the version of the document that it ran. */
   preview?: Preview;
   version?: number;
@@ -23,7 +24,7 @@ export interface State {
 }
 
 export function initialState(): State {
-  return { uri: "", settings: defaultSettings(), siblings: [], parameters: [] };
+  return { uri: "", settings: defaultSettings(), siblings: [] };
 }
 
 export function received(state: State, message: ToPage): State {
