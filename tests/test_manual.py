@@ -46,13 +46,9 @@ def _beside_the_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def expanded(word):
-    return sorted(map(str, Path().glob(word))) or [word] if "*" in word else [word]
-
-
 @pytest.mark.parametrize(("words", "shown"), list(commands()))
 def test_a_command_runs_and_prints_what_is_shown(words, shown, capfd):
-    status = main([each for word in words for each in expanded(word)])
+    status = main(words)
     out, err = capfd.readouterr()
     assert status in ((0,) if words[0] == "preview" else (0, 1)), err
     assert shown.strip() in out + err

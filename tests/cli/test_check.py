@@ -182,7 +182,8 @@ def test_a_files_control_characters_do_not_reach_the_terminal(check, tmp_path):
 def test_a_wrong_call_gets_one_message(arguments, cause, check, tmp_path):
     (tmp_path / "k.mod").write_text(TYPO)
     (tmp_path / "huge.mod").write_bytes(b" " * (MAX_FILE_BYTES + 1))
-    os.mkfifo(tmp_path / "pipe.mod")
+    if "pipe.mod" in arguments:
+        getattr(os, "mkfifo", lambda _: pytest.skip("no named pipes"))(tmp_path / "pipe.mod")
     status, out, err = check(*arguments)
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert cause in err

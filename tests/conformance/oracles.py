@@ -7,9 +7,13 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
+import pytest
+
 
 def package_folder(name):
     spec = importlib.util.find_spec(name)
+    if spec is None and os.environ.get("MODLENS_WITHOUT_ORACLES"):
+        pytest.skip(f"{name} is not installed", allow_module_level=True)
     if spec is None:
         raise RuntimeError(f"the package {name} is not installed: run `make install`")
     return Path(spec.submodule_search_locations[0])

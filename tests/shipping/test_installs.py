@@ -3,12 +3,14 @@
 import json
 import os
 import shutil
-import subprocess
 import sys
 
 import pytest
 
+from tests.shipping.running import run
 from tests.support import EXAMPLES, ROOT
+
+pytestmark = pytest.mark.installs
 
 SHIPPED = (
     "pyproject.toml",
@@ -20,12 +22,6 @@ SHIPPED = (
     "server",
     "cli",
 )
-
-
-def run(*command, **options):
-    done = subprocess.run(command, capture_output=True, encoding="utf-8", **options)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 @pytest.fixture(scope="module")
@@ -52,8 +48,10 @@ def test_an_install_checks_and_previews(way, repository, environment, tmp_path):
     if way == "wheel":
         run(*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, repository)
     run(*pip, "uninstall", "--yes", "modlens")
-    run(*pip, "install", next(tmp_path.glob("*.whl"), f"git+{repository.as_uri()}"))
-    assert not {"neuron", "arbor"} & {line.split()[0] for line in run(*pip, "list").splitlines()}
+    run(*pip, "install", "--no-compile", next(tmp_path.glob("*.whl"), f"git+{repository.as_uri()}"))
+    assert not {"neuron", "arbor", "morphio"} & {
+        line.split()[0] for line in run(*pip, "list").splitlines()
+    }
     shutil.copy(EXAMPLES / "kdr_missing_factor.mod", tmp_path / "k.mod")
     for shadow in ("sim.py", "server.py"):
         (tmp_path / shadow).write_text("raise SystemExit('a modeller's own file was imported')")
