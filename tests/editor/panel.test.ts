@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { test } from "node:test";
 import { Panel } from "./panel";
@@ -46,7 +45,6 @@ code.serveTests({
     "markov_sodium.mod": example("markov_sodium.mod"),
     "cell.swc": example("cells/branched_cell.swc"),
   },
-  settings: { "git.enabled": true },
 });
 
 test("the code lens opens the panel, which draws", async () => {
@@ -261,22 +259,4 @@ test("the panel follows the active file, and each file's settings outlive a rest
   await panel.shows(/kdr: .*gat/i);
   await panel.tab("Settings");
   assert.equal(await temperature.inputValue(), "22");
-});
-
-test("the panel does not follow a file's past version", async () => {
-  const author = ["-c", "user.name=test", "-c", "user.email=test@example.org"];
-  for (const step of [["init"], ["add", "."], ["commit", "-m", "First"]]) {
-    execFileSync("git", [...author, ...step], { cwd: code.folder, stdio: "pipe" });
-  }
-  await code.reload();
-  await code.page.locator(".statusbar-item .codicon-git-branch").waitFor();
-  await code.open(KDR);
-  await code.command("ModLens: Preview Simulation");
-  await panel.shows(/kdr: .*gat/i);
-  await code.focusEditor();
-  await code.command("Git: Open File (HEAD)");
-  await code.editor.locator(".tab.active", { hasText: "(HEAD)" }).waitFor();
-  await code.editor.getByRole("button", { name: "Preview Simulation" }).click();
-  await panel.redraws(() => panel.enter("Temperature", "30"));
-  assert.equal(await panel.alert.count(), 0);
 });

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import { test } from "node:test";
 import { fillTemplate, nameProblem } from "../src/commands/template";
-import { isForeign, isNmodl } from "../src/language/recognition";
+import { isForeign, isMechanism, isNmodl } from "../src/language/recognition";
 import { CrashHistory } from "../src/server/crashes";
 
 const channel = readFileSync("templates/channel.mod", "utf8");
@@ -49,4 +49,11 @@ test("a server is restarted after a crash, unless it keeps crashing", () => {
 
 test("the lock file names no registry", () => {
   assert.doesNotMatch(readFileSync("package-lock.json", "utf8"), /"resolved"/);
+});
+
+test("the panel follows files and unsaved text, and not git's past versions or an INCLUDE", () => {
+  const follows = (scheme: string, path: string) =>
+    isMechanism({ languageId: "nmodl", uri: { scheme, path } });
+  assert.ok(follows("file", "/kdr.mod") && follows("untitled", "Untitled-1"));
+  assert.ok(!follows("git", "/kdr.mod") && !follows("file", "/rates.inc"));
 });
