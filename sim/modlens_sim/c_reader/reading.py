@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 from modlens_analyzer.mechanism.flow.c_code import is_bare_return, without_comments
@@ -56,17 +56,23 @@ class MechanismC:
                 yield from self.bodies[body].walk()
 
     @cached_property
+    def _all_nodes(self) -> list[c.Node]:
+        roots = (*self.unit.bodies.values(), *self.unit.functions.values())
+        return [node for root in roots for node in root.walk()]
+
+    @cached_property
+    def pointed_at(self) -> set[str]:
+        """The names whose address the C takes."""
+        unary = (each for each in self._all_nodes if isinstance(each, c.Unary))
+        return _names_of(each.operand for each in unary if each.operator == "&")
+
+    @cached_property
     def assigned_names(self) -> set[str]:
         """What the C assigns or takes the address of, and its variables that NMODL assigns."""
         targets = (each.target.name for each in self.mechanism.find(nodes.Assignment))
         names = {name.id for name in targets if name not in self.mechanism.bindings}
-        for root in (*self.unit.bodies.values(), *self.unit.functions.values()):
-            for node in root.walk():
-                match node:
-                    case c.Assignment(target=target) | c.Unary(operator="&", operand=target):
-                        base = target.base if isinstance(target, c.Element) else target
-                        names |= {base.id} if isinstance(base, c.Name) else set()
-        return names
+        in_c = (each.target for each in self._all_nodes if isinstance(each, c.Assignment))
+        return names | _names_of(in_c) | self.pointed_at
 
     @property
     def assigned(self) -> set[Symbol]:
@@ -99,3 +105,8 @@ class MechanismC:
         words = set(re.findall(r"\b_p_(\w+)", self.source.text))
         symbols = self.mechanism.symbols.values()
         return {each for each in symbols if each.is_pointer and each.name in words} - used
+
+
+def _names_of(targets: Iterable[c.Expression]) -> set[str]:
+    bases = (each.base if isinstance(each, c.Element) else each for each in targets)
+    return {each.id for each in bases if isinstance(each, c.Name)}

@@ -132,6 +132,12 @@ class CLowering:
             field = self._builder.scratch(size=c.cells_in(kind))
             self._fields.append(field)
             location = memory.variable_in(frame, field, kind)
+            # In a loop, a pointer may be used above the line that makes it point here.
+            if (
+                not isinstance(kind, c.Scalar | c.Pointer)
+                or declaration.name in self._code.pointed_at
+            ):
+                self._owner.c_memory.region(field, c.cells_in(kind))
             for cell, scalar in enumerate(c.scalars_in(kind) if values else ()):
                 value = convert(frame, values[cell], scalar).op if cell < len(values) else 0.0
                 self._builder.write(field, value, cell)

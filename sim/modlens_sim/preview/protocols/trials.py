@@ -90,7 +90,7 @@ def _run(bench: Bench) -> Outcome:
         shows_assigned = not subject.main.mechanism.states or subject.is_artificial
         course = run_course(bench, RunPlan(levels=trials, shows_assigned=shows_assigned))
     outcome = course.outcome
-    outcome.sweeps = [Sweep(f"trial {number:g}", number) for number in trials.values]
+    outcome.sweeps = [Sweep(f"#{number:g}", number) for number in trials.values]
     outcome.sweep_name, outcome.sweep_unit = trials.name, trials.unit
     outcome.plots = [_with_mean(outcome, plot) for plot in outcome.plots]
     _add_rate(outcome, subject.main.name)
