@@ -5,7 +5,13 @@ from collections import Counter
 import pytest
 
 from tests.conformance import oracles
-from tests.conformance.previews import FAULTS, defines_a_mechanism, examine, verdicts
+from tests.conformance.previews import (
+    FAULTS,
+    defines_a_mechanism,
+    examine,
+    is_mechanism_with_c,
+    verdicts,
+)
 
 HEAD = "NEURON { SUFFIX a } STATE { x } INITIAL { x = 1 } BREAKPOINT { SOLVE d METHOD cnexp }"
 
@@ -23,6 +29,17 @@ HEAD = "NEURON { SUFFIX a } STATE { x } INITIAL { x = 1 } BREAKPOINT { SOLVE d M
 def test_what_counts_as_meaningful(equation, kind, tmp_path):
     (tmp_path / "a.mod").write_text(f"{HEAD} DERIVATIVE d {{ x' = {equation} }}")
     assert examine(tmp_path / "a.mod").kind == kind
+
+
+@pytest.mark.oracle
+@pytest.mark.parametrize(
+    ("suffix", "code", "counts"),
+    [("a", "x = 1;", True), ("a", "return 0;", False), ("nothing", "x = 1;", False)],
+)
+def test_what_counts_as_a_mechanism_with_c(suffix, code, counts, tmp_path):
+    text = f"NEURON {{ SUFFIX {suffix} }}\nPROCEDURE p() {{\nVERBATIM\n{code}\nENDVERBATIM\n}}\n"
+    (tmp_path / "a.mod").write_text(text)
+    assert is_mechanism_with_c(tmp_path / "a.mod") is counts
 
 
 @pytest.mark.oracle

@@ -45,8 +45,7 @@ def run(experiment: Experiment, progress: Progress | None, kernel: Kernel) -> Tr
     notes = [*program.model.notes.certain, *sweeping.notes]
     notes += [found.message] if found else [each.message for each in overflows]
     spikes = tuple(map(tuple, sweeping.spikes))
-    is_random = not program.model.notes.draws.isdisjoint(notes)
-    return Traces(t, samples.transpose(1, 2, 0), spikes, tuple(notes), found, overflows, is_random)
+    return Traces(t, samples.transpose(1, 2, 0), spikes, tuple(notes), found, overflows)
 
 
 def _largest_of_each_line(overflows: list[Overflow]) -> tuple[Overflow, ...]:

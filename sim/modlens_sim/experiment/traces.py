@@ -63,5 +63,3 @@ class Traces:
     notes: tuple[str, ...]
     blow_up: BlowUp | None
     overflows: tuple[Overflow, ...] = ()
-    #: Whether a random number was drawn.
-    is_random: bool = False

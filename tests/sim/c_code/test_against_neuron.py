@@ -68,7 +68,6 @@ def test_streams_that_the_c_makes_from_ids(tmp_path):
     releases = (np.diff(g) > 0).sum(axis=1)
     assert releases.min() > 0 and releases.max() < len(events)
     assert not np.array_equal(*g)
-    assert traces.is_random
 
 
 def test_a_scripts_random_of_each_distribution(tmp_path):

@@ -173,7 +173,10 @@ class CLowering:
         self, declaration: c.Declaration, kind: c.Type, values: Sequence[CValue]
     ) -> CLocation | None:
         """A string, or a variable that is refused where it is used."""
-        if values and values[0].text is not None and kind in (c.Pointer(c.CHAR), _chars(kind)):
+        is_text = kind == c.Pointer(c.CHAR) or (
+            isinstance(kind, c.Array) and kind.element == c.CHAR
+        )
+        if is_text and values and values[0].text is not None:
             return CLocation(values[0].type, lambda: values[0])
         if 0 < c.cells_in(kind) <= limits.ARRAY_LENGTH:
             return None
@@ -371,7 +374,3 @@ class CLowering:
         assert frame.result
         is_number = isinstance(function.result, c.Scalar | c.Pointer)
         return CValue(builder.read(frame.result), function.result if is_number else c.INT)
-
-
-def _chars(kind: c.Type) -> c.Type | None:
-    return kind if isinstance(kind, c.Array) and kind.element == c.CHAR else None

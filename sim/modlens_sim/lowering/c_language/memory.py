@@ -12,6 +12,9 @@ from modlens_sim.tape.operations import Field, Op
 
 NULL_POINTER = "this uses a pointer that nothing has set, so NEURON would crash"
 _OUTSIDE = "this reaches outside the array or Vector that it points into"
+_NUMBERS: tuple[Content, ...] = ("numbers", "vector")
+#: The states of a piece of memory that has been asked for at least once.
+_IN_USE, _FREED = 1.0, 2.0
 
 
 def pointer_to(frame: Frame, region: Region, target: c.Type = c.VOID) -> CValue:
@@ -51,21 +54,19 @@ def target_of(frame: Frame, pointer: CValue) -> CLocation:
     if isinstance(kind, c.Array | c.Struct):
         return _aggregate(frame, kind, lambda: pointer)
 
-    def access(action: Callable[[Region, Op], Op | None]) -> Op:
-        return in_region(frame, pointer, ("numbers", "vector"), action)
+    def read() -> CValue:
+        def load(region: Region, cell: Op) -> Op:
+            return builder.read_element(region.field, cell)
 
-    return CLocation(
-        kind,
-        lambda: CValue(access(lambda region, cell: builder.read_element(region.field, cell)), kind),
-        lambda value: _ignore(
-            access(lambda region, cell: builder.write_element(region.field, cell, value))
-        ),
-        lambda: pointer,
-    )
+        return CValue(in_region(frame, pointer, _NUMBERS, load), kind)
 
+    def write(value: Op) -> None:
+        def store(region: Region, cell: Op) -> None:
+            builder.write_element(region.field, cell, value)
 
-def _ignore(_: Op) -> None:
-    return
+        in_region(frame, pointer, _NUMBERS, store)
+
+    return CLocation(kind, read, write, lambda: pointer)
 
 
 def member_of(frame: Frame, whole: CLocation, name: str) -> CLocation:
@@ -107,14 +108,14 @@ def new_region(frame: Frame, cells: int, content: Content) -> Region:
     builder = frame.builder
     region = frame.owner.c_memory.region(builder.domain.field(size=cells), cells, content)
     taken = frame.owner.hidden(("taken", region))
-    refuse(frame, "C that takes more memory each time it runs", builder.read(taken).equals(1))
-    with builder.rarely(builder.read(taken).equals(2)):
+    refuse(frame, "C that takes more memory each time it runs", builder.read(taken).equals(_IN_USE))
+    with builder.rarely(builder.read(taken).equals(_FREED)):
         builder.repeat(cells, lambda cell: builder.write_element(region.field, cell, builder.false))
-    builder.write(taken, 1.0)
+    builder.write(taken, _IN_USE)
     return region
 
 
 def give_back(frame: Frame, pointer: CValue) -> None:
     for region in frame.owner.c_memory.candidates(pointer):
         with frame.builder.when(pointer.op.equals(region.address)):
-            frame.builder.write(frame.owner.hidden(("taken", region)), 2.0)
+            frame.builder.write(frame.owner.hidden(("taken", region)), _FREED)

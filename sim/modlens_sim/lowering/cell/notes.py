@@ -20,8 +20,6 @@ class Notes:
         self.certain: dict[str, None] = {}
         #: Notes that apply if their field is true anywhere after the run.
         self.conditional: dict[str, Flag] = {}
-        #: Those of them that say that a random number was drawn.
-        self.draws: set[str] = set()
         #: For each call of exp, by its mechanism: its largest argument, or 0 if that is less.
         self.exponents: dict[tuple[str, nodes.Call], Flag] = {}
 
@@ -31,10 +29,6 @@ class Notes:
 
     def add(self, message: str) -> None:
         self.certain[message] = None
-
-    def add_draw(self, builder: Builder, message: str) -> None:
-        self.draws.add(message)
-        self.add_if(builder, message, builder.true)
 
     def add_if(self, builder: Builder, message: str, condition: Op) -> None:
         if condition is not builder.false:

@@ -26,7 +26,7 @@ class Stream(ABC):
         return -log(self.uniform()) * mean
 
     def _note(self, note: str) -> None:
-        self._owner.notes.add_draw(self._builder, f"{self._owner.name} {note}")
+        self._owner.notes.add_if(self._builder, f"{self._owner.name} {note}", self._builder.true)
 
 
 class SharedStream(Stream):
