@@ -54,13 +54,15 @@ def text_with_includes(path):
     return list(texts.values())
 
 
+def c_blocks(path):
+    """The text of each VERBATIM. This does not trust the parser under test."""
+    lexemes = (each for text in text_with_includes(path) for each in _LEXEME.finditer(text))
+    return [each["c"] for each in lexemes if each["c"] is not None]
+
+
 def has_real_c(path):
-    """Whether any VERBATIM does more than return. This does not trust the parser under test."""
-    return any(
-        each["c"] is not None and not _ONLY_RETURNS.fullmatch(each["c"])
-        for text in text_with_includes(path)
-        for each in _LEXEME.finditer(text)
-    )
+    """Whether any VERBATIM does more than return."""
+    return not all(map(_ONLY_RETURNS.fullmatch, c_blocks(path)))
 
 
 def translate(path, *, keep_name=False, is_ours=False):

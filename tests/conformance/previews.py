@@ -27,6 +27,8 @@ LARGEST = 1e12
 FAULTS = ("crashes", "hangs")
 _NAMING = re.compile(r"\b(?:SUFFIX|POINT_PROCESS|ARTIFICIAL_CELL)\s+(\w+)")
 _COMMENT = re.compile(r"\bCOMMENT\b.*?\bENDCOMMENT\b|[:?][^\r\n]*", re.DOTALL)
+_NOT_C = re.compile(r"/\*.*?\*/|//[^\r\n]*|#\s*include\s*[<\"][^>\"]*[>\"]", re.DOTALL)
+_ONLY_RETURNS = re.compile(r"\s*(return\b[\s(]*[-\w.]*[\s)]*;[\s;]*)?")
 
 
 @dataclass(frozen=True)
@@ -46,11 +48,14 @@ def defines_a_mechanism(path):
 
 
 def is_mechanism_with_c(path):
-    """Real C is more than `return 0;`, in the file or in what it includes."""
+    """Real C is more than comments, `#include` and one `return`, here or in an INCLUDE."""
+    if not re.search(b"VERBATIM|INCLUDE", path.read_bytes()):
+        return False
     try:
-        has_c = neuron_runner.has_real_c(path)
+        blocks = [_NOT_C.sub("", code) for code in neuron_runner.c_blocks(path)]
     except neuron_runner.NeuronError:  # a missing INCLUDE, which nocmodl refuses too
         return False
+    has_c = not all(map(_ONLY_RETURNS.fullmatch, blocks))
     return has_c and defines_a_mechanism(path) and oracles.nocmodl(path).accepted
 
 

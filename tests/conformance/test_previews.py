@@ -34,7 +34,7 @@ def test_what_counts_as_meaningful(equation, kind, tmp_path):
 @pytest.mark.oracle
 @pytest.mark.parametrize(
     ("suffix", "code", "counts"),
-    [("a", "x = 1;", True), ("a", "return 0;", False), ("nothing", "x = 1;", False)],
+    [("a", "x = 1;", True), ("a", "return 0; // x = 1;", False), ("nothing", "x = 1;", False)],
 )
 def test_what_counts_as_a_mechanism_with_c(suffix, code, counts, tmp_path):
     text = f"NEURON {{ SUFFIX {suffix} }}\nPROCEDURE p() {{\nVERBATIM\n{code}\nENDVERBATIM\n}}\n"
