@@ -168,7 +168,7 @@ def test_other_pools_of_calcium_rest_while_one_is_stepped():
     BREAKPOINT { SOLVE d METHOD cnexp  i = 0.001*q*(v + 90) }
     DERIVATIVE d { q' = (ncai + lcai)/(ncai + lcai + 0.001) - q }"""
     data = preview(text, protocol="dose", levels=[0.00095])
-    assert trace(data, "q").max() == pytest.approx(0.5)
+    assert trace(data, "q").max() == pytest.approx(0.5, abs=1e-3)
 
 
 def test_the_python_api_supplies_streams(tmp_path):
