@@ -121,7 +121,8 @@ def traces(paths, say, seed=0, count=300):
     counts = Counter()
     with tempfile.TemporaryDirectory() as root:
         for path, copy, _ in _corrected(paths, root, seed):
-            before = _series(path)
+            # A preview may use a file's neighbours, so the old text is copied without them too.
+            before = _series(copied(path, Path(root, "before", str(counts.total()))))
             if before is None:
                 counts["no preview"] += 1
                 continue

@@ -5,6 +5,7 @@ import pytest
 from modlens_analyzer.checking import analyse
 from modlens_analyzer.fixing import fix_source
 from modlens_analyzer.syntax.reading import read_source
+from modlens_analyzer.syntax.source import Source
 from tests.conformance import oracles
 from tests.conformance.units import UNIT_RULES
 from tests.conformance.units_values import values
@@ -137,3 +138,9 @@ def test_an_unused_parameter_is_removed_only_in_the_editor():
         if each.code == "unused-name"
     ]
     assert finding.fixes[0].title == "Remove `shift`: a script that uses it will fail"
+
+
+def test_units_that_make_a_default_absurd_are_not_written():
+    text = "PARAMETER { gbar = 180 }\nASSIGNED { g (siemens/cm2) }\nINITIAL { g = gbar }\n"
+    assert fix_source(Source(text), UNIT_RULES, unsafe=True).changes == []
+    assert fix_source(Source(text.replace("180", "0.18")), UNIT_RULES).changes != []

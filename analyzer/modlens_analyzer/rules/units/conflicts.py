@@ -51,6 +51,7 @@ WRONG_FACTOR = Rule(
     wrong=example(_OHMS_LAW.format("(1000)*i*r"), units=""),
     right=example(_OHMS_LAW.format("(0.001)*i*r"), units=""),
 )
+_CURRENT = "ASSIGNED {{ v (mV)  g (siemens)  i (milliamp) }}\nINITIAL {{ g = 1  i = {} }}"
 MISMATCH = Rule(
     "unit-mismatch",
     Severity.WARNING,
@@ -58,8 +59,8 @@ MISMATCH = Rule(
     "No conversion factor can correct this, and no likely change of a label. A part of the "
     "expression may be missing. This is a warning if every declaration in it can be believed, as "
     "for NEURON's variables, gates and names such as `gbar` or `tau`. Otherwise it is information.",
-    wrong=example(_OHMS_LAW.format("i"), units=""),
-    right=example(_OHMS_LAW.format("(0.001)*i*r"), units=""),
+    wrong=example(_CURRENT.format("g")),
+    right=example(_CURRENT.format("g*v")),
 )
 _PATHS = (
     "ASSIGNED {{ v (mV)  a (ms)  b (ms) }}\n"

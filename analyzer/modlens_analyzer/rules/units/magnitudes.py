@@ -36,8 +36,10 @@ MISLABELLED = Rule(
 )
 RULES = (IMPLAUSIBLE, MISLABELLED)
 
+#: In S/cm2.
+DENSEST = 30.0
 # Each with the most that is believable, and the units that a larger value was probably meant in.
-_CEILINGS = (("S/cm2", 30.0, ("mS/cm2", "pS/um2")), ("volt", 5.0, ("mV",)))
+_CEILINGS = (("S/cm2", DENSEST, ("mS/cm2", "pS/um2")), ("volt", 5.0, ("mV",)))
 _CONSTANTS = (("faraday", "Faraday's constant"), ("gasconstant", "the gas constant"))
 _CONSTANT_TOLERANCE = 2e-3
 _WITH_VALUES = (Kind.PARAMETER, Kind.CONSTANT, Kind.UNIT_CONSTANT)

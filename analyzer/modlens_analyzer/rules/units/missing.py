@@ -19,10 +19,12 @@ from modlens_analyzer.rules.units._common import (
     writing,
 )
 from modlens_analyzer.rules.units._conflict_fixes import holds_a_factor
+from modlens_analyzer.rules.units.magnitudes import DENSEST
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.source import Span
 from modlens_analyzer.units import edits
 from modlens_analyzer.units.checker import UnitReport
+from modlens_analyzer.units.dimensions import measures
 from modlens_analyzer.units.everyday import everyday_unit
 from modlens_analyzer.units.signatures import Requirement
 from modlens_analyzer.units.solving.codes import code_of, dimension_of, is_plain, unit_of_code
@@ -49,16 +51,18 @@ ON_NUMBER = Rule(
     wrong=example("ASSIGNED { v (mV)  a }\nINITIAL { a = exp(v/18) }"),
     right=example("ASSIGNED { v (mV)  a }\nINITIAL { a = exp(v/18 (mV)) }"),
 )
+_TWO_USES = (
+    "PARAMETER {{ k = 5{} }}\nASSIGNED {{ vhalf (mV)  tau (ms) }}\n"
+    "INITIAL {{ vhalf = k  tau = {} }}"
+)
 AMBIGUOUS = Rule(
     "unit-ambiguous",
     Severity.INFORMATION,
     "A name has no units, and its uses need different ones",
     "No single declaration fits every use. That is harmless in a temporary variable or a general "
     "FUNCTION such as `max`. In a parameter it may be a mistake.",
-    wrong=example("PARAMETER { k = 5 }\nASSIGNED { a (mV)  b (ms) }\nINITIAL { a = k  b = k }"),
-    right=example(
-        "PARAMETER { k = 5 (mV) }\nASSIGNED { a (mV)  b (ms) }\nINITIAL { a = k  b = 5 }"
-    ),
+    wrong=example(_TWO_USES.format("", "k")),
+    right=example(_TWO_USES.format(" (mV)", "5")),
 )
 RULES = (MISSING, ON_NUMBER, AMBIGUOUS)
 
@@ -140,7 +144,17 @@ def _inferred(report: UnitReport) -> Iterator[Finding]:
             finding = _on_number(report, node, text_at(report, node, text))
         else:
             continue
-        yield _doubted(finding) if quantity in report.doubtful else finding
+        yield (
+            _doubted(finding)
+            if quantity in report.doubtful or _is_too_large(quantity, unit)
+            else finding
+        )
+
+
+def _is_too_large(name: UnitQuantity, unit: Unit) -> bool:
+    """`gbar = 180` is hardly in S/cm2, though the formulas take it so."""
+    is_density = measures(unit) == "a conductance density"
+    return is_density and (name.value or 0) * unit.over(everyday_unit("S/cm2")).scale > DENSEST
 
 
 def _other_scale_in_comment(report: UnitReport, name: UnitQuantity) -> str | None:

@@ -34,7 +34,7 @@ _BY_RARITY = {
     "mA uA/cm2 nS pS mS S mS/cm2 uS/cm2 pS/um2 pF uF ohm kilohm ohm-cm2 kilocoulomb "
     "millijoule/degC coulomb/cm3",
     2.5: "mV2 mV3 /mV2 /mV3 ms2 /ms2 ms-mV ms/mV2 ms/mV3 /ms-mV2 /ms-mV3 ms-mM ms/mM mV/mM mM/mV "
-    "/mM2 /mM3 /mM4 /um3 /ms-degC coulomb-mM",
+    "/mM2 /mM3 /mM4 /um3 /ms-degC coulomb-mM ms-mV2",
 }
 _NEURONS = ("ms", "mV", "mM", "um", "nA", "uS")
 _SIZES = ("ms", "um", "um2", "um3")
