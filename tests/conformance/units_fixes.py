@@ -143,9 +143,12 @@ def _series(path):
     from modlens_sim.preview import run_preview
 
     mechanism = load_file(path)
-    protocol = "synapse" if mechanism.receiver else "vclamp"
+    # The default weight follows the units of NET_RECEIVE's argument, so one is given.
+    options = (
+        {"protocol": "synapse", "weight": 0.001} if mechanism.receiver else {"protocol": "vclamp"}
+    )
     try:
-        preview = run_preview([mechanism], {"protocol": protocol, "tstop": 50}).to_json()
+        preview = run_preview([mechanism], options | {"tstop": 50}).to_json()
     except SimulationError:
         return None
     found = {(each["name"], each["sweep"]): each["values"] for each in preview["series"]}
