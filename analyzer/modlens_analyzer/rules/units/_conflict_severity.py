@@ -13,6 +13,7 @@ from modlens_analyzer.units.causes import Cause
 from modlens_analyzer.units.checker import UnitReport
 from modlens_analyzer.units.dimensions import measures
 from modlens_analyzer.units.everyday import everyday_unit
+from modlens_analyzer.units.sites import BETWEEN_EQUALS
 from modlens_analyzer.units.solving.clues import is_more_usual, oddness
 from modlens_analyzer.units.solving.codes import code_of
 from modlens_analyzer.units.terms import Need, Role, UnitQuantity, decades
@@ -144,6 +145,8 @@ def _next_in_line(report: UnitReport, cause: Cause) -> list[float]:
     """
 
     def feeds(first: Cause, second: Cause) -> bool:
+        if first.equations[0].need in BETWEEN_EQUALS:
+            return False  # nothing is set there
         names = (each for each in first.equations[0].place.powers if each.role is not Role.SUPPLIED)
         return any(each in second.equations[0].term.powers for each in names)
 
