@@ -201,7 +201,7 @@ test("a plot opens on the window in which things happen, and can show the whole 
 });
 
 test("a gate outside 0..1 links to its line and to the finding that explains it", async () => {
-  await typeOver("ninf = 1/(1", "ninf = 9/(1");
+  await typeOver("ninf = 1", "ninf = 9");
   await panel.alert.filter({ hasText: /n of kdr reaches .*gate-out-of-range/s }).waitFor();
   assert.equal(await panel.alert.getByRole("button", { name: "Line" }).count(), 2);
   await revert();

@@ -19,7 +19,9 @@ def sigmoid_checks(run, what, name, x, y):
         def shape(u, first, last, half, slope):
             return first + (last - first) * expit((u - half) / slope)
 
-        guess = (y[0], y[-1], first_crossing(u, y, (y.min() + y.max()) / 2), np.ptp(u) / 15)
+        # SciPy's differences are relative, so it cannot move a guess that is next to 0.
+        middle = first_crossing(u, y, (y.min() + y.max()) / 2)
+        guess = (y[0] + 0.01, y[-1] + 0.01, middle + 0.01, np.ptp(u) / 15)
         first, last, half, slope = best = curve_fit(shape, u, y, guess, maxfev=10_000)[0]
         slope *= np.sign(last - first)
         r2 = 1 - np.var(y - shape(u, *best)) / np.var(y)

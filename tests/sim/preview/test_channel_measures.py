@@ -63,8 +63,9 @@ def test_a_difference_inside_a_gate_is_no_driving_force():
     assert lines["i"] == approx(boltzmann(v, 5, 8), abs=1e-3)
 
 
-def test_two_driving_forces_give_no_conductance():
-    text = channel().replace("(v - ena)", "(v - ena) + 0.001*(v - 20)")
+@pytest.mark.parametrize("other", ["0.001*(v - 20)", "1e-5"])
+def test_a_second_driving_force_or_a_pump_gives_no_conductance(other):
+    text = channel().replace("(v - ena)", f"(v - ena) + {other}")
     assert "Peak G-V" not in titles(result(text))
 
 

@@ -64,19 +64,27 @@ def reversals(bench: Bench) -> dict[Quantity, Quantity | float]:
 
 
 def _is_in_force(bench: Bench, part: Part, current: Quantity) -> bool:
-    """False if a switch makes the current take another formula, such as GHK's."""
+    """False if something else is added to the current, or a switch gives it another formula."""
     assignments = part.mechanism.find(nodes.Assignment)
     formulas = {
-        each.value.text
+        each.value.text: each.value
         for each in assignments
         if each.target.name.id == current.name and not isinstance(each.value, nodes.Number)
     }
     if len(formulas) < 2:
-        return True
+        return all(_is_all_driven(part, each) for each in formulas.values())
     if part.is_switched_by(bench.experiment.parameters.get(part.name, {})):
         return False
     formula = part.analysis.behaviour.equations.values.get(current.name)
     return formula is None or any(each.node in part.driving_forces for each in formula.parts())
+
+
+def _is_all_driven(part: Part, node: nodes.Expression) -> bool:
+    """Whether each term of a sum has a driving force, as the current of a pump has not."""
+    is_sum = isinstance(node, nodes.Binary) and node.operator in ("+", "-")
+    if isinstance(node, nodes.Binary) and is_sum and node not in part.driving_forces:
+        return _is_all_driven(part, node.left) and _is_all_driven(part, node.right)
+    return any(each in part.driving_forces for each in node.walk())
 
 
 def _reversal(bench: Bench, part: Part, node: nodes.Expression) -> Quantity | float | None:
@@ -113,7 +121,8 @@ def time_curve(
         if rises:
             lines[f"{prefix}rise to 63%"] = rise_times(values, dt)
         lines[f"{prefix}decay tau"] = decay_constants(values, dt)
-    lines = {name: y for name, y in lines.items() if np.isfinite(y).sum() > 2}
+    # Further digits are noise, which would fill the axis of a flat line.
+    lines = {name: y.round(4) for name, y in lines.items() if np.isfinite(y).sum() > 2}
     if not lines:
         return []
     times = np.array(list(lines.values()))
