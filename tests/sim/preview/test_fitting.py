@@ -156,3 +156,9 @@ def test_the_temperature_and_the_values_are_on_the_figure_and_in_the_data():
     row = next(csv.DictReader(io.StringIO(finished.to_csv())))
     assert (row["celsius (degC)"], row["gbar (mS/cm2)"]) == ("22.0", "1.0")
     assert "celsius = 22" in finished.to_neuron_script()
+
+
+def test_an_axis_does_not_magnify_a_trifle():
+    finished = run("depressing_synapse", protocol="train", set={"release": 0.001})
+    (axes,) = [each for each in preview_figure(finished).axes if "first" in each.get_ylabel()]
+    assert axes.get_ylim() == approx((0.9, 1.1), abs=0.02)

@@ -30,6 +30,8 @@ OVERLAY_STYLES: dict[Overlay, dict[str, Any]] = {
 
 #: Matplotlib's ticks overflow on values near the largest float.
 _LARGEST_DRAWN = 1e100
+#: Of its size: a line that moves less is drawn flat, so that an axis does not magnify a trifle.
+_FLAT_TRACE, _FLAT_CURVE = 1e-6, 0.02
 _LABEL_WIDTH = 13
 _MOST_IN_A_ROW = 4
 _MOST_IN_A_LEGEND = 16
@@ -83,7 +85,7 @@ def draw_plot(axes: Axes, outcome: Outcome, plot: Plot, behind: Mapping[Overlay,
         _log_ticks(axes.yaxis, 3 if plot.command else 8)
     else:
         axes.locator_params(axis="y", nbins=2 if plot.command else 4)
-        _plain_ticks(axes)
+        _plain_ticks(axes, _FLAT_TRACE)
     name = textwrap.wrap(printable(plot.title), _LABEL_WIDTH, break_long_words=False)
     axes.set_ylabel("\n".join([*name, *([f"({typeset(plot.unit)})"] if plot.unit else [])]))
 
@@ -171,7 +173,7 @@ def draw_curve(
         axes.set_yscale("log")
         _log_ticks(axes.yaxis, 5)
     else:
-        _plain_ticks(axes)
+        _plain_ticks(axes, _FLAT_CURVE)
     draw_x_axis(axes, curve.x)
 
 
@@ -212,9 +214,11 @@ def _log_ticks(axis: Ruler, most: int) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def _plain_ticks(axes: Axes) -> None:
+def _plain_ticks(axes: Axes, flat: float) -> None:
     """Whole values on the ticks: an offset or a power in the corner is easily missed."""
     low, high = axes.get_ylim()
+    if high - low < flat * abs(high):
+        low, high = axes.set_ylim(low - abs(high) / 10, high + abs(high) / 10)
     digits = 4 + max(0, int(np.log10(max(abs(low), abs(high)) / (high - low))))
     noise = (high - low) * 1e-9
     axes.yaxis.set_major_formatter(
