@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.signal import find_peaks
 
+from modlens_analyzer.mechanism.load import load_file
 from tests.conformance.measures.runs import compare
 
 #: Of the default cell: its area in cm2 times 1e6, which turns mA/cm2 into nA, and its nF.
@@ -36,8 +37,12 @@ def _admittance(run, frequencies):
     clamp = run.under("vclamp", levels=[v - NUDGE, v + NUDGE], v_init=v, set=values, **times)
     names = {(v["name"], v["mechanism"]) for v in run.data["variables"] if v["kind"] == "current"}
     units = {(v["name"], v["mechanism"]): v["unit"] for v in run.data["variables"]}
+    currents = load_file(run.path).currents
+    inward = {each.name for each in currents if "ELECTRODE_CURRENT" in each.listed}
     total = sum(
-        clamp.trace(name, 0, mechanism=owner) * (1 if units[name, owner] == "nA" else AREA)
+        clamp.trace(name, 0, mechanism=owner)
+        * (1 if units[name, owner] == "nA" else AREA)
+        * (-1 if owner == run.mechanism and name in inward else 1)
         for name, owner in names
     )
     response = (total[1] - total[0]) / (2 * NUDGE)
