@@ -22,7 +22,7 @@ from modlens_analyzer.units.terms import Role, UnitQuantity
 _VOLTAGES = (-70.01371, -40.01371, -10.01371)
 
 
-class Facts(NamedTuple):
+class NameFacts(NamedTuple):
     meaning: clues.Meaning | None = None
     #: The units that its comment gives.
     commented: Code | None = None
@@ -60,13 +60,13 @@ class Evidence:
     def may_change(self, quantity: UnitQuantity) -> bool:
         return label_of(quantity, self._symbols.get(quantity)) is not None
 
-    def facts(self, quantity: UnitQuantity) -> Facts:
+    def facts(self, quantity: UnitQuantity) -> NameFacts:
         symbol = self._symbols.get(quantity)
         label = label_of(quantity, symbol)
         written = label.written.strip() if label else ""
         is_included = bool(label and label.source is not self._mechanism.source)
         if symbol is None:
-            return Facts(label=written, is_included=is_included)
+            return NameFacts(label=written, is_included=is_included)
         comment = "" if symbol.block else comment_on(symbol)
         is_state = symbol.kind is Kind.STATE
         is_gate = is_state and symbol.name in self._gates
@@ -76,7 +76,9 @@ class Evidence:
         namesake, in_neuron = self._names.meanings.get(symbol.name), None
         if isinstance(namesake, UnitQuantity) and namesake.role is Role.SUPPLIED:
             in_neuron = code_of(namesake.unit)
-        return Facts(meaning, clues.units_in(comment), written, is_state, is_included, in_neuron)
+        return NameFacts(
+            meaning, clues.units_in(comment), written, is_state, is_included, in_neuron
+        )
 
     @cached_property
     def _in_compartments(self) -> set[str]:

@@ -13,7 +13,7 @@ from functools import cached_property
 from modlens_analyzer.units.sites import Sites
 from modlens_analyzer.units.solving.evidence import Evidence
 from modlens_analyzer.units.solving.prices.context import Scales
-from modlens_analyzer.units.solving.reading import Answer, Problem, Reading
+from modlens_analyzer.units.solving.reading import Answer, Reading, Subproblem
 from modlens_analyzer.units.solving.solution import Solution
 from modlens_analyzer.units.solving.vocabulary import vocabulary_of
 from modlens_analyzer.units.terms import (
@@ -64,7 +64,7 @@ class Inference:
         return whole
 
     @cached_property
-    def _plan(self) -> tuple[list[tuple[Problem, Answer]], Problem | None]:
+    def _plan(self) -> tuple[list[tuple[Subproblem, Answer]], Subproblem | None]:
         if not self._false:
             return [], None
         answers = [(group, self._answer(group)) for group in self._groups()]
@@ -84,7 +84,7 @@ class Inference:
         lacking = frozenset(
             each for group, _ in answers for each in group.lacking if each in around
         )
-        return answers, Problem(self._in_order(kept), lacking, labels, is_careful)
+        return answers, Subproblem(self._in_order(kept), lacking, labels, is_careful)
 
     @cached_property
     def _having(self) -> dict[UnitQuantity, list[UnitEquation]]:
@@ -113,7 +113,7 @@ class Inference:
                     seen.update(self._having[quantity])
         return group
 
-    def _groups(self) -> Iterator[Problem]:
+    def _groups(self) -> Iterator[Subproblem]:
         seen: set[UnitEquation] = set()
         false = set(self._false)
         for first in self._false:
@@ -121,10 +121,12 @@ class Inference:
                 group = self._in_order(self._joined([first]))
                 seen.update(group)
                 if any(unit_of(each.powers).dimension for each in group if each in false):
-                    yield Problem(group, frozenset(group))
+                    yield Subproblem(group, frozenset(group))
                 else:
                     # Nothing calls for new units, so guesses could only add noise.
-                    yield Problem([e for e in group if e.need not in ADVISORY_NEEDS], frozenset())
+                    yield Subproblem(
+                        [e for e in group if e.need not in ADVISORY_NEEDS], frozenset()
+                    )
 
     def _one_label_is_in_all(self) -> bool:
         false = [each.powers.keys() for each in self._false]
@@ -152,7 +154,7 @@ class Inference:
                         found.update(new)
         return found, frozenset(label for label, is_near in labels.items() if is_near)
 
-    def _answer(self, problem: Problem) -> Answer:
+    def _answer(self, problem: Subproblem) -> Answer:
         """Kept with its first equation, for as long as nothing that it rests on is edited."""
         memo, key = problem.equations[0].memo, (problem.labels is None, problem.scales)
         inputs, answer = memo.get(key, (None, None))

@@ -18,12 +18,12 @@ from modlens_analyzer.units.solving.codes import (
     unit_of_code,
 )
 from modlens_analyzer.units.solving.evidence import Evidence
-from modlens_analyzer.units.solving.prices.context import Context, Scales, Thing
+from modlens_analyzer.units.solving.prices.context import PriceContext, Scales, Thing
 from modlens_analyzer.units.solving.prices.factors import DECADES_OF_A_PREFIX, as_factor
 from modlens_analyzer.units.solving.prices.gaps import Gap, gap
 from modlens_analyzer.units.solving.prices.ladder import ABSURD, STRAINED
 from modlens_analyzer.units.solving.prices.pricing import Pricing
-from modlens_analyzer.units.solving.search import Search
+from modlens_analyzer.units.solving.search import CheapestSearch
 from modlens_analyzer.units.solving.solution import Coefficient, Solution
 from modlens_analyzer.units.solving.vocabulary import CUSTOMARY, Vocabulary
 from modlens_analyzer.units.terms import (
@@ -43,7 +43,7 @@ _SUSPICIOUS = 1.0
 _OF_A_LABEL, _OF_A_SOFT_EQUATION, _OF_A_TERM = 22, 45, 0.5
 
 
-class Problem(NamedTuple):
+class Subproblem(NamedTuple):
     equations: list[UnitEquation]
     #: Those in groups that lack a dimension somewhere.
     lacking: frozenset[UnitEquation]
@@ -76,14 +76,14 @@ def _willingness(thing: Thing) -> float:
 
 class Reading:
     def __init__(
-        self, problem: Problem, sites: Sites | None, vocabulary: Vocabulary, evidence: Evidence
+        self, problem: Subproblem, sites: Sites | None, vocabulary: Vocabulary, evidence: Evidence
     ) -> None:
         self.problem, self.sites, self.vocabulary = problem, sites, vocabulary
         seeks_units = bool(problem.lacking) and not problem.is_careful
-        self.context = Context(
+        self.context = PriceContext(
             problem.equations, vocabulary, evidence, problem.scales, problem.is_careful, seeks_units
         )
-        self.search: Search[Thing] = Search(Pricing(self.context), _willingness)
+        self.search: CheapestSearch[Thing] = CheapestSearch(Pricing(self.context), _willingness)
 
     def answer(self) -> Answer:
         self._start()

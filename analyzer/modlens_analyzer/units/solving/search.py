@@ -57,7 +57,7 @@ class _Step(NamedTuple, Generic[_Thing]):
     amount: Code
 
 
-class Search(Generic[_Thing]):
+class CheapestSearch(Generic[_Thing]):
     def __init__(self, prices: Prices[_Thing], willingness: Callable[[_Thing], float]) -> None:
         self._prices, self._willingness = prices, willingness
         #: By what each thing's units are multiplied.

@@ -16,7 +16,7 @@ from modlens_analyzer.units.solving.codes import (
 from modlens_analyzer.units.solving.evidence import Evidence
 from modlens_analyzer.units.solving.prices import ladder
 from modlens_analyzer.units.solving.prices.context import (
-    Context,
+    PriceContext,
     Scales,
     Thing,
     is_electrical,
@@ -41,7 +41,7 @@ from modlens_analyzer.units.terms import Role, UnitQuantity, decades
 _PI = re.compile(r"\bpi\b", re.IGNORECASE)
 
 
-def of_no_change(context: Context, thing: Thing) -> Price:
+def of_no_change(context: PriceContext, thing: Thing) -> Price:
     if context.seeks_units and type(thing) is UnitQuantity and thing.willingness:
         if physical_unit(thing.value):
             return Price(ladder.PLAIN_CONSTANT)
@@ -49,7 +49,7 @@ def of_no_change(context: Context, thing: Thing) -> Price:
     return FREE
 
 
-def expected(context: Context, thing: Thing) -> clues.Meaning | None:
+def expected(context: PriceContext, thing: Thing) -> clues.Meaning | None:
     """What a name without units says that it measures."""
     if context.seeks_units and type(thing) is UnitQuantity and thing.role is Role.VARIABLE:
         meaning = context.ask(Evidence.facts, thing).meaning
@@ -57,7 +57,7 @@ def expected(context: Context, thing: Thing) -> clues.Meaning | None:
     return None
 
 
-def of_name(context: Context, name: UnitQuantity, code: Code) -> Price:
+def of_name(context: PriceContext, name: UnitQuantity, code: Code) -> Price:
     if physical := physical_unit(name.value):
         return FREE if is_plain(code - code_of(physical)) else of_number(context, name, code)
     spelling, facts = context.vocabulary.spelling(code), context.ask(Evidence.facts, name)
@@ -78,7 +78,7 @@ def of_name(context: Context, name: UnitQuantity, code: Code) -> Price:
     return _inferred(context, cost, is_expected=is_expected)
 
 
-def of_number(context: Context, number: UnitQuantity, code: Code) -> Price:
+def of_number(context: PriceContext, number: UnitQuantity, code: Code) -> Price:
     physical = physical_unit(number.value)
     if physical and is_plain(code - code_of(physical)):
         return FREE
@@ -114,7 +114,7 @@ def of_number(context: Context, number: UnitQuantity, code: Code) -> Price:
     return _inferred(context, cost)
 
 
-def of_scale(context: Context, quantity: UnitQuantity, code: Code) -> Price:
+def of_scale(context: PriceContext, quantity: UnitQuantity, code: Code) -> Price:
     """For a pure number other than its own: it is a conversion factor, or is none."""
     places = abs(decades(quantity.value) or 0)
     if quantity.role is Role.FACTOR:
@@ -147,7 +147,7 @@ def of_scale(context: Context, quantity: UnitQuantity, code: Code) -> Price:
     return Price(ladder.ABSURD)
 
 
-def of_unknown(context: Context, quantity: UnitQuantity, code: Code) -> Price:
+def of_unknown(context: PriceContext, quantity: UnitQuantity, code: Code) -> Price:
     if context.ask(Evidence.facts, quantity).label:  # one that cannot be read
         return Price(min(of_name(context, quantity, code).own, 3) if dimension_of(code) else 3)
     if quantity.willingness > 1:
@@ -156,7 +156,7 @@ def of_unknown(context: Context, quantity: UnitQuantity, code: Code) -> Price:
     return Price(0.9 + (spelling.rarity if spelling else 3))
 
 
-def _inferred(context: Context, cost: float, *, is_expected: bool = False) -> Price:
+def _inferred(context: PriceContext, cost: float, *, is_expected: bool = False) -> Price:
     if cost >= ladder.LABEL + 0.5:
         return Price(ladder.ABSURD)
     if context.is_careful and not is_expected:

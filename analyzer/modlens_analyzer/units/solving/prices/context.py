@@ -17,7 +17,7 @@ from modlens_analyzer.units.solving.codes import (
     is_plain,
     to_power,
 )
-from modlens_analyzer.units.solving.evidence import Evidence, Facts
+from modlens_analyzer.units.solving.evidence import Evidence, NameFacts
 from modlens_analyzer.units.solving.prices.factors import (
     DECADES_OF_A_PREFIX,
     as_factor,
@@ -41,7 +41,7 @@ class Scales(Enum):
 
 
 @dataclass
-class Context:
+class PriceContext:
     equations: list[UnitEquation]
     vocabulary: Vocabulary
     evidence: Evidence
@@ -97,7 +97,7 @@ class Context:
         )
 
 
-def misfit(facts: Facts, code: Code) -> float:
+def misfit(facts: NameFacts, code: Code) -> float:
     cost = 0.0
     if facts.meaning and not facts.meaning.suits(code):
         # In `gmax*g`, one of the two is a fraction.

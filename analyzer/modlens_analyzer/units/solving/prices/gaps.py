@@ -18,7 +18,7 @@ from modlens_analyzer.units.solving.codes import (
 from modlens_analyzer.units.solving.evidence import Evidence
 from modlens_analyzer.units.solving.prices import ladder
 from modlens_analyzer.units.solving.prices.context import (
-    Context,
+    PriceContext,
     Scales,
     is_like,
     is_measured,
@@ -48,7 +48,7 @@ class Gap(Enum):
     OTHER = auto()
 
 
-def gap(context: Context, site: Term, change: Code) -> Gap:
+def gap(context: PriceContext, site: Term, change: Code) -> Gap:
     if not dimension_of(change):
         return Gap.FACTOR
     if not unit_of_code(change).has_whole_powers:
@@ -62,7 +62,7 @@ def gap(context: Context, site: Term, change: Code) -> Gap:
     return Gap.COEFFICIENT if _is_implied(context, site, code, change) else Gap.OTHER
 
 
-def _is_implied(context: Context, site: Term, code: Code, change: Code) -> bool:
+def _is_implied(context: PriceContext, site: Term, code: Code, change: Code) -> bool:
     """Whether a fitted formula may have left out this coefficient of 1."""
     whole = context.by_term[site]
     if is_like(change, "/mV") and _is_linoid(context, site, whole):
@@ -91,7 +91,7 @@ def _is_implied(context: Context, site: Term, code: Code, change: Code) -> bool:
     return is_like(code, "mV", "mM", "degC") and is_like(code + change, "ms", "/ms")
 
 
-def _is_linoid(context: Context, site: Term, whole: list[UnitEquation]) -> bool:
+def _is_linoid(context: PriceContext, site: Term, whole: list[UnitEquation]) -> bool:
     """As `alpha = A*(v - V0)/(exp(x) - 1)` is, where other formulas use the same A."""
     targets = [q for e in whole if e.need is Need.ASSIGNMENT for q in e.place.powers]
     meanings = (context.ask(Evidence.facts, each).meaning for each in targets)
@@ -102,7 +102,7 @@ def _is_linoid(context: Context, site: Term, whole: list[UnitEquation]) -> bool:
     )
 
 
-def of_gap(context: Context, site: Term, change: Code) -> Price:
+def of_gap(context: PriceContext, site: Term, change: Code) -> Price:
     lacking, kind = gap(context, site, change), rounded(change)
     if lacking is Gap.FACTOR:
         return _of_factor(context, site, change)
@@ -123,7 +123,7 @@ def of_gap(context: Context, site: Term, change: Code) -> Price:
     return Price(rarity, ("implied", kind), ladder.COEFFICIENT, ladder.FOR_THE_SAME_AGAIN)
 
 
-def _of_factor(context: Context, site: Term, change: Code) -> Price:
+def _of_factor(context: PriceContext, site: Term, change: Code) -> Price:
     if context.scales is Scales.BY_LABELS:
         return Price(ladder.ABSURD - 1)
     cost = ladder.FACTOR if is_decimal(change) else ladder.OTHER_FACTOR

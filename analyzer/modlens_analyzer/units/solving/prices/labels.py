@@ -13,10 +13,10 @@ from modlens_analyzer.units.solving.codes import (
     is_plain,
     rounded,
 )
-from modlens_analyzer.units.solving.evidence import Evidence, Facts
+from modlens_analyzer.units.solving.evidence import Evidence, NameFacts
 from modlens_analyzer.units.solving.prices import ladder
 from modlens_analyzer.units.solving.prices.context import (
-    Context,
+    PriceContext,
     Scales,
     is_electrical,
     is_like,
@@ -42,7 +42,7 @@ _CLEARLY_ODDER = 1.7
 _DECADES_OF_A_MOLE = 15
 
 
-def of_label(context: Context, label: UnitQuantity, code: Code, change: Code) -> Price:
+def of_label(context: PriceContext, label: UnitQuantity, code: Code, change: Code) -> Price:
     facts, own = context.ask(Evidence.facts, label), code - change
     spelling, physical = context.vocabulary.spelling(code), physical_unit(label.value)
     if physical and is_plain(code - code_of(physical)):
@@ -76,7 +76,9 @@ def of_label(context: Context, label: UnitQuantity, code: Code, change: Code) ->
     return Price(against, (own, rounded(code)), cost + facts.is_included, ladder.FOR_THE_SAME_AGAIN)
 
 
-def _of_other_kind(label: UnitQuantity, facts: Facts, own: Code, code: Code, text: str) -> float:
+def _of_other_kind(
+    label: UnitQuantity, facts: NameFacts, own: Code, code: Code, text: str
+) -> float:
     if facts.label.lower() == text.lower():
         return ladder.TYPO
     if is_plain(own):
@@ -92,7 +94,7 @@ def _of_other_kind(label: UnitQuantity, facts: Facts, own: Code, code: Code, tex
 
 
 def _of_other_scale(
-    context: Context, label: UnitQuantity, facts: Facts, own: Code, code: Code
+    context: PriceContext, label: UnitQuantity, facts: NameFacts, own: Code, code: Code
 ) -> float:
     if abs(decades_of(code - own)) > _DECADES_OF_A_MOLE and not is_decimal(code - own):
         return ladder.TYPO
@@ -123,7 +125,7 @@ def _of_other_scale(
     return ladder.COMPUTED_SCALE if is_set else ladder.ABSURD
 
 
-def _is_second_conductance(context: Context, name: UnitQuantity) -> bool:
+def _is_second_conductance(context: PriceContext, name: UnitQuantity) -> bool:
     """In `gmax*g`, the one that is computed is a fraction."""
     for equation in context.having[name] if context.is_set(name) else ():
         factors = [each for each, power in equation.term.powers.items() if power == 1]
@@ -137,7 +139,7 @@ def _is_physical(label: UnitQuantity, physical: Unit) -> bool:
     return label.unit.dimension == physical.dimension or (label.value or 0) > 1e4
 
 
-def _may_be_plain(facts: Facts) -> bool:
+def _may_be_plain(facts: NameFacts) -> bool:
     meaning = facts.meaning
     return bool(meaning and (meaning.suits(0) or meaning.noun == clues.CONDUCTANCE.noun))
 

@@ -21,7 +21,7 @@ from modlens_analyzer.units.solving.prices.bare import (
     of_unknown,
 )
 from modlens_analyzer.units.solving.prices.context import (
-    Context,
+    PriceContext,
     Thing,
 )
 from modlens_analyzer.units.solving.prices.factors import (
@@ -38,7 +38,7 @@ from modlens_analyzer.units.terms import Role, Term, UnitEquation, UnitQuantity,
 
 
 class Pricing:
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: PriceContext) -> None:
         self._context = context
 
     def price(self, thing: Thing, change: Code) -> Price:
