@@ -16,6 +16,7 @@ from modlens_server import disk
 from modlens_server.diagnostic import Diagnostic, diagnostic_of
 from modlens_server.disk import FileKey, Stamp
 from modlens_server.documents import Document, path_of
+from modlens_server.garbage import Sweeper
 from modlens_server.hosts import may_be_included
 from modlens_server.server import Server
 
@@ -41,6 +42,7 @@ class Publisher:
         self._is_checking_disk = False
         self._settings_problems_shown: set[str] = set()
         self._has_warmed_up = False
+        self._sweeper = Sweeper()
 
     def edited(self, document: Document) -> None:
         """Its own diagnostics come first, then those of the documents that depend on it."""
@@ -94,6 +96,7 @@ class Publisher:
 
     def _publish(self, document: Document) -> None:
         current = _Published(document.version)
+        self._sweeper.put_off(len(document.source.text))
         try:
             findings = self._findings(document, current.depends)
         except Exception as error:

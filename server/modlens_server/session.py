@@ -1,10 +1,10 @@
 """The server's life, from its client's first message to the last."""
 
 import asyncio
-import gc
 import logging
 from typing import BinaryIO
 
+from modlens_server import garbage
 from modlens_server.features import register_all
 from modlens_server.server import Server
 from modlens_server.transport import Outbox
@@ -15,7 +15,7 @@ def run_session(incoming: int, outgoing: BinaryIO) -> int:
     server = Server()
     register_all(server)
     server.protocol.set_writer(Outbox(outgoing, on_close=server.inbox.close))
-    _collect_garbage_rarely()
+    garbage.collect_rarely()
     asyncio.run(_serve(server, incoming))
     return 0 if server.protocol.was_shut_down else 1
 
@@ -25,10 +25,3 @@ async def _serve(server: Server, incoming: int) -> None:
         await server.inbox.pump(incoming, server.protocol.receive)
     finally:
         await server.simulator.close()
-
-
-def _collect_garbage_rarely() -> None:
-    """By default, a key press in a long file would sweep its whole tree several times."""
-    gc.freeze()
-    gc.set_threshold(50_000, 5, 5)
-    gc.enable()
