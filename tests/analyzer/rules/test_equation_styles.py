@@ -168,3 +168,12 @@ DERIVATIVE states { z' = (steady(floor(cai/1e-4)*1e-4 + 4e-5) - z)/10 }
 FUNCTION steady(ca) { steady = 1/(1 + 0.2/(ca*1000)) }
 """
     assert [(each.code, each.fixes) for each in found(text)] == [("start-not-steady", ())]
+
+
+@pytest.mark.parametrize(("reference", "in_a_model"), [(20, "warning"), (35, "information")])
+def test_an_unused_q10_matters_less_where_models_run(tmp_path, reference, in_a_model):
+    text = CHANNEL.replace("/phi", "").replace("celsius - 20", f"celsius - {reference}")
+    path = tmp_path / "nat.mod"
+    assert [each.severity for each in findings_of(text, "q10", path=path)] == ["warning"]
+    (tmp_path / "init.hoc").write_text("")
+    assert [each.severity for each in findings_of(text, "q10", path=path)] == [in_a_model]

@@ -16,7 +16,8 @@ from modlens_analyzer.behaviour.temperature import (
 from modlens_analyzer.findings import Severity
 from modlens_analyzer.mechanism.flow import Access, Flow
 from modlens_analyzer.mechanism.flow.arithmetic import unwrapped
-from modlens_analyzer.rules._consequences import amount
+from modlens_analyzer.mechanism.model import Mechanism
+from modlens_analyzer.rules._consequences import amount, stands_alone
 from modlens_analyzer.rules.physiology import _gate_rules
 from modlens_analyzer.rules.physiology._corrections import Lone, Search, find_correction
 from modlens_analyzer.rules.physiology._examples import CHANNEL, spoilt
@@ -33,10 +34,12 @@ NEVER_APPLIED = Rule(
 The file computes `q10^((celsius - T)/10)`, and no rate and no conductance is multiplied by it.
 The mechanism runs at the speed of the recordings whatever `celsius` is. Apply the factor, or
 remove it so that the file says what it does. It is a hint if the mechanism applies another such
-factor.""",
+factor. In a model with other files it is information if T is 34 or 35, where many models run.""",
     *spoilt(CHANNEL, "/phi", ""),
 )
 RULES = (NEVER_APPLIED, _gate_rules.LARGE_Q10, _gate_rules.SLOWER_WHEN_WARM)
+
+_USUAL_CELSIUS = (34, 35)
 
 
 @reports
@@ -56,14 +59,20 @@ def check(analysis: Analysis) -> Iterator[Fault | None]:
     for read in flow.reads[celsius]:
         statement = read.site.statement
         if isinstance(statement, nodes.Assignment) and _is_unused_factor(flow, read, statement):
-            has_another = any("?" in each.inputs or q10_factor(each) for each in used)
-            effect = "" if has_another else ", so no rate is corrected for the temperature"
-            yield Fault(
-                NEVER_APPLIED,
-                f"`{statement.target.name.id}` is computed from `celsius` and never used{effect}",
-                statement,
-                severity=Severity.HINT if has_another else None,
-            )
+            yield _never_applied(flow.mechanism, statement, used)
+
+
+def _never_applied(mechanism: Mechanism, factor: nodes.Assignment, used: list[Formula]) -> Fault:
+    message = f"`{factor.target.name.id}` is computed from `celsius` and never used"
+    if any("?" in each.inputs or q10_factor(each) for each in used):
+        return Fault(NEVER_APPLIED, message, factor, severity=Severity.HINT)
+    message += ", so no rate is corrected for the temperature"
+    numbers = (each.value for each in factor.value.walk() if isinstance(each, nodes.Number))
+    reference = next((each for each in numbers if each in _USUAL_CELSIUS), None)
+    if reference is None or stands_alone(mechanism.source.path):
+        return Fault(NEVER_APPLIED, message, factor)
+    message += f". That changes little in a model that runs near {reference:g} degC"
+    return Fault(NEVER_APPLIED, message, factor, severity=Severity.INFORMATION)
 
 
 def _absurd(formula: Formula) -> Fault | None:
