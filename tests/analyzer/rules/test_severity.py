@@ -68,7 +68,8 @@ def test_a_false_alarm_is_a_hint_at_most(name, hints):
 
 def test_a_factor_that_is_folded_into_a_number_is_information():
     [finding] = findings_of(text_of("false_alarms/factor_folded_in_number"))
-    assert (finding.code, finding.severity) == ("unit-missing-factor", "information")
+    assert (finding.code, finding.severity) == ("unit-bare-factor", "information")
+    assert finding.fixes[0].changes == "labels"
 
 
 def test_a_pole_is_told_which_numbers_differ_and_not_to_give_a_limit():

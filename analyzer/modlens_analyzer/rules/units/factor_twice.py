@@ -47,12 +47,18 @@ def _repeated_factors(block: nodes.CodeBlock) -> list[tuple[nodes.Node, nodes.No
     found: list[tuple[nodes.Node, nodes.Node]] = []
     for product in products_with(block, is_factor):
         factors = {_shift(node.inner) * side: node for node, side in product if is_factor(node)}
+        if len(factors) > 1 or any(_is_avogadros(node) for node, _ in product):
+            continue  # a chain of conversions, in which one factor may well come twice
         numbers = {_shift(node) * side: node for node, side in product}
         shifts = sorted(
             each for each in factors.keys() & numbers.keys() if abs(each) >= _FEWEST_DECADES
         )
         found += [(numbers[shift], factors[shift]) for shift in shifts]
     return found
+
+
+def _is_avogadros(node: nodes.Node) -> bool:
+    return isinstance(node, nodes.Number) and 6e23 <= node.value < 6.1e23
 
 
 def _shift(node: nodes.Node) -> int:

@@ -19,6 +19,7 @@ from modlens_analyzer.rules.units._common import (
     writing,
 )
 from modlens_analyzer.rules.units._conflict_fixes import holds_a_factor
+from modlens_analyzer.rules.units._conflict_severity import fitted_number
 from modlens_analyzer.rules.units.magnitudes import DENSEST
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.syntax.source import Span
@@ -130,6 +131,8 @@ def _declare(report: UnitReport, undeclared: list[Requirement]) -> Fix:
 
 def _inferred(report: UnitReport) -> Iterator[Finding]:
     solution = report.solution
+    # Such a number may hold the factor that its term lacks, and would then have other units.
+    fitted = {fitted_number(report, each) for each in report.causes if each.factor}
     for quantity, text in solution.texts.items():
         unit, node = solution.values[quantity], quantity.node
         if quantity in report.unexplained or holds_a_factor(quantity, unit):
@@ -144,11 +147,8 @@ def _inferred(report: UnitReport) -> Iterator[Finding]:
             finding = _on_number(report, node, text_at(report, node, text))
         else:
             continue
-        yield (
-            _doubted(finding)
-            if quantity in report.doubtful or _is_too_large(quantity, unit)
-            else finding
-        )
+        is_doubtful = quantity in report.doubtful or quantity in fitted
+        yield _doubted(finding) if is_doubtful or _is_too_large(quantity, unit) else finding
 
 
 def _is_too_large(name: UnitQuantity, unit: Unit) -> bool:
