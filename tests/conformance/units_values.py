@@ -3,6 +3,7 @@
 import math
 import random
 
+from modlens_analyzer.mechanism.flow.arithmetic import unwrapped
 from modlens_analyzer.mechanism.load import load_text
 from modlens_analyzer.syntax import nodes
 from modlens_analyzer.units.table import table_of
@@ -62,8 +63,8 @@ def _value(node):
             return _value(node.left) * _value(node.right)
         case nodes.Binary(operator="/"):
             return _value(node.left) / _value(node.right)
-        case nodes.Binary(operator="^", right=nodes.Number()):
-            return _value(node.left) ** node.right.value
+        case nodes.Binary(operator="^", right=right) if isinstance(unwrapped(right), nodes.Number):
+            return _value(node.left) ** unwrapped(right).value
         case nodes.Binary(operator="+" | "-"):
             return _value(node.left) + 1.3 * _value(node.right)
         case nodes.Binary() | nodes.Call():
