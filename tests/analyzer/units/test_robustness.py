@@ -12,6 +12,7 @@ from modlens_analyzer.syntax.source import Source
 from tests.analyzer.units.marked import SNIPPETS, UNIT_RULES, unit_findings
 from tests.conformance import oracles
 from tests.conformance.units import can_read, disagreement
+from tests.support import findings_of
 
 _TOKEN = re.compile(r"\([\w/ -]+\)|[A-Za-z]\w*'?|[0-9.]+(?:e-?[0-9]+)?|[-+*/^]")
 NUMBERS = ["0", "(0)", "1e999", "(1e-320)", "1000", "(1000)", "1e-3", "2", "(2)", "0.5", "96485"]
@@ -70,8 +71,10 @@ def test_the_verdict_on_edited_files_is_modlunits(tmp_path):
         # An undeclared name has a finding of its own.
         if can_read(verdict) and "undefined." not in verdict.output:
             judged += 1
-            difference = disagreement(path, verdict)
-            assert difference is None or not oracles.nocmodl(path).accepted, text
+            if disagreement(path, verdict) and (built := oracles.nocmodl(path)).accepted:
+                # modlunit does not call a name undefined if another block has it as an argument.
+                assert "undefined." in built.output, text
+                assert findings_of(text, "undeclared-name"), text
     assert judged > 200
 
 
