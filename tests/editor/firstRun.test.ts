@@ -47,7 +47,8 @@ test("with a Python, one click installs privately and the file is checked", asyn
   symlinkSync(base, path.join(programs, "python3"));
 
   await code.notification("found no Python").getByRole("button", { name: "Try Again" }).click();
-  await code.notification("Installing ModLens").waitFor();
+  // The message of the last try may still be on its way out.
+  await code.notification("Installing ModLens").first().waitFor();
   await code.command("ModLens: Preview Simulation");
   await panel.frame.getByText("Installing ModLens").waitFor();
   assert.equal(await panel.frame.getByText("No PARAMETER").count(), 0);
